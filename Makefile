@@ -1,0 +1,59 @@
+# NAME=VALUE on the command line becomes the command's --name option, so a misspelt name is refused.
+PYTHON ?= python3
+GIVEN := $(filter-out PYTHON,$(foreach v,$(.VARIABLES),$(if $(filter command,$(origin $v)),$v)))
+OPTIONS := $(foreach v,$(GIVEN),--$(shell echo '$v' | tr 'A-Z_' 'a-z-')='$(subst ','\'',$(value $v))')
+
+ifeq ($(notdir $(CONDA_DEFAULT_ENV)),paper-repro)
+PY := "$(CONDA_PREFIX)/bin/python"
+needs =
+else
+PY := .venv/bin/python
+needs = .venv/has-$1
+endif
+
+.PHONY: help install reproduce study lab test test-browser bench lock clean
+.DELETE_ON_ERROR:
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-13s %s\n", $$1, $$2}' Makefile
+
+install: $(call needs,base) ## Build .venv, which has the paper-repro command
+
+reproduce: $(call needs,base) ## Regenerate the tables and figures, e.g. SEEDS=30 TRANSPORT=distance OUT=dir
+	$(PY) -m paper_repro reproduce $(OPTIONS)
+
+study: $(call needs,dask) ## Test the paper's improvements and simulate re-planning, e.g. SCHEDULER=address
+	$(PY) -m paper_repro study $(OPTIONS)
+
+lab: $(call needs,base) ## Open the notebooks and the explorer in JupyterLab
+	JUPYTER_PREFER_ENV_PATH=1 $(PY) -m jupyterlab $(OPTIONS) notebooks
+
+test: $(call needs,test) ## Run ruff, mypy and the tests, notebooks included
+	$(PY) -m ruff check .
+	$(PY) -m ruff format --check .
+	$(PY) -m mypy
+	$(PY) -m pytest
+
+test-browser: $(call needs,test) ## Test the explorer and the plan's page; needs Chromium on PATH or in $CHROMIUM
+	$(PY) -m pytest -m browser
+
+bench: $(call needs,bench) ## Measure speed and quality beside peers, e.g. ONLY=nsga2,exact RCMAX=dir
+	$(PY) -m benchmarks $(OPTIONS)
+
+lock: ## Pin requirements.lock again; needs uv
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file requirements.lock
+
+clean: ## Remove reports, stored runs and caches
+	rm -rf build .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	find paper_repro benchmarks tests -name __pycache__ -prune -exec rm -rf {} +
+
+.venv/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: set PYTHON=")'
+	$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
+
+.venv/has-%: .venv/pyvenv.cfg pyproject.toml requirements.lock
+	@echo "Installing the pinned packages into .venv"
+	$(PY) -m pip install --quiet --disable-pip-version-check --constraint requirements.lock \
+		--editable '.$(if $(filter-out base,$*),[$*])'
+	@touch $@
