@@ -1,0 +1,22 @@
+"""He et al. (2021) reproduced: cost-time fronts for 3D-printed emergency orders."""
+
+from .errors import InputError, InputWarning, NoPlanError, TooLargeError
+from .front import Front
+from .instances import generate, load_paper
+from .plan import Plan, evaluate
+from .problem import Problem
+from .solve import solve
+
+__all__ = [
+    "Front",
+    "InputError",
+    "InputWarning",
+    "NoPlanError",
+    "Plan",
+    "Problem",
+    "TooLargeError",
+    "evaluate",
+    "generate",
+    "load_paper",
+    "solve",
+]

@@ -1,0 +1,49 @@
+"""The errors and warnings that callers may want to catch, and the checks of simple arguments."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+
+class InputError(ValueError):
+    """Tables or arguments that cannot be used. `problems` has one line for each fault."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        if len(self.problems) == 1:
+            return self.problems[0]
+        return "\n  ".join([f"{len(self.problems)} problems:", *self.problems])
+
+
+class InputWarning(UserWarning):
+    """The input was used, but something was assumed or an order could not be placed."""
+
+
+class NoPlanError(ValueError):
+    """No plan on the front meets the budget or deadline. The message gives the nearest."""
+
+
+class TooLargeError(ValueError):
+    """The exact front does not fit the time or memory allowed."""
+
+
+def check_choice(name: str, value: Any, choices: Collection[Any]) -> None:
+    if not any(value == choice for choice in choices):
+        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+
+
+def check_whole(name: str, value: Any, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
+
+
+def check_number(name: str, value: Any, *, positive: bool = False, most: float = math.inf) -> None:
+    """Accept a finite number from 0 (or above 0) to `most`."""
+    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if not (math.isfinite(number) and 0 <= number <= most) or (positive and number == 0):
+        span = "above 0" if positive else "0 or more" if most == math.inf else f"from 0 to {most:g}"
+        raise InputError(f"{name} must be a finite number, {span}, not {value!r}")

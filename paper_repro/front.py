@@ -1,0 +1,134 @@
+"""What every solver returns, and how one plan is picked from it."""
+
+import math
+from functools import cached_property
+from html import escape
+from operator import index
+
+import numpy as np
+import pandas as pd
+
+from .errors import NoPlanError, check_number
+from .plan import OBJECTIVES, Plan
+from .problem import Problem
+from .solvers.base import Array, Solution
+
+ROUNDING = 1e-9  # a plan over a limit by this share of it still meets it
+
+
+class Front:
+    """Distinct nondominated points, cheapest first, and the plan behind each.
+
+    Attributes:
+        cost, time: the points.
+        exact: true only when the front is proven complete.
+        solver: the method that found it.
+        objective: `"total"` or `"last-delivery"`.
+        bound: rows of (cost, time) such that every possible plan is no better than one of them, or None.
+        history: with `record=True`, rows of (cost, time) for the front of each generation.
+    """
+
+    def __init__(self, problem: Problem, objective: str, solution: Solution) -> None:
+        self.problem, self.objective = problem, objective
+        self.cost, self.time = solution.cost, solution.time
+        self.exact, self.solver, self.history = bool(solution.exact), solution.method, solution.history
+        self.bound = self.points if self.exact else solution.bound
+        self._plan = solution.plan
+
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    @property
+    def points(self) -> Array:
+        return np.column_stack([self.cost, self.time])
+
+    @cached_property
+    def gap(self) -> float | None:
+        """Proven: every possible plan is matched here to within this share, in both cost and time.
+
+        It is 0 for an exact front, and None where the method proves nothing.
+        """
+        if self.exact or self.bound is None:
+            return 0.0 if self.exact else None
+        cost, time = np.maximum(self.points, 1e-150).T
+        least_cost, least_time = np.maximum(self.bound, 1e-150).T
+        # The best match is next to where the two ratios cross.
+        crossing = np.searchsorted(cost / time, least_cost / least_time)
+        near = np.clip([crossing - 1, crossing], 0, len(self) - 1)
+        ratio = np.maximum(cost[near] / least_cost, time[near] / least_time).min(axis=0).max()
+        return math.inf if ratio > 1e100 else max(float(ratio) - 1, 0.0)
+
+    def plan(self, k: int) -> Plan:
+        if not -len(self) <= index(k) < len(self):
+            raise IndexError(f"there is no point {k} on a front of {len(self)}")
+        return Plan(self.problem, self._plan(index(k) % len(self)), self.objective)
+
+    def assignment(self, k: int) -> Array:
+        """The 0-based printer of each order at point k."""
+        return self.plan(k).assignment
+
+    @property
+    def knee(self) -> int:
+        """The point farthest below the line between the two ends; the cheapest, if none is below."""
+        if len(self) < 3:
+            return 0
+        scaled = (self.points - self.points.min(axis=0)) / np.ptp(self.points, axis=0)
+        return int(np.argmin(scaled.sum(axis=1)))
+
+    def pick(self, *, budget: float | None = None, deadline: float | None = None) -> Plan:
+        """The fastest plan within a budget, the cheapest that meets a deadline, or else the knee.
+
+        With both, it is the cheapest plan that meets both. Raises NoPlanError if there is none.
+        """
+        for name, limit in (("budget", budget), ("deadline", deadline)):
+            if limit is not None and limit != math.inf:
+                check_number(name, limit)
+        if budget is None and deadline is None:
+            return self.plan(self.knee)
+        # Points up to `dearest` are within the budget; those from `slowest` on meet the deadline.
+        dearest = int(np.sum(self.cost <= (math.inf if budget is None else budget) * (1 + ROUNDING))) - 1
+        slowest = int(np.sum(self.time > (math.inf if deadline is None else deadline) * (1 + ROUNDING)))
+        if slowest <= dearest:
+            return self.plan(dearest if deadline is None else slowest)
+        asked, nearest = [], []
+        if budget is not None:
+            asked.append(f"a budget of {budget:,.10g}")
+            label = "The fastest within the budget" if dearest >= 0 else "The cheapest"
+            nearest.append(self._offer(label, max(dearest, 0)))
+        if deadline is not None:
+            asked.append(f"a deadline of {deadline:,.10g} h")
+            label = "The cheapest that meets the deadline" if slowest < len(self) else "The fastest"
+            nearest.append(self._offer(label, min(slowest, len(self) - 1)))
+        found = "" if self.exact else " that was found"
+        raise NoPlanError(" ".join([f"No plan{found} meets {' and '.join(asked)}.", *nearest]))
+
+    def _offer(self, label: str, k: int) -> str:
+        """Figures are rounded up, so that they work when typed back as limits."""
+        cost, time = np.ceil(self.points[k] * (1 - ROUNDING / 2) * 100) / 100
+        return f"{label} costs {cost:,.2f}, with a {OBJECTIVES[self.objective]} of {time:,.2f} h."
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame({"cost": self.cost, "time_h": self.time})
+
+    @property
+    def proof(self) -> str:
+        """In words, how much is known about this front."""
+        if self.exact:
+            return "proven complete"
+        if self.gap is None or self.gap == math.inf:
+            return "not proven"
+        return f"not proven complete; at most {100 * self.gap:.3g}% from the true front"
+
+    def _headline(self) -> str:
+        return (
+            f"{len(self):,} point{'s' * (len(self) > 1)} by {self.solver}, {self.proof}. "
+            f"Cost {self.cost[0]:,.2f} to {self.cost[-1]:,.2f}, "
+            f"{OBJECTIVES[self.objective]} {self.time[0]:,.2f} to {self.time[-1]:,.2f} h. {self.problem.caveat}"
+        ).strip()
+
+    def __repr__(self) -> str:
+        return f"<Front: {self._headline()}>"
+
+    def _repr_html_(self) -> str:
+        table = self.to_frame().to_html(max_rows=8, float_format="{:,.2f}".format)
+        return f"<p><b>Front:</b> {escape(self._headline())}</p>{table}"

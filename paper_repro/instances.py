@@ -1,0 +1,56 @@
+"""The paper's instance, and seeded ones like it at any size."""
+
+import numpy as np
+import pandas as pd
+
+from . import model, shipped
+from .errors import check_whole
+from .model import Reading
+from .problem import Problem
+
+
+def paper_table(name: str) -> pd.DataFrame:
+    """A table as published: `printers`, `orders`, `table5` or `table6`."""
+    return pd.read_csv(shipped.PAPER / f"{name}.csv", dtype={"id": str})
+
+
+def load_paper(
+    *,
+    transport: str = "volume",
+    oversize: str = "relax",
+    rotate: bool = False,
+    alpha: float = Reading.alpha,
+    beta: float = Reading.beta,
+) -> Problem:
+    """The 20 printers and 50 orders of Tables 3 and 4.
+
+    >>> load_paper().caveat
+    'Size limits waived: orders 1, 3, 34.'
+    """
+    reading = Reading(transport=transport, oversize=oversize, rotate=rotate, alpha=alpha, beta=beta)
+    return Problem.from_tables(paper_table("printers"), paper_table("orders"), reading)
+
+
+def generate(n_orders: int, n_printers: int, *, seed: int = 0, transport: str = "volume") -> Problem:
+    """A simulated instance like the paper's, in which every order fits some printer.
+
+    A printer is one of Table 3's, with its price and speed varied by up to 10%, anywhere in the
+    printers' area. An order is one of Table 4's that fits a printer, with its sides cut by up to 20%,
+    any weight in the table's range, anywhere in the orders' area.
+    """
+    check_whole("n_orders", n_orders, 1)
+    check_whole("n_printers", n_printers, 1)
+    check_whole("seed", seed, 0)
+    rng = np.random.default_rng(seed)
+
+    def scatter(table: pd.DataFrame, rows: np.ndarray, columns: list[str]) -> pd.DataFrame:
+        drawn = {name: rng.uniform(table[name].min(), table[name].max(), len(rows)) for name in columns}
+        return table.iloc[rows].reset_index(drop=True).assign(id=(np.arange(len(rows)) + 1).astype(str), **drawn)
+
+    machines, parts = paper_table("printers"), paper_table("orders")
+    printers = scatter(machines, np.arange(n_printers) % len(machines), ["x_km", "y_km"])
+    printers[["cost_per_g", "speed_g_per_h"]] *= rng.uniform(0.9, 1.1, (n_printers, 2))
+    fitting = np.flatnonzero((model.misfits(printers, parts) == 0).any(axis=1))
+    orders = scatter(parts, rng.choice(fitting, n_orders), ["x_km", "y_km", "weight_g"])
+    orders[list(model.SIZES)] *= rng.uniform(0.8, 1.0, (n_orders, 3))
+    return Problem.from_tables(printers, orders, Reading(transport=transport))

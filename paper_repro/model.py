@@ -1,0 +1,143 @@
+"""The paper's model, Eqs. 1-8: what an order costs and takes on a printer, and who may print it."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .errors import check_choice, check_number
+from .jit import kernel
+from .solvers.base import Array, Pairs
+
+TRANSPORTS = ("volume", "distance")
+OVERSIZES = ("skip", "relax")
+SIZES = ("length_m", "width_m", "height_m")
+SIZE, TECHNOLOGY, ACCURACY = 1, 2, 4  # the bits of a misfit
+EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
+ROUNDING = 1 + 1e-12  # a figure this near to its limit meets it
+
+_SHARED = ("technology", "accuracy_mm", *SIZES, "x", "y")
+ORDER = np.dtype([(name, float) for name in (*_SHARED, "weight_g", "quantity")])
+PRINTER = np.dtype([(name, float) for name in (*_SHARED, "cost_per_g", "speed_g_per_h")])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How the paper is read where it is unclear, and its two constants (see docs/model.md)."""
+
+    transport: str = "volume"
+    oversize: str = "skip"
+    rotate: bool = False
+    alpha: float = 20.0  # km/h, Table 2
+    beta: float = 3.5  # Table 2
+
+    def __post_init__(self) -> None:
+        check_choice("transport", self.transport, TRANSPORTS)
+        check_choice("oversize", self.oversize, OVERSIZES)
+        check_choice("rotate", self.rotate, (False, True))
+        check_number("alpha", self.alpha, positive=True)
+        check_number("beta", self.beta)
+
+    def __str__(self) -> str:
+        return (
+            f"transport={self.transport}, oversize={self.oversize}, rotate={self.rotate}, "
+            f"α={self.alpha:g} km/h, β={self.beta:g}"
+        )
+
+
+@kernel
+def distance(order: Any, printer: Any, on_globe: bool) -> float:
+    """Kilometres in a straight line, or along the great circle when x and y are lon and lat."""
+    dx, dy = order.x - printer.x, order.y - printer.y
+    if not on_globe:
+        return math.sqrt(dx * dx + dy * dy)
+    narrowing = math.cos(math.radians(order.y)) * math.cos(math.radians(printer.y))
+    haversine = math.sin(math.radians(dy) / 2) ** 2 + narrowing * math.sin(math.radians(dx) / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(haversine, 1.0)))
+
+
+@kernel
+def cost(order: Any, printer: Any, km: float, beta: float, by_volume: bool) -> float:
+    """Eq. 1: printing plus transport."""
+    load = order.quantity * order.length_m * order.width_m * order.height_m if by_volume else 1.0
+    return order.quantity * order.weight_g * printer.cost_per_g + load * beta * km
+
+
+@kernel
+def hours(order: Any, printer: Any, km: float, alpha: float) -> tuple[float, float]:
+    """Eq. 2: the hours of printing, and of travel."""
+    return order.quantity * order.weight_g / printer.speed_g_per_h, km / alpha
+
+
+@kernel
+def misfit(order: Any, printer: Any) -> int:
+    """Eqs. 3-7: the constraints that this pair breaks, as bits; 0 when it is eligible."""
+    too_large = (
+        (order.length_m > printer.length_m * ROUNDING)  # Eq. 3
+        | (order.width_m > printer.width_m * ROUNDING)  # Eq. 4
+        | (order.height_m > printer.height_m * ROUNDING)  # Eq. 5
+    )
+    wrong_kind = order.technology != printer.technology  # Eq. 6
+    too_coarse = printer.accuracy_mm > order.accuracy_mm * ROUNDING  # Eq. 7
+    return SIZE * too_large + TECHNOLOGY * wrong_kind + ACCURACY * too_coarse
+
+
+@kernel
+def _misfits(orders: Array, printers: Array, out: Array) -> None:
+    for i in range(len(orders)):  # Eq. 8: the ranges of i and j
+        for j in range(len(printers)):
+            out[i, j] = misfit(orders[i], printers[j])
+
+
+@kernel
+def _price(
+    orders: Array, printers: Array, pairs: Pairs, alpha: float, beta: float, by_volume: bool, on_globe: bool
+) -> None:
+    for i in range(len(orders)):
+        for k in range(pairs.start[i], pairs.start[i + 1]):
+            order, printer = orders[i], printers[pairs.printer[k]]
+            km = distance(order, printer, on_globe)
+            pairs.cost[k] = cost(order, printer, km, beta, by_volume)
+            pairs.print_time[k], pairs.travel_time[k] = hours(order, printer, km, alpha)
+
+
+def position_columns(table: pd.DataFrame) -> list[str]:
+    return ["x_km", "y_km"] if "x_km" in table else ["lon", "lat"]
+
+
+def _records(table: pd.DataFrame, dtype: np.dtype[Any]) -> Array:
+    columns = dict(zip("xy", position_columns(table), strict=True))
+    records = np.ones(len(table), dtype)  # a quantity is 1 unless given
+    for name in dtype.names or ():
+        if name != "technology" and (name != "quantity" or name in table):
+            records[name] = table[columns.get(name, name)]
+    return records
+
+
+def misfits(printers: pd.DataFrame, orders: pd.DataFrame, *, rotate: bool = False) -> Array:
+    """The `misfit` bits of every pair, orders × printers.
+
+    A part fits in some quarter turn exactly when its sorted sides fit the printer's sorted sides.
+    """
+    parts, machines = _records(orders, ORDER), _records(printers, PRINTER)
+    kinds = pd.Index(printers["technology"].unique())
+    for records, table in ((parts, orders), (machines, printers)):
+        records["technology"] = kinds.get_indexer(table["technology"])
+        if rotate:
+            sides = np.sort([records[size] for size in SIZES], axis=0)
+            records["length_m"], records["width_m"], records["height_m"] = sides
+    out = np.empty((len(orders), len(printers)), np.uint8)
+    _misfits(parts, machines, out)
+    return out
+
+
+def price(printers: pd.DataFrame, orders: pd.DataFrame, eligible: Array, reading: Reading) -> Pairs:
+    """Work out Eqs. 1-2 once for each pair that is true in `eligible`."""
+    pairs = Pairs.blank(eligible)
+    if "available_h" in printers:
+        pairs.available[:] = printers["available_h"]
+    constants = float(reading.alpha), float(reading.beta), reading.transport == "volume", "x_km" not in orders
+    _price(_records(orders, ORDER), _records(printers, PRINTER), pairs, *constants)
+    return pairs

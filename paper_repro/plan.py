@@ -1,0 +1,123 @@
+"""One plan: where each order is printed, and when it starts, finishes and arrives."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .errors import InputError, check_choice
+from .problem import Problem
+from .solvers.base import Array
+
+if TYPE_CHECKING:
+    from .style import Picture
+
+OBJECTIVES = {"total": "total time", "last-delivery": "last delivery"}
+JOB_COLUMNS = ["order", "printer", "start_h", "finish_h", "delivered_h", "cost"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """Every figure here is worked out afresh from the assignment, whatever a solver reported."""
+
+    problem: Problem
+    chosen: Array  # a pair index for each order
+    objective: str = "total"
+
+    @property
+    def assignment(self) -> Array:
+        """The 0-based printer of each row of `problem.orders`."""
+        return self.problem.pairs.printer[self.chosen].astype(np.int64)
+
+    @cached_property
+    def jobs(self) -> pd.DataFrame:
+        """A row for each order or lot. A printer takes one job at a time, longest trip first."""
+        problem, printer = self.problem, self.assignment
+        printing, travel = problem.pairs.print_time[self.chosen], problem.pairs.travel_time[self.chosen]
+        start, clock = np.empty(len(printer)), problem.pairs.available.copy()
+        for i in np.argsort(-travel, kind="stable"):
+            start[i] = clock[printer[i]]
+            clock[printer[i]] += printing[i]
+        ids = problem.orders["id"].to_numpy(), problem.printers["id"].to_numpy()[printer]
+        figures = start, start + printing, start + printing + travel, problem.pairs.cost[self.chosen]
+        jobs = pd.DataFrame(dict(zip(JOB_COLUMNS, (*ids, *figures), strict=True)))
+        if "lot" in problem.orders:
+            jobs[["lot", "quantity"]] = problem.orders[["lot", "quantity"]]
+        if problem.earlier and len(problem.earlier.kept):
+            jobs = pd.concat([problem.earlier.kept[jobs.columns], jobs], ignore_index=True)
+        return jobs
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.jobs.copy()
+
+    @property
+    def cost(self) -> float:
+        return float(self.jobs["cost"].sum())
+
+    @property
+    def total_time(self) -> float:
+        """Eq. 2: all hours of printing and travel added up, with no waiting."""
+        return float((self.jobs["delivered_h"] - self.jobs["start_h"]).sum())
+
+    @property
+    def last_delivery(self) -> float:
+        return float(self.jobs["delivered_h"].to_numpy().max(initial=0.0))
+
+    @property
+    def time(self) -> float:
+        """The time under the objective that the plan was made for."""
+        return self.total_time if self.objective == "total" else self.last_delivery
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """For a re-plan: each job that differs from the earlier plan, and how."""
+        from .planning.replan import changes
+
+        return changes(self)
+
+    def gantt(self) -> "Picture":
+        from .plots import gantt
+
+        return gantt(self)
+
+    def map(self) -> "Picture":
+        from .plots import plan_map
+
+        return plan_map(self)
+
+    def _headline(self) -> str:
+        return (
+            f"{len(self.jobs):,} jobs on {self.jobs['printer'].nunique():,} printers, cost {self.cost:,.2f}, "
+            f"last delivery {self.last_delivery:,.2f} h, total time {self.total_time:,.2f} h. "
+            f"{self.problem.caveat}"
+        ).strip()
+
+    def __repr__(self) -> str:
+        return f"<Plan: {self._headline()}>"
+
+    def _repr_html_(self) -> str:
+        table = self.jobs.to_html(index=False, max_rows=12, float_format="{:,.2f}".format)
+        return f"<p><b>Plan:</b> {escape(self._headline())}</p>{table}"
+
+
+def evaluate(problem: Problem, assignment: ArrayLike, *, time: str = "total") -> Plan:
+    """The plan that sends each order to the given 0-based printer.
+
+    >>> plan = evaluate(Problem.from_arrays([[1], [2]], [[3], [4]], [[1], [5]]), [0, 0])
+    >>> plan.cost, plan.total_time, plan.last_delivery
+    (3.0, 13.0, 9.0)
+    """
+    check_choice("time", time, OBJECTIVES)
+    pairs, printer = problem.pairs, np.asarray(assignment)
+    if printer.shape != (problem.n_orders,) or printer.dtype.kind not in "iu":
+        raise InputError(f"assignment must hold {problem.n_orders} whole numbers, one for each order")
+    chosen = np.flatnonzero(pairs.printer == printer[pairs.order])
+    if len(chosen) < problem.n_orders:
+        rows = np.setdiff1d(np.arange(problem.n_orders), pairs.order[chosen])
+        ids = problem.orders["id"]
+        raise InputError(*(f"order {ids[i]} may not go to the printer at index {printer[i]}" for i in rows))
+    return Plan(problem, chosen, time)

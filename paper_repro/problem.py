@@ -1,0 +1,210 @@
+"""A problem: which orders may go to which printers, at what cost and time."""
+
+from dataclasses import dataclass, field
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from . import model
+from .errors import InputError
+from .model import Reading
+from .reasons import explain
+from .solvers.base import Array, Pairs
+
+MOST_PAIRS = 100_000_000  # orders × printers in tables
+LARGEST = 1e100  # sums and products of figures up to this stay finite
+
+
+def _no_reasons() -> pd.DataFrame:
+    return pd.DataFrame({"order": [], "reason": []}, dtype=str)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """Make one with `load_paper`, `read_problem`, `generate`, `Problem.from_arrays` or `replan`."""
+
+    pairs: Pairs
+    printers: pd.DataFrame
+    orders: pd.DataFrame  # one row for each order or lot to be placed, as in an assignment
+    reading: Reading | None = None
+    unassigned: pd.DataFrame = field(default_factory=_no_reasons)  # order, reason
+    relaxed: pd.DataFrame = field(default_factory=_no_reasons)  # the same, where size is waived
+    listed: pd.DataFrame | None = None  # the orders as given, before lots and misfits
+    earlier: "Earlier | None" = None
+
+    @classmethod
+    def from_arrays(
+        cls,
+        cost: ArrayLike,
+        print_time: ArrayLike,
+        travel_time: ArrayLike | None = None,
+        eligible: ArrayLike | None = None,
+        *,
+        available: ArrayLike | None = None,
+    ) -> "Problem":
+        """From matrices of orders × printers. Cells that are not `eligible` may hold anything.
+
+        >>> Problem.from_arrays([[1, 2], [3, 4]], [[9, 5], [8, 6]], eligible=[[1, 1], [0, 1]])
+        <Problem: 2 orders, 2 printers, 3 eligible pairs>
+        """
+        shape = _numbers("cost", cost).shape
+        if len(shape) != 2 or 0 in shape:
+            raise InputError(f"cost must be a matrix of orders × printers, but its shape is {shape}")
+        given = np.ones(shape, bool) if eligible is None else _numbers("eligible", eligible, shape)
+        mask = given.astype(bool, copy=False)
+        if given.dtype != bool and (given != mask).any():
+            raise InputError("eligible must hold only true and false")
+        if not mask.any(axis=1).all():
+            rows = ", ".join(map(str, np.flatnonzero(~mask.any(axis=1))))
+            raise InputError(f"eligible has no printer for the order in row {rows}")
+        pairs = Pairs.blank(mask)
+        for name, values in {"cost": cost, "print_time": print_time, "travel_time": travel_time}.items():
+            if values is not None:
+                cells = _numbers(name, values, shape)[mask].astype(float, copy=False)
+                pairs = pairs._replace(**{name: cells})
+        if available is not None:
+            pairs.available[:] = _numbers("available", available, shape[1:])
+        _check_figures(pairs)
+        orders, printers = (pd.DataFrame({"id": np.arange(size).astype(str)}) for size in shape)
+        return cls(pairs, printers, orders)
+
+    @classmethod
+    def from_tables(
+        cls,
+        printers: pd.DataFrame,
+        listed: pd.DataFrame,
+        reading: Reading,
+        lots: pd.DataFrame | None = None,
+    ) -> "Problem":
+        """From tables that are already clean and in the model's units; `read_problem` takes any others."""
+        orders = split_into_lots(listed) if lots is None else lots
+        if len(orders) * len(printers) > MOST_PAIRS:
+            raise InputError(
+                f"{len(orders):,} orders or lots × {len(printers):,} printers is over the limit of {MOST_PAIRS:,} pairs"
+            )
+        bits = model.misfits(printers, orders, rotate=reading.rotate)
+        eligible = bits == 0
+        stuck = ~eligible.any(axis=1)
+        if reading.oversize == "relax":
+            eligible[stuck] = bits[stuck] == model.SIZE
+        placed = eligible.any(axis=1)
+
+        def reasons(rows: Array) -> pd.DataFrame:
+            chosen = orders[rows].drop_duplicates("id")
+            why = explain(printers, chosen, rotate=reading.rotate)
+            return pd.DataFrame({"order": chosen["id"].to_list(), "reason": why}, dtype=str)
+
+        kept = orders[placed].reset_index(drop=True)
+        pairs = model.price(printers, kept, eligible[placed], reading)
+        _check_figures(pairs)
+        return cls(pairs, printers, kept, reading, reasons(~placed), reasons(stuck & placed), listed)
+
+    @property
+    def n_orders(self) -> int:
+        return self.pairs.n_orders
+
+    @property
+    def n_printers(self) -> int:
+        return len(self.printers)
+
+    @property
+    def eligible(self) -> Array:
+        """Orders × printers: true where the order may go."""
+        return self._matrix(True, False)
+
+    @property
+    def cost(self) -> Array:
+        """Orders × printers: Eq. 1, and infinity where the order may not go."""
+        return self._matrix(self.pairs.cost, np.inf)
+
+    @property
+    def print_time(self) -> Array:
+        return self._matrix(self.pairs.print_time, np.inf)
+
+    @property
+    def travel_time(self) -> Array:
+        return self._matrix(self.pairs.travel_time, np.inf)
+
+    def _matrix(self, values: Any, elsewhere: Any) -> Array:
+        matrix = np.full((self.n_orders, self.n_printers), elsewhere)
+        matrix[self.pairs.order, self.pairs.printer] = values
+        return matrix
+
+    @property
+    def caveat(self) -> str:
+        """What every output must say about orders that fit no printer; empty if all fit."""
+        notes = [
+            f"{what}: {_name_some(table['order'].to_list())}."
+            for what, table in (("Size limits waived", self.relaxed), ("Left unassigned", self.unassigned))
+            if len(table)
+        ]
+        return " ".join(notes)
+
+    def _headline(self) -> str:
+        noun = "lots" if "lot" in self.orders else "orders"
+        return f"{self.n_orders:,} {noun}, {self.n_printers:,} printers, {len(self.pairs.cost):,} eligible pairs"
+
+    def __repr__(self) -> str:
+        return f"<Problem: {self._headline()}{'. ' * bool(self.caveat)}{self.caveat}>"
+
+    def _repr_html_(self) -> str:
+        lines = [self._headline(), str(self.reading or ""), self.caveat]
+        return "<p><b>Problem:</b> " + "<br>".join(escape(line) for line in lines if line) + "</p>"
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """What a re-plan inherits from the plan before it."""
+
+    now: float
+    jobs: pd.DataFrame  # the whole earlier plan
+    kept: pd.DataFrame  # its finished and started jobs, which stay as they are
+    printer: Array  # for each order still to place, the index of its earlier printer, or -1
+
+
+def split_into_lots(orders: pd.DataFrame) -> pd.DataFrame:
+    """One row for each lot: full lots, then the remainder.
+
+    >>> split_into_lots(pd.DataFrame({"id": ["A"], "quantity": [25], "lot_size": [10]}))
+      id  quantity  lot
+    0  A        10    1
+    1  A        10    2
+    2  A         5    3
+    """
+    if "quantity" not in orders:
+        return orders
+    quantity = orders["quantity"].to_numpy(np.int64)
+    size = orders["lot_size"].to_numpy(np.int64) if "lot_size" in orders else quantity
+    counts = -(-quantity // size)
+    row = np.repeat(np.arange(len(orders)), counts)
+    before = np.arange(len(row)) - (np.cumsum(counts) - counts)[row]
+    lots = orders.iloc[row].drop(columns="lot_size", errors="ignore").reset_index(drop=True)
+    return lots.assign(quantity=np.minimum(size[row], quantity[row] - before * size[row]), lot=before + 1)
+
+
+def _name_some(ids: list[str], most: int = 10) -> str:
+    more = f" and {len(ids) - most:,} more" if len(ids) > most else ""
+    return f"order{'s' * (len(ids) > 1)} {', '.join(ids[:most])}{more}"
+
+
+def _numbers(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) -> Array:
+    try:
+        array = np.asarray(values)
+        array = array if array.dtype.kind in "biuf" else array.astype(float, casting="unsafe")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a rectangular array of numbers: {error}") from None
+    if shape is not None and array.shape != shape:
+        raise InputError(f"{name} must have the shape {shape}, not {array.shape}")
+    return array
+
+
+def _check_figures(pairs: Pairs) -> None:
+    for name in ("cost", "print_time", "travel_time", "available"):
+        values = getattr(pairs, name)
+        if len(values) and not (values.min() >= 0 and values.max() <= LARGEST):
+            k = int(np.argmin((values >= 0) & (values <= LARGEST)))
+            place = f"{k}" if name == "available" else f"{pairs.order[k]}, {pairs.printer[k]}"
+            raise InputError(f"{name}[{place}] is {values[k]}, but must be finite and not negative")

@@ -1,0 +1,127 @@
+"""The one door to the solvers."""
+
+import warnings
+from contextlib import closing
+from dataclasses import fields, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError, TooLargeError, check_choice, check_number, check_whole
+from .front import Front
+from .plan import OBJECTIVES
+from .problem import Earlier, Problem
+from .solvers import hull, nsga2, stability, sums
+from .solvers.base import Clock, Pairs, Solution
+from .solvers.delivery import search
+
+SOLVERS = {
+    "total": ("auto", "exact", "bounded", *nsga2.ALGORITHMS),
+    "last-delivery": ("auto", "exact", "search", *nsga2.ALGORITHMS),
+}
+SECONDS = {"auto": 10.0, "search": 10.0, "exact": 60.0}  # for last delivery, when no limit is given
+AUTO_EFFORT = 0.25  # the share of the exact solver's limits that "auto" allows it
+
+
+def solve(
+    problem: Problem,
+    solver: str = "auto",
+    *,
+    time: str = "total",
+    seed: int = 0,
+    time_limit: float | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> Front:
+    """Find the trade-off between cost and time.
+
+    Args:
+        solver: `"auto"` is exact where that fits and otherwise gives a front with a proven gap.
+            The others are `"exact"`, `"improved"` and `"nsga2"`; `"bounded"` for total time; and
+            `"search"` for last delivery.
+        time: `"total"` is the paper's sum of hours; `"last-delivery"` is the latest arrival.
+        time_limit: seconds, not counting compilation.
+        progress: show a bar once the work has taken two seconds.
+        options: for the paper's two algorithms, the fields of `nsga2.Settings`. For the other solvers
+            of last delivery, `iterations`, which replaces the clock and so repeats exactly.
+
+    >>> front = solve(Problem.from_arrays([[1, 2], [3, 5]], [[9, 5], [8, 6]]))
+    >>> front.cost, front.time, front.assignment(1), front.exact
+    (array([4., 5., 7.]), array([17., 13., 11.]), array([1, 0]), True)
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem must be a Problem, not {type(problem).__name__}")
+    check_choice("time", time, OBJECTIVES)
+    check_choice(f"solver, with time={time!r},", solver, SOLVERS[time])
+    check_whole("seed", seed, 0)
+    if time_limit is not None:
+        check_number("time_limit", time_limit, positive=True)
+    genetic, queued = solver in nsga2.ALGORITHMS, time == "last-delivery"
+    known = [field.name for field in fields(nsga2.Settings)] if genetic else ["iterations"] * queued
+    if unknown := sorted(set(options) - set(known)):
+        takes = f"its options are {', '.join(known)}" if known else "it has none"
+        raise TypeError(f"solver {solver!r} has no option {', '.join(unknown)}: {takes}")
+    if options.get("iterations") is not None:
+        check_whole("iterations", options["iterations"], 0)
+    elif queued and not genetic and time_limit is None:
+        time_limit = SECONDS[solver]
+
+    settings = nsga2.Settings(**{**nsga2.ALGORITHMS[solver], **options}) if genetic else None
+    earlier = problem.earlier
+    before = earlier.printer if earlier and problem.n_orders else None
+    pairs = problem.pairs if before is None else stability.charge_for_moves(problem.pairs, before)
+    if time_limit is not None:
+        _compile(solver, time)
+    with closing(Clock(time_limit, progress)) as clock:
+        if not problem.n_orders:
+            nothing = np.empty((1, 0), np.int64).__getitem__
+            solution = Solution(np.zeros(1), np.full(1, pairs.floor * queued), nothing, "exact", exact=True)
+        elif settings:
+            solution = nsga2.run(pairs, settings, queued=queued, seed=seed, clock=clock)
+        elif queued:
+            solution = search.run(pairs, solver, seed=seed, clock=clock, known=before, **options)
+        else:
+            solution = _total_time(pairs, solver, clock)
+    if before is not None:
+        solution = stability.steady(solution, problem.pairs, before, queued)
+    if solver == "exact" and not solution.exact:
+        warnings.warn("The front was not proven complete within the limit.", RuntimeWarning, stacklevel=2)
+    return Front(problem, time, _add_kept_jobs(solution, earlier, queued) if earlier else solution)
+
+
+def _total_time(pairs: Pairs, solver: str, clock: Clock) -> Solution:
+    corners = hull.build(pairs)
+    if solver != "bounded":
+        try:
+            return sums.exact_front(corners, clock, effort=AUTO_EFFORT if solver == "auto" else 1.0)
+        except TooLargeError:
+            if solver == "exact":
+                raise
+    return hull.bounded_front(corners)
+
+
+@cache
+def _compile(solver: str, time: str) -> None:
+    """Load or compile a solver's kernels on a toy, before the clock starts."""
+    ramp = np.arange(1.0, 2 * sums.FEW_EDGES)[:, None]
+    toy = Problem.from_arrays(ramp * [1, 2], ramp[::-1] * [2, 1]).pairs
+    if solver in nsga2.ALGORITHMS:
+        nsga2.run(toy, nsga2.Settings(generations=0), queued=False, seed=0, clock=Clock())
+    elif time == "total":
+        _total_time(toy, solver, Clock())
+    else:
+        search.compile_kernels()
+
+
+def _add_kept_jobs(solution: Solution, earlier: Earlier, queued: bool) -> Solution:
+    """Make the figures those of the whole plan."""
+    jobs = earlier.kept
+    extra = np.array([jobs["cost"].sum(), 0 if queued else (jobs["delivered_h"] - jobs["start_h"]).sum()])
+    return replace(
+        solution,
+        cost=solution.cost + extra[0],
+        time=solution.time + extra[1],
+        bound=None if solution.bound is None else solution.bound + extra,
+        history=solution.history and [points + extra for points in solution.history],
+    )

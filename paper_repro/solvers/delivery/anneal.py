@@ -1,0 +1,287 @@
+"""Simulated annealing towards the cheapest plan that meets one deadline, and the archive it fills.
+
+A printer may run late at a price, which rises while it is late. Every plan met on the way is offered
+to the archive, so one anneal improves a whole stretch of the front.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...jit import hot_kernel, kernel
+from ..base import Array, Pairs
+
+STAGES = 100  # of one anneal: after each, it cools and reprices lateness
+NONE = -1
+
+
+class Archive(NamedTuple):
+    """The nondominated plans so far, fastest first."""
+
+    time: Array
+    cost: Array
+    slot: Array  # the row of `genes` for each point; unused rows follow
+    genes: Array  # a plan is `start + genes[slot]`
+    size: Array  # one number
+    dropped: Array  # one number: points given up for lack of room
+    same: float  # figures this close, relative to their size, are equal
+
+
+class Shop(NamedTuple):
+    """The plan being changed, with each printer's queue."""
+
+    plan: Array
+    order: Array  # of each pair
+    pair_of: Array  # orders × printers, or NONE
+    first: Array  # where each printer's queue begins in `queue`
+    length: Array
+    queue: Array  # pairs, longest trip first
+    load: Array  # the hour at which each printer finishes printing
+    arrival: Array  # its last delivery
+
+
+@hot_kernel
+def _beaten(archive: Archive, cost: float, time: float) -> bool:
+    low, high = 0, archive.size[0]
+    while low < high:
+        middle = (low + high) // 2
+        if archive.time[middle] <= time * (1 + archive.same):
+            low = middle + 1
+        else:
+            high = middle
+    return bool(low > 0 and archive.cost[low - 1] <= cost * (1 + archive.same))
+
+
+@hot_kernel
+def _remove(archive: Archive, k: int) -> None:
+    slot, size = archive.slot[k], archive.size[0] - 1
+    for j in range(k, size):
+        archive.time[j], archive.cost[j] = archive.time[j + 1], archive.cost[j + 1]
+        archive.slot[j] = archive.slot[j + 1]
+    archive.slot[size], archive.size[0] = slot, size
+
+
+@hot_kernel
+def _offer(archive: Archive, pairs: Pairs, plan: Array, time: float) -> float:
+    """Keep the plan unless it is beaten. Gives its cost, added up afresh."""
+    cost = 0.0
+    for pair in plan:
+        cost += pairs.cost[pair]
+    if _beaten(archive, cost, time):
+        return cost
+    k = 0
+    while k < archive.size[0] and archive.time[k] * (1 + archive.same) < time:
+        k += 1
+    while k < archive.size[0] and cost <= archive.cost[k] * (1 + archive.same):
+        _remove(archive, k)
+    size = archive.size[0]
+    slot = archive.slot[size]
+    for j in range(size, k, -1):
+        archive.time[j], archive.cost[j] = archive.time[j - 1], archive.cost[j - 1]
+        archive.slot[j] = archive.slot[j - 1]
+    archive.time[k], archive.cost[k], archive.slot[k], archive.size[0] = time, cost, slot, size + 1
+    for i in range(len(plan)):
+        archive.genes[slot, i] = plan[i] - pairs.start[i]
+    if size + 1 == len(archive.slot):  # full: give up the point that adds the least area
+        least = math.inf
+        for j in range(1, size):
+            area = (archive.time[j + 1] - archive.time[j]) * (archive.cost[j - 1] - archive.cost[j])
+            if area < least:
+                least, k = area, j
+        _remove(archive, k)
+        archive.dropped[0] += 1
+    return cost
+
+
+@hot_kernel
+def _arrival(pairs: Pairs, shop: Shop, j: int, out: int, into: int) -> float:
+    """Printer j's last delivery if it lost the pair `out` and gained the pair `into`."""
+    clock, latest = pairs.available[j], 0.0
+    trip = pairs.travel_time[into] if into != NONE else -1.0
+    for pair in shop.queue[shop.first[j] : shop.first[j] + shop.length[j]]:
+        if trip > pairs.travel_time[pair]:
+            clock += pairs.print_time[into]
+            latest, trip = max(latest, clock + trip), -1.0
+        if pair != out:
+            clock += pairs.print_time[pair]
+            latest = max(latest, clock + pairs.travel_time[pair])
+    return max(latest, clock + pairs.print_time[into] + trip) if trip >= 0 else latest
+
+
+@hot_kernel
+def _least_arrival(pairs: Pairs, shop: Shop, j: int, out: int, into: int) -> float:
+    """A lower bound on `_arrival` that does not walk the queue."""
+    saved = pairs.print_time[out] if out != NONE else 0.0
+    if into == NONE:
+        return 0.0
+    trip = pairs.travel_time[into]
+    if shop.length[j]:
+        trip = min(trip, pairs.travel_time[shop.queue[shop.first[j] + shop.length[j] - 1]])
+    return float(shop.load[j] - saved + pairs.print_time[into] + trip)
+
+
+@hot_kernel
+def _exchange(pairs: Pairs, shop: Shop, j: int, out: int, into: int) -> None:
+    first = end = shop.first[j]
+    load = pairs.available[j]
+    for k in range(first, first + shop.length[j]):
+        if shop.queue[k] != out:
+            load += pairs.print_time[shop.queue[k]]
+            shop.queue[end] = shop.queue[k]
+            end += 1
+    shop.length[j], shop.load[j] = end - first, load
+    if into != NONE:
+        while end > first and pairs.travel_time[shop.queue[end - 1]] < pairs.travel_time[into]:
+            shop.queue[end] = shop.queue[end - 1]
+            end -= 1
+        shop.queue[end] = shop.plan[shop.order[into]] = into
+        shop.length[j] += 1
+        shop.load[j] += pairs.print_time[into]
+
+
+@hot_kernel
+def _latest(shop: Shop) -> float:
+    latest = 0.0
+    for arrival in shop.arrival:
+        latest = max(latest, arrival)
+    return latest
+
+
+@kernel
+def set_plan(pairs: Pairs, shop: Shop, archive: Archive, plan: Array, by_trip: Array) -> None:
+    """Make `plan` the current one and offer it. `by_trip` lists its orders, longest trip first."""
+    shop.length[:] = 0
+    for j in range(len(shop.load)):
+        shop.load[j] = pairs.available[j]
+    for i in by_trip:
+        pair = shop.plan[i] = plan[i]
+        j = pairs.printer[pair]
+        shop.queue[shop.first[j] + shop.length[j]] = pair
+        shop.length[j] += 1
+        shop.load[j] += pairs.print_time[pair]
+    for j in range(len(shop.load)):
+        shop.arrival[j] = _arrival(pairs, shop, j, np.int64(NONE), np.int64(NONE))
+    _offer(archive, pairs, shop.plan, max(_latest(shop), pairs.floor))
+
+
+@hot_kernel
+def _bits(state: Array) -> Any:
+    """Marsaglia's xorshift generator, with Vigna's final multiplication."""
+    x = state[0]
+    x ^= x >> np.uint64(12)
+    x ^= x << np.uint64(25)
+    x = state[0] = x ^ (x >> np.uint64(27))
+    return np.int64(x * np.uint64(0x2545F4914F6CDD1D) >> np.uint64(33))
+
+
+@hot_kernel
+def _below(state: Array, n: int) -> int:
+    return int(_bits(state) * n >> 31)
+
+
+@hot_kernel
+def _propose(pairs: Pairs, shop: Shop, hopeful: Array, starts: Array, random: Array, legs: Array) -> int:
+    """Draw a chain, as one row of (printer, pair out, pair in) for each printer that it touches.
+
+    An order moves to a hopeful printer and may push another on; the last may take the first's place.
+    One link is a move, two that close are a swap. Gives the number of rows, or 0 for a dud.
+    """
+    into = hopeful[_below(random, len(hopeful))]
+    out = shop.plan[shop.order[into]]
+    home, count = pairs.printer[out], 1
+    legs[0, 0], legs[0, 1], legs[0, 2] = home, out, NONE
+    while True:
+        j = pairs.printer[into]
+        if j == home and count > 1:
+            legs[0, 2] = into
+            return count
+        for k in range(count):
+            if legs[k, 0] == j:
+                return 0
+        legs[count, 0], legs[count, 1], legs[count, 2] = j, NONE, into
+        count += 1
+        dice = _below(random, 8)
+        if dice < 2 or count == len(legs) or not shop.length[j]:
+            return count
+        out = legs[count - 1, 1] = shop.queue[shop.first[j] + _below(random, shop.length[j])]
+        i = shop.order[out]
+        if dice < 5 or starts[i] == starts[i + 1]:
+            into = shop.pair_of[i, home]
+            if into == NONE:
+                return 0
+        else:
+            into = hopeful[starts[i] + _below(random, starts[i + 1] - starts[i])]
+
+
+@hot_kernel
+def _accept(
+    pairs: Pairs, shop: Shop, legs: Array, guide: Array, fine: Array, deadline: float, allowed: float
+) -> tuple[bool, int]:
+    """Whether the chain raises cost plus fines by at most `allowed`, and how many jobs were read."""
+    for k in range(len(legs)):
+        j, out, into = legs[k, 0], legs[k, 1], legs[k, 2]
+        allowed += (guide[out] if out != NONE else 0.0) - (guide[into] if into != NONE else 0.0)
+        allowed += fine[j] * max(shop.arrival[j] - deadline, 0.0)
+    hope = allowed
+    for k in range(len(legs)):
+        j, out, into = legs[k, 0], legs[k, 1], legs[k, 2]
+        hope -= fine[j] * max(_least_arrival(pairs, shop, j, out, into) - deadline, 0.0)
+    if hope < 0:
+        return False, 0
+    read = 0
+    for k in range(len(legs)):
+        j, out, into = legs[k, 0], legs[k, 1], legs[k, 2]
+        allowed -= fine[j] * max(_arrival(pairs, shop, j, out, into) - deadline, 0.0)
+        read += shop.length[j]
+        if allowed < 0:
+            return False, read
+    return True, 3 * read + len(shop.load)
+
+
+@hot_kernel
+def anneal(
+    pairs: Pairs,
+    shop: Shop,
+    archive: Archive,
+    hopeful: Array,
+    starts: Array,
+    guide: Array,
+    fine: Array,
+    deadline: float,
+    heat: float,
+    moves: int,
+    random: Array,
+    legs: Array,
+) -> None:
+    """Cool from `heat`, over about `moves` proposals.
+
+    `hopeful` lists the pairs worth trying, order i's from `starts[i]`. `guide` is the cost to lower,
+    which need not be the true one. `fine` is each printer's price for an hour past the deadline.
+    """
+    cost = _offer(archive, pairs, shop.plan, max(_latest(shop), pairs.floor))
+    for _ in range(STAGES):
+        work, on_time = 16 * moves // STAGES, False
+        while work > 0:
+            work -= 16
+            count = _propose(pairs, shop, hopeful, starts, random, legs)
+            if not count:
+                continue
+            allowed = -heat * math.log((_bits(random) + 1) * 2.0**-31)
+            accepted, read = _accept(pairs, shop, legs[:count], guide, fine, deadline, allowed)
+            work -= read
+            if not accepted:
+                continue
+            for k in range(count):
+                j, out, into = legs[k, 0], legs[k, 1], legs[k, 2]
+                cost += (pairs.cost[into] if into != NONE else 0.0) - (pairs.cost[out] if out != NONE else 0.0)
+                shop.arrival[j] = _arrival(pairs, shop, j, out, into)
+                _exchange(pairs, shop, j, out, into)
+            time = max(_latest(shop), pairs.floor)
+            on_time |= time <= deadline
+            if not _beaten(archive, cost, time):
+                cost = _offer(archive, pairs, shop.plan, time)
+                work -= len(shop.plan)
+        heat *= 0.97
+        for j in range(len(fine)):
+            fine[j] *= 0.9 if on_time else 1.15 if shop.arrival[j] > deadline else 0.99

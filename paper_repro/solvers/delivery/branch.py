@@ -1,0 +1,187 @@
+"""Proof that a group's front is complete, by depth-first branch and bound.
+
+Orders are placed one by one. A partial plan has a least cost; to beat the known front at that cost it
+must meet a deadline; that deadline rules out printers and raises the least cost; and so on, until
+the two settle or the partial plan is shown to be hopeless.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...jit import hot_kernel
+from ..base import SAME, Array, Pairs
+
+PAUSED, FOUND, FINISHED = range(3)
+
+
+class Tree(NamedTuple):
+    """The whole state of the walk, so that it can pause and go on against a better front."""
+
+    orders: Array  # in the order of placing
+    twin: Array  # whether the order at each depth is a copy of the one before
+    by_cost: Array  # each order's pairs, cheapest first
+    choice: Array  # at each depth, a place in that list
+    depth: Array  # one number
+    cost: Array  # of the orders above each depth
+    time: Array
+    queue: Array  # printers × orders: pairs, longest trip first
+    length: Array
+    load: Array
+    lead: Array  # as in `prices.Market`
+    weights: Array  # prices for the test of whether the remaining work fits at all
+    same: float
+    grain: float  # the least step between two delivery times, where one is known
+
+
+def _twins(pairs: Pairs) -> Array:
+    """For each order, the first order with exactly the same choices."""
+    table = np.column_stack([pairs.printer, pairs.cost, pairs.print_time, pairs.travel_time])
+    seen: dict[bytes, int] = {}
+    return np.array([seen.setdefault(rows.tobytes(), i) for i, rows in enumerate(np.split(table, pairs.start[1:-1]))])
+
+
+def size_in_bits(pairs: Pairs) -> float:
+    """The base-2 logarithm of the number of plans, counting identical orders as interchangeable."""
+    firsts, copies = np.unique(_twins(pairs), return_counts=True)
+    counts = zip(pairs.choices[firsts].tolist(), copies.tolist(), strict=True)
+    return sum(math.log2(math.comb(ways + n - 1, n)) for ways, n in counts)
+
+
+def make_tree(pairs: Pairs, lead: Array, weights: Array, grain: float) -> Tree:
+    n, m, twins = pairs.n_orders, len(lead), _twins(pairs)
+    orders = np.lexsort((twins, -pairs.least(pairs.print_time), pairs.choices > 1))
+    return Tree(
+        orders,
+        np.diff(twins[orders], prepend=-1) == 0,
+        np.lexsort((pairs.cost, pairs.order)),
+        np.full(n, -1),
+        np.zeros(1, np.int64),
+        np.zeros(n + 1),
+        np.zeros(n + 1),
+        np.zeros((m, n), np.int64),
+        np.zeros(m, np.int64),
+        np.zeros(m),
+        lead,
+        weights,
+        SAME,
+        grain,
+    )
+
+
+def plan_of(pairs: Pairs, tree: Tree) -> Array:
+    plan = np.empty(pairs.n_orders, np.int64)
+    plan[tree.orders] = tree.by_cost[pairs.start[tree.orders] + tree.choice]
+    return plan
+
+
+@hot_kernel
+def _arrival_with(pairs: Pairs, tree: Tree, pair: int) -> float:
+    """The latest arrival among this job and those that it would delay."""
+    j = pairs.printer[pair]
+    clock, latest = pairs.available[j] + tree.load[j] + pairs.print_time[pair], 0.0
+    for k in range(tree.length[j] - 1, -1, -1):
+        other = tree.queue[j, k]
+        if pairs.travel_time[other] >= pairs.travel_time[pair]:
+            break
+        latest = max(latest, clock + pairs.travel_time[other])
+        clock -= pairs.print_time[other]
+    return float(max(latest, clock + pairs.travel_time[pair]))
+
+
+@hot_kernel
+def _toggle(pairs: Pairs, tree: Tree, pair: int, add: bool) -> None:
+    j, end = pairs.printer[pair], 0
+    tree.load[j] = 0
+    for k in range(tree.length[j]):
+        if tree.queue[j, k] != pair:
+            tree.queue[j, end] = tree.queue[j, k]
+            tree.load[j] += pairs.print_time[tree.queue[j, k]]
+            end += 1
+    tree.length[j] = end + add
+    if add:
+        while end and pairs.travel_time[tree.queue[j, end - 1]] < pairs.travel_time[pair]:
+            tree.queue[j, end] = tree.queue[j, end - 1]
+            end -= 1
+        tree.queue[j, end] = pair
+        tree.load[j] += pairs.print_time[pair]
+
+
+@hot_kernel
+def _least_cost(pairs: Pairs, tree: Tree, depth: int, deadline: float, prices: Array) -> float:
+    """A lower bound on the cost of the orders from `depth` on, if all must arrive by the deadline."""
+    plain = priced = work = credit = room = 0.0
+    for d in range(depth, len(tree.orders)):
+        cheapest = best_buy = lightest = math.inf
+        for k in range(pairs.start[tree.orders[d]], pairs.start[tree.orders[d] + 1]):
+            j, hours = pairs.printer[k], pairs.print_time[k]
+            if _arrival_with(pairs, tree, k) <= deadline:
+                cheapest = min(cheapest, pairs.cost[k])
+                best_buy = min(best_buy, pairs.cost[k] + prices[j] * hours)
+                lightest = min(lightest, tree.weights[j] * hours)
+        if cheapest == math.inf:
+            return math.inf
+        plain, priced, work = plain + cheapest, priced + best_buy, work + lightest
+    if deadline == math.inf:
+        return plain
+    for j in range(len(prices)):
+        spare = max(deadline * (1 + 1e-12) - tree.lead[j] - tree.load[j], 0.0)
+        credit, room = credit + prices[j] * spare, room + tree.weights[j] * spare
+    return math.inf if work > room else max(plain, priced * (1 - 1e-12) - credit)
+
+
+@hot_kernel
+def _hopeless(
+    pairs: Pairs, tree: Tree, depth: int, times: Array, costs: Array, prices: Array, floor: float
+) -> tuple[bool, int]:
+    """Whether the known front matches every way to finish this partial plan, and the work done."""
+    point, rest, work = len(times), 0.0, 1
+    for d in range(depth, len(tree.orders)):
+        rest += pairs.cost[tree.by_cost[pairs.start[tree.orders[d]]]]
+    while True:
+        before = point
+        while point and costs[point - 1] <= (tree.cost[depth] + rest) * (1 + tree.same):
+            point -= 1
+        if point == before:
+            return False, work
+        deadline = min(times[point] - tree.grain, times[point] * (1 - 2 * tree.same) - 1e-300)
+        if max(tree.time[depth], floor) > deadline:
+            return True, work
+        rest = _least_cost(pairs, tree, depth, deadline, prices[point])
+        work += len(tree.orders) - depth
+        if rest == math.inf:
+            return True, work
+
+
+@hot_kernel
+def walk(
+    pairs: Pairs, tree: Tree, times: Array, costs: Array, prices: Array, floor: float, work: int
+) -> tuple[int, int]:
+    """Go on until a plan beats the front, the tree ends or `work` is spent; gives which, and the work left.
+
+    The front is fastest first, with a row of `prices` for each point. Times below `floor` count as `floor`.
+    """
+    while work > 0:
+        d = tree.depth[0]
+        if d < 0:
+            return FINISHED, work
+        i = tree.orders[d]
+        if tree.choice[d] >= 0:
+            _toggle(pairs, tree, tree.by_cost[pairs.start[i] + tree.choice[d]], np.bool_(False))
+            tree.choice[d] += 1
+        else:
+            tree.choice[d] = tree.choice[d - 1] if tree.twin[d] else 0
+        if pairs.start[i] + tree.choice[d] == pairs.start[i + 1]:
+            tree.choice[d], tree.depth[0] = -1, d - 1
+            continue
+        pair = tree.by_cost[pairs.start[i] + tree.choice[d]]
+        tree.cost[d + 1] = tree.cost[d] + pairs.cost[pair]
+        tree.time[d + 1] = max(tree.time[d], _arrival_with(pairs, tree, pair))
+        _toggle(pairs, tree, pair, np.bool_(True))
+        hopeless, spent = _hopeless(pairs, tree, d + 1, times, costs, prices, floor)
+        work -= spent
+        if not hopeless and d + 1 == len(tree.orders):
+            return FOUND, work
+        tree.depth[0] += not hopeless
+    return PAUSED, work

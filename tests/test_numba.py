@@ -1,0 +1,93 @@
+"""The known traps of compiled code: caches, forks and interrupts."""
+
+import ast
+import dis
+import importlib
+import inspect
+import os
+import pkgutil
+import signal
+import subprocess
+import sys
+
+import pytest
+from numba.core.dispatcher import Dispatcher
+
+import paper_repro as pr
+
+from .oracles import python
+
+SOLVE_ALL = """
+import paper_repro as pr
+for solver, time in [("exact", "total"), ("improved", "total"), ("auto", "last-delivery")]:
+    pr.solve(pr.generate(100, 20) if solver == "exact" else pr.load_paper(), solver, time=time)
+"""
+
+
+def kernels():
+    for found in pkgutil.walk_packages(pr.__path__, "paper_repro."):
+        module = importlib.import_module(found.name)
+        yield from ((module, value) for value in vars(module).values() if isinstance(value, Dispatcher))
+
+
+def test_no_kernel_is_parallel_or_uses_a_kernel_or_constant_from_another_file():
+    found = list(kernels())
+    assert len(found) > 30
+    for module, kernel in found:
+        assert kernel.targetoptions["nogil"] and not kernel.targetoptions.get("parallel")
+        if kernel.py_func.__module__ != module.__name__:
+            continue
+        ours = [
+            node
+            for node in ast.parse(inspect.getsource(module)).body
+            if isinstance(node, ast.ImportFrom) and node.level
+        ]
+        imported = {alias.asname or alias.name for node in ours for alias in node.names}
+        used = {op.argval for op in dis.get_instructions(kernel.py_func) if op.opname == "LOAD_GLOBAL"}
+        assert not used & imported, kernel
+        assert not any(map(inspect.iscode, kernel.py_func.__code__.co_consts)), f"{kernel} has an inner function"
+
+
+def test_a_second_process_compiles_nothing():
+    assert python("-c", SOLVE_ALL).returncode == 0
+    log = python("-c", SOLVE_ALL, env=os.environ | {"NUMBA_DEBUG_CACHE": "1"}).stdout
+    assert "data loaded" in log and "data saved" not in log
+
+
+def test_kernels_run_without_a_writable_cache_folder():
+    code = """
+import tempfile
+def refuse(*args, **options): raise PermissionError
+tempfile.TemporaryFile = refuse  # how numba tries each folder
+import paper_repro as pr
+print(pr.model.cost.stats.cache_path, pr.load_paper().n_orders)
+"""
+    assert python("-c", code).stdout.split() == ["None", "50"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="fork is safe on Linux only")
+def test_a_fork_after_solving_gives_the_same_front():
+    code = """
+import multiprocessing, paper_repro as pr
+def run(seed): return pr.solve(pr.load_paper(), "improved", seed=seed, generations=20).points.tolist()
+here = [run(0), run(1)]
+with multiprocessing.get_context("fork").Pool(2) as pool: print(pool.map(run, [0, 1]) == here)
+"""
+    assert python("-c", code, timeout=120).stdout.strip() == "True"
+
+
+@pytest.mark.parametrize("call", ["'improved', generations=10**9", "time='last-delivery', time_limit=10**4"])
+def test_long_work_shows_progress_and_stops_on_ctrl_c(call):
+    code = f"""
+import signal, paper_repro as pr
+signal.signal(signal.SIGINT, signal.default_int_handler)
+pr.solvers.base.Clock.PATIENCE = 0
+pr.solve(pr.generate(500, 100), {call})
+"""
+    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as process:
+        try:
+            assert b"solving" in process.stderr.read(20)
+            process.send_signal(signal.SIGINT)
+            assert process.communicate(timeout=60)[1].rstrip().endswith(b"KeyboardInterrupt")
+        finally:
+            process.kill()
