@@ -1,0 +1,170 @@
+"""The figures of `make reproduce`."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import Patch
+
+from ...front import Front
+from ...problem import Problem
+from ...style import BLUE, GREEN, GREY, INK, MARKERS, ORANGE, PALETTE, RED, THOUSANDS, Picture, canvas, styled
+from ..experiment import Experiment, points_of
+
+NAMES = {"improved": "Improved NSGA-II", "nsga2": "NSGA-II"}
+COLOURS = {"improved": BLUE, "nsga2": ORANGE}
+SHAPES: dict[str, dict[str, Any]] = {
+    "nsga2": {"marker": "s", "ms": 7, "mfc": "none", "mew": 1.1, "color": ORANGE},
+    "improved": {"marker": "o", "ms": 3.2, "color": BLUE},
+}
+FLOOR = 1e-6  # a shortfall of 0 has no place on a logarithmic axis
+
+
+def _cost_and_time(axes: Any, time: str = "Total time (h)") -> None:
+    axes.set(xlabel="Cost (¥)", ylabel=time)
+    axes.xaxis.set_major_formatter(THOUSANDS)
+    axes.locator_params(axis="x", nbins=6)
+
+
+@styled
+def eligibility(problem: Problem) -> Picture:
+    """Who may print what."""
+    figure, axes = canvas(9, 4.4, problem.caveat)
+    assert problem.listed is not None
+    grid = pd.DataFrame(problem.eligible, problem.orders["id"], problem.printers["id"]).astype(int)
+    grid.loc[problem.relaxed["order"]] *= 2
+    grid = grid.reindex(problem.listed["id"], fill_value=0).T
+    grid = grid.iloc[np.argsort(problem.printers["technology"], kind="stable")]
+    rows = [f"{kind} {name}" for name, kind in problem.printers.set_index("id")["technology"][grid.index].items()]
+    look = {"cmap": ListedColormap(["#F2F2F2", BLUE, ORANGE]), "vmin": 0, "vmax": 2, "linewidths": 0.6}
+    sns.heatmap(grid, ax=axes, cbar=False, xticklabels=True, yticklabels=rows, **look)
+    axes.set(xlabel="Order", ylabel="Printer")
+    axes.tick_params(labelsize=7, length=0, labelrotation=0)
+    axes.grid(False)
+    keys = [Patch(color=BLUE, label="Eligible"), Patch(color=ORANGE, label="Eligible only with size waived")]
+    figure.legend(handles=keys[: 1 + bool(len(problem.relaxed))], loc="outside upper left", ncols=2)
+    return figure
+
+
+@styled
+def figure5(experiment: Experiment) -> Picture:
+    """Both pooled fronts over the exact one; below, how many runs found each exact point."""
+    grid = {"nrows": 2, "sharex": True, "height_ratios": [3, 1]}
+    figure, (top, bottom) = canvas(7, 5, experiment.problem.caveat, **grid)
+    seeds, (cost, time) = experiment.runs["seed"].nunique(), experiment.exact.T
+    top.step(cost, time, where="post", color=GREY, lw=1, label=f"Exact front: {len(cost)} points")
+    for name, shape in SHAPES.items():
+        found = experiment.found(name)
+        label = f"{NAMES[name]}, {seeds} run{'s' * (seeds > 1)} pooled: {np.count_nonzero(found)} of them"
+        top.plot(*points_of(experiment.pooled(name)).T, ls="", label=label, **shape)
+        bottom.plot(cost, found, ls="", **shape)
+    top.set_ylabel("Total time (h)")
+    top.legend(loc="upper right")
+    _cost_and_time(bottom, "Runs that found\nthe exact point")
+    bottom.set_ylim(-0.12 * seeds, 1.12 * seeds)
+    bottom.locator_params(axis="y", integer=True, nbins=3)
+    return figure
+
+
+@styled
+def convergence(experiment: Experiment) -> Picture:
+    """The hypervolume ratio early on, and what is still missing of it on a logarithmic axis."""
+    note = f"Lines are medians over seeds; bands hold the middle 80%. {experiment.problem.caveat}"
+    figure, (left, right) = canvas(8, 3.4, note, ncols=2)
+    table = experiment.convergence.assign(missing=lambda rows: (1 - rows["hv_ratio"]).clip(lower=FLOOR))
+    for name, dashes in (("nsga2", "--"), ("improved", "-")):
+        runs = table[table["algorithm"] == name]
+        for axes, column, rows in ((left, "hv_ratio", runs.query("generation <= 80")), (right, "missing", runs)):
+            look = {"color": COLOURS[name], "ls": dashes, "ax": axes, "legend": False, "label": NAMES[name]}
+            sns.lineplot(rows, x="generation", y=column, estimator="median", errorbar=("pi", 80), **look)
+    left.set(xlabel="Generation", ylabel="Hypervolume ratio", title="The first generations")
+    right.set(xlabel="Generation", ylabel=f"1 − ratio (at least {FLOOR:g})", yscale="log", title="What is missing")
+    left.legend(loc="lower right")
+    return figure
+
+
+def _paired_panel(axes: Any, values: pd.Series, label: str) -> None:
+    """A dot for each run, and a line between the two runs of a seed."""
+    wide = values.unstack("algorithm")[list(NAMES)]
+    shift = np.linspace(-0.12, 0.12, len(wide))  # so that equal runs do not hide each other
+    axes.plot([shift, 1 + shift], wide.to_numpy().T, color="#CCCCCC", lw=0.7, zorder=1)
+    for k, name in enumerate(NAMES):
+        sns.scatterplot(x=k + shift, y=wide[name].to_numpy(), color=COLOURS[name], marker=MARKERS[k], ax=axes)
+        axes.hlines(wide[name].median(), k - 0.25, k + 0.25, color=INK, lw=1.2)
+    axes.set_xticks([0, 1], ["Improved", "NSGA-II"])
+    axes.set(xlim=(-0.45, 1.45), ylabel=label)
+    axes.grid(axis="x", visible=False)
+
+
+@styled
+def quality(experiment: Experiment) -> Picture:
+    note = f"Grey lines join the runs of one seed; black bars are medians. {experiment.problem.caveat}"
+    figure, panels = canvas(8, 3.2, note, ncols=3)
+    labels = {
+        "hv_ratio": "Hypervolume ratio (higher is better)",
+        "igd_plus": "IGD+ (lower is better)",
+        "exact_points": f"Exact points found, of {len(experiment.exact)}",
+    }
+    for axes, (column, label) in zip(panels, labels.items(), strict=True):
+        _paired_panel(axes, experiment.per_run()[column], label)
+    panels[-1].locator_params(axis="y", integer=True)
+    return figure
+
+
+@styled
+def running_time(experiment: Experiment) -> Picture:
+    figure, axes = canvas(4, 3.2, f"One core, compiled beforehand. {experiment.problem.caveat}")
+    _paired_panel(axes, 1000 * experiment.per_run()["seconds"], "Running time (ms)")
+    return figure
+
+
+@styled
+def table6_audit(checked: pd.DataFrame, exact: Front) -> Picture:
+    figure, axes = canvas(7, 4.2, f"Lines join the two figures for one plan. {exact.problem.caveat}")
+    cost, time = (checked[[f"printed_{name}", f"evaluated_{name}"]].to_numpy().T for name in ("cost", "time_h"))
+    axes.plot(cost, time, color="#CCCCCC", lw=0.7)
+    axes.plot(cost[0], time[0], "s", color=RED, label="Table 6 as printed")
+    axes.plot(cost[1], time[1], "^", color=GREEN, label="The same plans by Eqs. 1-2 (all infeasible)")
+    axes.plot(exact.cost, exact.time, ".", color=INK, ms=4, label="Exact front of feasible plans")
+    _cost_and_time(axes)
+    figure.legend(loc="outside upper left", ncols=3, fontsize=8, columnspacing=1, handletextpad=0.2)
+    return figure
+
+
+@styled
+def readings(fronts: list[Front]) -> Picture:
+    """A panel for each way to treat the oversize orders, a front for each reading of transport."""
+    notes = " ".join(f"({'abc'[k]}) {front.problem.caveat}" for k, front in enumerate(fronts[::2]))
+    figure, panels = canvas(9, 3.4, notes, ncols=len(fronts) // 2)
+    for k, front in enumerate(fronts):
+        axes, reading = panels[k // 2], front.problem.reading
+        assert reading is not None
+        label = f"{reading.transport}: {len(front)} points"
+        axes.plot(front.cost, front.time, MARKERS[k % 2], ms=2.5, color=PALETTE[k % 2], label=label)
+        axes.set_title(f"({'abc'[k // 2]}) {reading.oversize}{', turning allowed' * reading.rotate}")
+        _cost_and_time(axes)
+        axes.locator_params(axis="x", nbins=4)
+    for axes in panels:
+        axes.legend(title="Transport by", loc="upper right", fontsize=8, handletextpad=0)
+    return figure
+
+
+@styled
+def last_delivery(total: Front, queued: Front) -> Picture:
+    """When the last delivery arrives, for the plans of each objective's exact front."""
+    figure, axes = canvas(7, 4.2, queued.problem.caveat)
+    waits = [total.plan(k).last_delivery for k in range(len(total))]
+    label = f"Planned for total time, as in the paper: {len(total)} plans"
+    axes.plot(total.cost, waits, "s", ms=5, mfc="none", color=ORANGE, label=label)
+    label = f"Planned for the last delivery: {len(queued)} plans, {queued.proof}"
+    axes.step(queued.cost, queued.time, ".-", where="post", color=BLUE, lw=1, label=label)
+    for k, offset, side in ((queued.knee, (0, -32), "left"), (-1, (0, -28), "right")):
+        text = f"{queued.time[k]:.1f} h for {queued.cost[k] / queued.cost[0] - 1:.1%} more"
+        pointer = {"textcoords": "offset points", "arrowprops": {"arrowstyle": "-", "color": GREY}}
+        axes.annotate(text, queued.points[k], offset, ha=side, **pointer)
+    _cost_and_time(axes, "Last delivery (h)")
+    axes.set_ylim(bottom=0)
+    figure.legend(loc="outside upper left")
+    return figure

@@ -1,0 +1,111 @@
+"""Running the notebooks with papermill, and turning them into an HTML report."""
+
+import hashlib
+import json
+import logging
+import platform
+import sys
+from collections.abc import Sequence
+from html import escape
+from importlib.metadata import distributions
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbconvert import HTMLExporter
+
+from .. import shipped
+from ..errors import InputError
+from ..files import staged
+from .runs import code_hash
+
+JOBS = {
+    "reproduce": ("01-instance", "02-runs", "03-tables", "04-comparison", "05-audit", "06-last-delivery"),
+    "study": ("07-improvements", "08-replanning"),
+}
+
+
+class NotebookError(RuntimeError):
+    """A cell failed."""
+
+
+class _OwnKernel(AsyncKernelManager):
+    """Starts the Python that runs this code, whatever kernels are installed on the machine."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+
+
+def run_notebooks(paths: Sequence[Path], out: Path, report: str, parameters: dict[str, Any]) -> Path:
+    """Run each notebook with those `parameters` that it declares. Gives the report's first page.
+
+    Nothing in `out` changes unless every notebook succeeds.
+    """
+    declared = {path: set(papermill.inspect_notebook(path)) for path in paths}
+    known = set().union(*declared.values()) - {"out"}
+    if unknown := sorted(set(parameters) - known):
+        raise InputError(f"no notebook has a parameter {', '.join(unknown)}; they have {', '.join(sorted(known))}")
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    with staged(out) as stage:
+        folder, titles = stage / "build" / report, {}
+        folder.mkdir(parents=True)
+        for number, path in enumerate(paths, 1):
+            print(f"[{number}/{len(paths)}] {path.name}", file=sys.stderr, flush=True)
+            given = {
+                name: value for name, value in (parameters | {"out": str(stage)}).items() if name in declared[path]
+            }
+            titles[path.stem] = _run(path, folder, given)
+        _write_index(folder, titles, _provenance(paths, parameters))
+    return out / "build" / report / "index.html"
+
+
+def _run(path: Path, folder: Path, parameters: dict[str, Any]) -> str:
+    """Execute one notebook and write its page. Gives its title."""
+    started = perf_counter()
+    options = {
+        "kernel_name": "python3",
+        "kernel_manager_class": _OwnKernel,
+        "extra_arguments": ["--log-level=ERROR"],
+        "stderr_file": sys.stderr,  # so that the cells' progress bars and warnings are seen
+    }
+    try:
+        notebook = papermill.execute_notebook(path, folder / path.name, parameters, progress_bar=False, **options)
+    except papermill.PapermillExecutionError as error:
+        raise NotebookError(f"{path.name} failed, and earlier outputs are unchanged.{error}") from None
+    title = str(notebook.cells[0].source).splitlines()[0].lstrip("# ")
+    exporter = HTMLExporter(exclude_input_prompt=True, exclude_output_prompt=True, mathjax_url="", require_js_url="")
+    exporter.log.setLevel(logging.ERROR)
+    page, _ = exporter.from_notebook_node(notebook, {"metadata": {"name": title}})
+    (folder / f"{path.stem}.html").write_text(page, encoding="utf-8")
+    print(f"      done in {perf_counter() - started:.0f} s", file=sys.stderr)
+    return title
+
+
+def _provenance(notebooks: Sequence[Path], parameters: dict[str, Any]) -> dict[str, Any]:
+    inputs = [*sorted(shipped.PAPER.glob("*.csv")), *notebooks]
+    return {
+        "parameters": parameters,
+        "seeds": list(range(parameters.get("seeds", 0))),
+        "python": platform.python_version(),
+        "platform": platform.platform(),
+        "code_sha256": code_hash(),
+        "input_sha256": {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in inputs},
+        "versions": dict(sorted((package.name.lower(), package.version) for package in distributions())),
+    }
+
+
+def _write_index(folder: Path, titles: dict[str, str], provenance: dict[str, Any]) -> None:
+    record = json.dumps(provenance, indent=2)
+    (folder / "provenance.json").write_text(record + "\n")
+    links = "".join(f'<li><a href="{escape(name)}.html">{escape(title)}</a></li>' for name, title in titles.items())
+    (folder / "index.html").write_text(
+        '<!doctype html><html lang="en"><meta charset="utf-8"><title>He et al. (2021) reproduced</title>'
+        '<body style="font: 16px/1.6 system-ui, sans-serif; max-width: 50rem; margin: 2rem auto">'
+        f"<h1>He et al. (2021) reproduced</h1><ol>{links}</ol>"
+        f"<details><summary>Parameters, seeds, input hashes and versions</summary><pre>{escape(record)}</pre>"
+        "</details></body></html>\n",
+        encoding="utf-8",
+    )

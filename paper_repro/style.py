@@ -1,0 +1,67 @@
+"""The look of every figure, and saving one so that a rebuild gives the same bytes."""
+
+import io
+import warnings
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which stays distinct with colour blindness.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED)
+GREY, INK = "#999999", "#222222"
+MARKERS = "os^Dv<"
+THOUSANDS = "{x:,.10g}"
+
+styled = mpl.rc_context(
+    {
+        "font.size": 9,
+        "axes.titlesize": 10,
+        "axes.titlelocation": "left",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.formatter.useoffset": False,
+        "grid.color": "#EBEBEB",
+        "legend.frameon": False,
+    }
+)
+
+
+class Picture(Figure):
+    """A figure that shows itself in a notebook without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return self._render("png", dpi=110)
+
+    def svg(self) -> str:
+        """For a web page. Its text is left to the browser, which has fonts for every script."""
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            text = self._render("svg", dpi=150, metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
+        return text[text.index(b"<svg") :].decode()
+
+    def save(self, out: str | Path, name: str) -> "Picture":
+        """Write PNG and PDF in `out`/figures."""
+        path = Path(out, "figures", name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.with_suffix(".png").write_bytes(self._render("png", dpi=200))
+        path.with_suffix(".pdf").write_bytes(self._render("pdf", dpi=300, metadata={"CreationDate": None}))
+        return self
+
+    def _render(self, kind: str, **options: Any) -> bytes:
+        buffer = io.BytesIO()
+        with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "paper_repro", "pdf.fonttype": 42}):
+            self.savefig(buffer, format=kind, **options)
+        return buffer.getvalue()
+
+
+def canvas(width: float, height: float, note: str = "", **grid: Any) -> tuple[Picture, Any]:
+    """A figure of this many inches and its axes, with a footnote."""
+    figure = Picture((width, height), layout="constrained")
+    if note:
+        figure.supxlabel(note, x=0.01, ha="left", fontsize=7.5, color="#555555", parse_math=False, wrap=True)
+    return figure, figure.subplots(**grid)

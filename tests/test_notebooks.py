@@ -1,0 +1,154 @@
+"""Runs the real notebooks, and checks the values that they write."""
+
+import json
+import os
+import shutil
+import sys
+
+import nbformat
+import numpy as np
+import pandas as pd
+import papermill
+import pytest
+
+import paper_repro as pr
+from paper_repro import cli
+from paper_repro.study.notebooks import JOBS, NotebookError, run_notebooks
+
+from .oracles import ROOT, assert_same_points, expected_front, python
+
+HOLD_RUNNING_TIMES = ("running_time", "table5", "audit_verdicts")
+
+
+def outputs(folder):
+    files = [*(folder / "figures").iterdir(), *(folder / "data" / "results").iterdir()]
+    return {path.name: path.read_bytes() for path in files if not path.name.startswith(HOLD_RUNNING_TIMES)}
+
+
+def notebook(path, *cells):
+    """A notebook whose first code cell holds its parameters."""
+    code = [nbformat.v4.new_code_cell(source) for source in cells]
+    code[0].metadata.tags = ["parameters"]
+    kernel = {"name": "python3", "display_name": "Python", "language": "python"}
+    cells = [nbformat.v4.new_markdown_cell("# Title"), *code]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
+    return path
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    """A relative path with a space in it, from another folder than the checkout."""
+    folder = tmp_path_factory.mktemp("reproduce")
+    result = python("-m", "paper_repro", "reproduce", "--out", "my results", cwd=folder)
+    assert result.returncode == 0, result.stderr
+    assert "[6/6]" in result.stderr
+    return folder / "my results"
+
+
+def test_the_exact_fronts_are_the_reference_ones(out):
+    for name, reference in (("exact_front", "total"), ("last_delivery_front", "last_delivery")):
+        table = pd.read_csv(out / f"data/results/{name}.csv")
+        assert_same_points(table[["cost", "time_h"]].to_numpy(), expected_front(reference))
+
+
+def test_scores_match_a_plain_calculation(out):
+    runs, fronts = (pd.read_csv(out / f"data/results/{name}.csv") for name in ("runs", "fronts"))
+    assert runs.groupby("algorithm").seed.apply(list).to_dict() == {"improved": [*range(10)], "nsga2": [*range(10)]}
+    exact = expected_front("total")
+    low, span = exact.min(axis=0), np.ptp(exact, axis=0)
+    exact = (exact - low) / span
+
+    def area(points):
+        return np.diff(points[:, 0].clip(max=1.1), append=1.1) @ (1.1 - points[:, 1])
+
+    for run in runs.itertuples():
+        points = fronts[(fronts.algorithm == run.algorithm) & (fronts.seed == run.seed)][["cost", "time_h"]]
+        points = (points.to_numpy() - low) / span
+        behind = np.linalg.norm((points - exact[:, None]).clip(min=0), axis=2).min(axis=1)
+        expected = area(points) / area(exact), behind.mean(), np.sum(behind < 1e-6)
+        assert (run.hv_ratio, run.igd_plus, run.exact_points) == pytest.approx(expected, abs=1e-6)
+
+
+def test_table5_has_the_published_rows_and_the_means_of_the_runs(out, paper):
+    table, published = pd.read_csv(out / "figures/table5.csv"), pd.read_csv(ROOT / "data/paper/table5.csv")
+    assert list(table.columns[:8]) == ["source", *published.columns]
+    assert table.query("source == 'published'")[published.columns].values.tolist() == published.values.tolist()
+    for row in table.query("source == 'regenerated'").itertuples():
+        fronts = [pr.solve(paper, row.algorithm, seed=seed) for seed in range(10)]
+        assert row.cost_average_1e4 == pytest.approx(np.mean([front.cost.mean() for front in fronts]) / 1e4)
+        assert row.time_sd_h == pytest.approx(np.std([front.time.mean() for front in fronts], ddof=1))
+        assert row.time_optimal_h == pytest.approx(min(front.time.min() for front in fronts))
+
+
+def test_table6_has_feasible_plans_that_add_up(out, paper):
+    table, pooled = pd.read_csv(out / "figures/table6.csv"), pd.read_csv(out / "figures/table6_all.csv")
+    assert len(table) == 11 and list(table.cost.iloc[[0, -1]]) == [pooled.cost.min(), pooled.cost.max()]
+    for row in table.itertuples():
+        cells = np.arange(50), np.array(row.assignment.split(), int) - 1
+        hours = paper.print_time + paper.travel_time
+        assert (paper.cost[cells].sum(), hours[cells].sum()) == pytest.approx((row.cost, row.time_h))
+
+
+def test_the_audit_finds_the_known_faults(out):
+    table = pd.read_csv(out / "figures/audit_table6.csv")
+    assert table[["infeasible_orders", "wrong_technology"]].agg(["min", "max"]).values.tolist() == [[40, 31], [43, 36]]
+    assert (round(table.evaluated_cost[0]), round(table.evaluated_time_h[0], 1)) == (62239, 974.5)
+    verdicts = pd.read_csv(out / "figures/audit_verdicts.csv")
+    assert list(verdicts.Published) == ["-2.2%", "-0.6%", "-6.2%", "unknown"]
+    assert "The printed cost changes by ¥+338" in (out / "build/report/05-audit.html").read_text(encoding="utf-8")
+
+
+def test_every_format_is_written_with_its_caveat_and_provenance(out):
+    for name in ("table5", "table6"):
+        for suffix in ("csv", "md", "tex"):
+            assert "waived: orders 1, 3, 34" in (out / f"figures/{name}.{suffix}").read_text(encoding="utf-8")
+    assert (out / "figures/figure5.png").read_bytes().startswith(b"\x89PNG")
+    assert (out / "figures/figure5.pdf").read_bytes().startswith(b"%PDF")
+    record = json.loads((out / "build/report/provenance.json").read_text())
+    assert record["seeds"] == [*range(10)] and record["versions"]["numpy"] == np.__version__
+    assert "orders.csv" in record["input_sha256"]
+
+
+def test_the_notebooks_on_their_own_defaults_write_the_same_bytes_again(out, tmp_path):
+    """As in JupyterLab: in their own folder, with no parameters given."""
+    shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
+    for name in JOBS["reproduce"]:
+        papermill.execute_notebook(tmp_path / f"notebooks/{name}.ipynb", None, cwd=tmp_path / "notebooks")
+    first, again = outputs(out), outputs(tmp_path)
+    assert len(first) > 25 and first.keys() == again.keys()
+    assert [name for name in first if first[name] != again[name]] == []
+
+
+def test_every_option_is_a_parameter_of_some_notebook():
+    for job, names in JOBS.items():
+        declared = set().union(*(papermill.inspect_notebook(ROOT / f"notebooks/{name}.ipynb") for name in names))
+        assert {option.name for option in cli.main.commands[job].params} <= declared
+
+
+def test_notebooks_are_stored_without_outputs():
+    for path in (ROOT / "notebooks").glob("*.ipynb"):
+        assert not any(cell.get("outputs") for cell in nbformat.read(path, 4).cells), path
+
+
+def test_a_misspelt_parameter_is_refused(tmp_path):
+    with pytest.raises(pr.InputError, match="no notebook has a parameter seedz; they have seeds"):
+        run_notebooks([notebook(tmp_path / "a.ipynb", "seeds = 1")], tmp_path, "report", {"seedz": 2})
+
+
+def test_a_failing_cell_fails_the_run_and_leaves_earlier_outputs_whole(tmp_path):
+    (tmp_path / "table.csv").write_text("earlier")
+    path = notebook(tmp_path / "a.ipynb", "out = '.'", "open(f'{out}/table.csv', 'w').write('half')", "1 / 0")
+    with pytest.raises(NotebookError, match=r"(?s)a\.ipynb failed.*ZeroDivisionError"):
+        run_notebooks([path], tmp_path, "report", {})
+    assert (tmp_path / "table.csv").read_text() == "earlier"
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.ipynb", "table.csv"]
+
+
+def test_a_kernel_from_another_environment_is_not_used(tmp_path, monkeypatch):
+    (tmp_path / "kernels/python3").mkdir(parents=True)
+    stranger = {"argv": [os.fspath(tmp_path / "no-python")], "display_name": "Other", "language": "python"}
+    (tmp_path / "kernels/python3/kernel.json").write_text(json.dumps(stranger))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
+    path = notebook(tmp_path / "a.ipynb", "out = '.'", "import sys; print(sys.prefix, file=open(f'{out}/who', 'w'))")
+    run_notebooks([path], tmp_path, "report", {})
+    assert (tmp_path / "who").read_text().strip() == sys.prefix

@@ -1,0 +1,63 @@
+import os
+import re
+import subprocess
+import sys
+import tomllib
+import zipfile
+
+import pandas as pd
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+from .oracles import ROOT, python
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
+def make(*arguments, **environment):
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(("MAKE", "MFLAGS"))}
+    return subprocess.run(["make", *arguments], cwd=ROOT, env=inherited | environment, capture_output=True, text=True)
+
+
+def test_environment_yml_is_in_step_with_pyproject():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    tools = {f"python{PROJECT['requires-python']}", "make", "pip", "--editable=.[test,bench]"}
+    assert {*conda, *pip["pip"]} == {*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["dask"], *tools}
+
+
+def test_the_lock_pins_every_dependency_and_names_no_host():
+    text = (ROOT / "requirements.lock").read_text()
+    pins = dict(re.findall(r"^([\w-]+)==(\S+)", text, re.MULTILINE))
+    assert "://" not in text
+    for lines in (PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()):
+        for requirement in map(Requirement, lines):
+            assert pins[requirement.name] in requirement.specifier
+
+
+@pytest.mark.parametrize(("setting", "message"), [("SEEDZ=3", "--seedz"), ("MUTATION_RATE=2", "from 0 to 1")])
+def test_make_uses_an_active_conda_environment_and_refuses_bad_parameters(setting, message):
+    result = make("reproduce", setting, CONDA_DEFAULT_ENV="paper-repro", CONDA_PREFIX=sys.prefix)
+    assert result.stdout.startswith(f'"{sys.prefix}/bin/python" -m paper_repro reproduce')
+    assert result.returncode != 0 and message in result.stderr
+
+
+def test_make_help_lists_every_target():
+    targets = re.search(r"\.PHONY: (.*)", (ROOT / "Makefile").read_text())[1].split()
+    assert re.findall(r"make (\S+)", make("help").stdout) == targets
+
+
+def test_the_wheel_does_the_whole_job_outside_the_checkout_with_other_parameters(tmp_path):
+    built = python("-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
+    assert built.returncode == 0, built.stderr
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
+    where = python("-c", "from paper_repro import shipped; print(shipped.NOTEBOOKS)", **options).stdout
+    assert where.startswith(str(tmp_path / "site"))
+    given = ["--seeds", "2", "--population", "9", "--generations", "5", "--transport", "distance", "--oversize", "skip"]
+    result = python("-m", "paper_repro", "reproduce", "--out", "out", *given, **options)
+    assert result.returncode == 0, result.stderr
+    runs, exact = (pd.read_csv(tmp_path / f"out/data/results/{name}.csv") for name in ("runs", "exact_front"))
+    assert len(runs) == 4 and runs.points.max() <= 9 and len(exact) == 15
+    assert pd.read_csv(tmp_path / "out/data/results/convergence.csv").generation.max() == 5
