@@ -4,6 +4,7 @@ from .errors import InputError, InputWarning, NoPlanError, TooLargeError
 from .front import Front
 from .instances import generate, load_paper
 from .plan import Plan, evaluate
+from .planning.reader import read_problem, replan
 from .problem import Problem
 from .solve import solve
 
@@ -18,5 +19,7 @@ __all__ = [
     "evaluate",
     "generate",
     "load_paper",
+    "read_problem",
+    "replan",
     "solve",
 ]

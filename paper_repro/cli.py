@@ -10,7 +10,12 @@ import click
 
 from . import shipped
 from .errors import InputError, InputWarning, NoPlanError, TooLargeError
+from .files import refuse_overwrite, staged
+from .front import check_limits
 from .model import OVERSIZES, TRANSPORTS, Reading
+from .plan import OBJECTIVES
+from .planning.reader import read_problem
+from .solve import SOLVERS, solve
 from .solvers.nsga2 import Settings
 
 option = partial(click.option, show_default=True)
@@ -94,3 +99,74 @@ def _run_notebooks(job: str, out: Path, parameters: dict[str, Any]) -> None:
 def reproduce(out: Path, **parameters: Any) -> None:
     """Regenerate Tables 5 and 6 and Figure 5, beside the exact front."""
     _run_notebooks("reproduce", out, parameters)
+
+
+def _sizes(context: click.Context, option: click.Parameter, text: str) -> list[int]:
+    return [click.IntRange(1)(size, option, context) for size in text.split(",")]
+
+
+@main.command()
+@_run_options(seeds=30)
+@option("--sizes", default="50,200,500", callback=_sizes, help="Orders in each simulated instance.")
+@option("--streams", type=click.IntRange(1), default=20, help="Simulated streams of orders, for re-planning.")
+@option("--workers", type=click.IntRange(1), help="Threads on this machine.  [default: one for each core]")
+@option("--scheduler", metavar="ADDRESS", help="Send the runs to this Dask cluster instead.")
+def study(out: Path, **parameters: Any) -> None:
+    """Test the paper's two improvements, and re-planning against dispatch rules. Resumes if interrupted."""
+    _run_notebooks("study", out, parameters | {"store": str(out.resolve() / "build" / "runs")})
+
+
+@main.command()
+@click.argument("printers", type=click.Path(path_type=Path))
+@click.argument("orders", type=click.Path(path_type=Path))
+@option("--out", type=FOLDER, required=True, help="Gets the CSV files, the workbook and the page.")
+@option("--budget", type=float, help="Take the fastest plan within this cost.")
+@option("--deadline", type=float, metavar="HOURS", help="Take the cheapest plan within this time.")
+@option("--time", type=click.Choice(OBJECTIVES), default="last-delivery", help="Latest arrival, or the sum of hours.")
+@option("--solver", type=click.Choice(sorted({name for names in SOLVERS.values() for name in names})), default="auto")
+@option("--seed", default=0, help="For the solvers that draw at random.")
+@option("--time-limit", type=float, metavar="SECONDS", help="For last delivery, 10 by default (60 for exact).")
+@_reading_options(oversize="skip")
+@option("--rotate", is_flag=True, help="Allow parts to be turned.")
+@option("--previous", type=click.Path(path_type=Path), help="Re-plan from this plan.csv or plan.xlsx. Needs --now.")
+@option("--now", type=float, metavar="HOUR", help="The hour on the previous plan's clock.")
+@option("--encoding", metavar="NAME", help="Of text files that are not Unicode, such as cp1250.")
+def plan(printers: Path, orders: Path, out: Path, budget: float | None, deadline: float | None, **options: Any) -> None:
+    """Make a plan from a list of PRINTERS and a list of ORDERS (CSV, TSV or XLSX).
+
+    Without --budget or --deadline it takes the knee, beyond which more money buys little time.
+    """
+    from .planning.outputs import FILES, write
+    from .planning.report import Report
+
+    inputs = [path for path in (printers, orders, options["previous"]) if path]
+    for name in FILES:
+        refuse_overwrite(out / name, inputs)
+    check_limits(budget, deadline)
+    solving = {name: options.pop(name) for name in ("solver", "time", "seed", "time_limit")}
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            problem = read_problem(printers, orders, **options)
+    finally:
+        for warning in caught:
+            warnings.warn(warning.message, stacklevel=1)
+    click.echo(f"Solving for {problem.n_orders:,} jobs and {problem.n_printers:,} printers.", err=True)
+    front = solve(problem, **solving)
+    assumed = [str(warning.message) for warning in caught if warning.category is InputWarning]
+    report = Report(front, front.pick(budget=budget, deadline=deadline), assumed)
+    write(report, out, inputs)
+    for name, value in (report.summary | {"Open": f"{out / 'plan.html'} or {out / 'plan.xlsx'}"}).items():
+        click.echo(f"{name + ':':<15}{value}")
+
+
+@main.command()
+@click.argument("folder", type=FOLDER)
+def examples(folder: Path) -> None:
+    """Copy the example files into FOLDER, as templates."""
+    paths = sorted(shipped.EXAMPLES.glob("*.csv"))
+    if taken := [str(folder / path.name) for path in paths if (folder / path.name).exists()]:
+        raise InputError(f"would overwrite {', '.join(taken)}: choose another folder")
+    with staged(folder) as stage:
+        for path in paths:
+            (stage / path.name).write_bytes(path.read_bytes())
+    click.echo("\n".join(str(folder / path.name) for path in paths))

@@ -5,6 +5,8 @@ from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
 
+MOST_LISTED = 1000  # problems in one message
+
 
 class InputError(ValueError):
     """Tables or arguments that cannot be used. `problems` has one line for each fault."""
@@ -16,7 +18,8 @@ class InputError(ValueError):
     def __str__(self) -> str:
         if len(self.problems) == 1:
             return self.problems[0]
-        return "\n  ".join([f"{len(self.problems)} problems:", *self.problems])
+        more = [f"and {len(self.problems) - MOST_LISTED:,} more"] * (len(self.problems) > MOST_LISTED)
+        return "\n  ".join([f"{len(self.problems):,} problems:", *self.problems[:MOST_LISTED], *more])
 
 
 class InputWarning(UserWarning):

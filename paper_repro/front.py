@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property
-from html import escape
 from operator import index
 
 import numpy as np
@@ -10,10 +9,16 @@ import pandas as pd
 
 from .errors import NoPlanError, check_number
 from .plan import OBJECTIVES, Plan
-from .problem import Problem
+from .problem import Problem, card
 from .solvers.base import Array, Solution
 
 ROUNDING = 1e-9  # a plan over a limit by this share of it still meets it
+
+
+def check_limits(budget: float | None, deadline: float | None) -> None:
+    for name, limit in (("budget", budget), ("deadline", deadline)):
+        if limit is not None and limit != math.inf:
+            check_number(name, limit)
 
 
 class Front:
@@ -80,9 +85,7 @@ class Front:
 
         With both, it is the cheapest plan that meets both. Raises NoPlanError if there is none.
         """
-        for name, limit in (("budget", budget), ("deadline", deadline)):
-            if limit is not None and limit != math.inf:
-                check_number(name, limit)
+        check_limits(budget, deadline)
         if budget is None and deadline is None:
             return self.plan(self.knee)
         # Points up to `dearest` are within the budget; those from `slowest` on meet the deadline.
@@ -131,4 +134,4 @@ class Front:
 
     def _repr_html_(self) -> str:
         table = self.to_frame().to_html(max_rows=8, float_format="{:,.2f}".format)
-        return f"<p><b>Front:</b> {escape(self._headline())}</p>{table}"
+        return card("Front", [self._headline()], table)

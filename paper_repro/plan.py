@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from html import escape
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .errors import InputError, check_choice
-from .problem import Problem
+from .problem import Problem, card
 from .solvers.base import Array
 
 if TYPE_CHECKING:
@@ -101,7 +100,7 @@ class Plan:
 
     def _repr_html_(self) -> str:
         table = self.jobs.to_html(index=False, max_rows=12, float_format="{:,.2f}".format)
-        return f"<p><b>Plan:</b> {escape(self._headline())}</p>{table}"
+        return card("Plan", [self._headline()], table)
 
 
 def evaluate(problem: Problem, assignment: ArrayLike, *, time: str = "total") -> Plan:

@@ -151,8 +151,7 @@ class Problem:
         return f"<Problem: {self._headline()}{'. ' * bool(self.caveat)}{self.caveat}>"
 
     def _repr_html_(self) -> str:
-        lines = [self._headline(), str(self.reading or ""), self.caveat]
-        return "<p><b>Problem:</b> " + "<br>".join(escape(line) for line in lines if line) + "</p>"
+        return card("Problem", [self._headline(), str(self.reading or ""), self.caveat])
 
 
 @dataclass(frozen=True)
@@ -183,6 +182,12 @@ def split_into_lots(orders: pd.DataFrame) -> pd.DataFrame:
     before = np.arange(len(row)) - (np.cumsum(counts) - counts)[row]
     lots = orders.iloc[row].drop(columns="lot_size", errors="ignore").reset_index(drop=True)
     return lots.assign(quantity=np.minimum(size[row], quantity[row] - before * size[row]), lot=before + 1)
+
+
+def card(title: str, lines: list[str], table: str = "") -> str:
+    """HTML for a notebook. The classes keep MathJax from reading an id with $ in it as mathematics."""
+    text = "<br>".join(escape(line) for line in lines if line)
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{title}:</b> {text}</p>{table}</div>'
 
 
 def _name_some(ids: list[str], most: int = 10) -> str:

@@ -1,6 +1,7 @@
 """The look of every figure, and saving one so that a rebuild gives the same bytes."""
 
 import io
+import textwrap
 import warnings
 from pathlib import Path
 from typing import Any
@@ -63,5 +64,6 @@ def canvas(width: float, height: float, note: str = "", **grid: Any) -> tuple[Pi
     """A figure of this many inches and its axes, with a footnote."""
     figure = Picture((width, height), layout="constrained")
     if note:
-        figure.supxlabel(note, x=0.01, ha="left", fontsize=7.5, color="#555555", parse_math=False, wrap=True)
+        lines = textwrap.fill(note, int(16.5 * width))  # matplotlib's own wrapping would parse $ as mathematics
+        figure.supxlabel(lines, x=0.01, ha="left", fontsize=7.5, color="#555555", parse_math=False)
     return figure, figure.subplots(**grid)

@@ -12,6 +12,8 @@ import numpy as np
 
 from .base import SAME, Array, Pairs, Solution, nondominated
 
+MOST_RECOUNTED = 30_000_000  # points × orders; a larger front keeps the charges in its last digits
+
 
 def _charge(pairs: Pairs) -> float:
     return 4 * SAME * max(1.0, float(pairs.most(pairs.cost).sum()))
@@ -28,8 +30,10 @@ def steady(solution: Solution, pairs: Pairs, before: Array, queued: bool) -> Sol
     slack = _charge(pairs) * pairs.n_orders
     kept = nondominated(solution.cost, solution.time, slack=slack)
     bound = None if solution.bound is None else np.maximum(solution.bound - [slack, 0], 0)
-    plans = _Plans(solution, kept, pairs, before, queued)
-    return replace(solution, cost=solution.cost[kept], time=solution.time[kept], plan=plans, bound=bound)
+    plans, cost = _Plans(solution, kept, pairs, before, queued), solution.cost[kept]
+    if len(kept) * max(pairs.n_orders, 1000) <= MOST_RECOUNTED:
+        cost = np.array([pairs.cost[solution.plan(k)].sum() for k in kept])
+    return replace(solution, cost=cost, time=solution.time[kept], plan=plans, bound=bound)
 
 
 @dataclass

@@ -113,7 +113,7 @@ def run_all(
                 future = pool.submit(perform, run, code_hash())
                 waiting[future] = k
                 stack.callback(future.cancel)  # on Ctrl-C or an error, drop what has not started
-        bar = tqdm(desc="runs", total=len(runs), initial=len(results), delay=2, disable=not progress)
+        bar = tqdm(desc="runs", total=len(runs), initial=len(results), delay=2, mininterval=1, disable=not progress)
         stack.enter_context(bar)
         for future in as_completed(waiting):
             k = waiting[future]

@@ -1,0 +1,37 @@
+"""Runs the benchmarks and prints their tables as Markdown. Takes about ten minutes in all."""
+
+import platform
+from importlib.metadata import version
+from pathlib import Path
+
+import click
+
+from .harness import pin, processor
+
+PARTS = ("nsga2", "exact", "scale", "cores", "delivery", "anytime")
+FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+
+
+@click.command(help=__doc__)
+@click.option("--only", default=",".join(PARTS), show_default=True, help="Parts to run; empty for none.")
+@click.option("--minkowski", type=FOLDER, help="Also check Lyngesen et al.'s instances in this folder.")
+@click.option("--rcmax", type=FOLDER, help="Also solve Fanjul-Peyro and Ruiz's instances in this folder.")
+def main(only: str, minkowski: Path | None, rcmax: Path | None) -> None:
+    parts = [part for part in only.split(",") if part]
+    if unknown := set(parts) - set(PARTS):
+        raise click.BadParameter(f"{', '.join(unknown)} is not one of {', '.join(PARTS)}", param_hint="--only")
+    pinned = pin(1)  # before any peer starts its threads
+    from . import last_delivery, published, total_time
+
+    versions = ", ".join(f"{name} {version(name)}" for name in ("numba", "pygmo", "pymoo", "pymoors", "highspy"))
+    print(f"{processor()}, {'one core' if pinned else 'NOT PINNED'}, Python {platform.python_version()}, {versions}")
+    for part in parts:
+        (vars(total_time) | vars(last_delivery))[part]()
+    if minkowski:
+        published.minkowski(minkowski)
+    if rcmax:
+        published.rcmax(rcmax)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,63 @@
+"""From a text file's bytes to its text."""
+
+import codecs
+import re
+import warnings
+from contextlib import suppress
+
+from ..errors import InputError, InputWarning
+
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    "\ufeff".encode("gb18030"): "gb18030",
+}
+CODE_PAGES = ["gb18030", "cp932", "cp949", "cp950", "cp874", *(f"cp125{k}" for k in range(9))]
+SAMPLE = 200_000  # bytes: enough to guess from
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> str:
+    """Unicode is recognised. A code page is not marked, so unless it is given it is guessed, with a warning."""
+    guess, head = None, data[:1000]
+    known = next((codec for mark, codec in MARKS.items() if data.startswith(mark)), None)
+    if not known and head.count(0) > len(head) / 5:
+        known = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if not known and _try(data, "utf-8") is None:
+        known = encoding or (guess := _guess(data))
+    codec = known or "utf-8"
+    try:
+        text = data.decode(codec)
+    except LookupError:
+        raise InputError(f"there is no encoding called {encoding!r}") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{name}, row {line}: not {codec} text; save it as CSV UTF-8 or XLSX") from None
+    if guess and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
+        advice = "If that is wrong, save it as CSV UTF-8 or give its encoding."
+        warnings.warn(f"{name} is not Unicode. Read as {guess}, it has {word[0]!r}. {advice}", InputWarning, 2)
+    return text.removeprefix("\ufeff").removesuffix("\x1a")
+
+
+def _try(data: bytes, codec: str) -> str | None:
+    with suppress(UnicodeDecodeError):
+        return data.decode(codec)
+    return None
+
+
+def _guess(data: bytes) -> str | None:
+    """A table has too few words for a detector, so the two commonest cases are tried first."""
+    if chinese := _try(data, "gb18030"):
+        signs = [sign.encode("gb18030") for sign in re.sub(r"[\x00-\x7f]+", "", chinese)[:SAMPLE]]
+        everyday = sum(0xA1 <= sign[0] <= 0xD7 and sign[1] >= 0xA1 for sign in signs)  # GB 2312, level 1
+        if everyday > 0.6 * len(signs):
+            return "gb18030"
+    if (western := _try(data, "cp1252")) and not re.search(r"[^\x00-\x7f]{4}|[£¥³¹¿][a-zà-ÿ]", western):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(word for word in re.split(rb"[\x00-\x3f]+", data) if not word.isascii())
+    matches = from_bytes(words[:SAMPLE], cp_isolation=CODE_PAGES)
+    return next((codec for codec in [*(match.encoding for match in matches), *CODE_PAGES] if _try(data, codec)), None)

@@ -1,0 +1,151 @@
+"""Widgets for trying settings and sliding along the front in JupyterLab."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import ipywidgets as ui
+import pandas as pd
+
+from ..errors import InputError, InputWarning, TooLargeError
+from ..front import Front
+from ..instances import paper_table
+from ..model import OVERSIZES, TRANSPORTS, Reading
+from ..problem import Problem
+from ..solve import SOLVERS, solve
+from .outputs import csv_bytes, workbook
+from .page import page, section
+from .reader import read_tables
+from .report import Report
+
+PAPER, OWN = "The paper's instance", "My own files"
+
+
+def _field(kind: Any, label: str, **options: Any) -> Any:
+    return kind(description=label, style={"description_width": "6.5em"}, layout={"width": "19em"}, **options)
+
+
+class Explorer:
+    """A change of data reads again, a change of setting solves again, and the slider only draws again."""
+
+    def __init__(self) -> None:
+        self.source = _field(ui.Dropdown, "Data", options=[PAPER, OWN])
+        self.uploads = {
+            kind: ui.FileUpload(description=f"Upload {kind}", accept=".csv,.tsv,.txt,.xlsx", layout={"width": "19em"})
+            for kind in ("printers", "orders")
+        }
+        self.time = _field(ui.Dropdown, "Objective", options=["last-delivery", "total"])
+        self.solver = _field(ui.Dropdown, "Solver", options=SOLVERS[self.time.value])
+        self.seed = _field(ui.IntText, "Seed", value=0)
+        self.time_limit = _field(ui.FloatText, "Time limit, s", value=3)
+        self.reading = {
+            "alpha": _field(ui.FloatText, "α, km/h", value=Reading.alpha),
+            "beta": _field(ui.FloatText, "β", value=Reading.beta),
+            "transport": _field(ui.Dropdown, "Transport", options=TRANSPORTS),
+            "oversize": _field(ui.Dropdown, "Oversize", options=OVERSIZES, value="relax"),
+            "rotate": _field(ui.Checkbox, "Parts may be turned"),
+        }
+        self.taken_out = _field(
+            ui.SelectMultiple, "Take out", rows=4, tooltip="Ctrl-click to add or put back a printer"
+        )
+        self.point = ui.IntSlider(description="Cheap to fast", continuous_update=False, layout={"width": "98%"})
+        self.point.style.description_width = "initial"
+        self.message, self.downloads, self.content = ui.HTML(), ui.HTML(), ui.HTML()
+        self.report: Report | None = None
+        self._tables: tuple[pd.DataFrame, pd.DataFrame] | None = None
+        self._front: Front | None = None
+        self._warnings: list[str] = []
+        self._busy = False
+
+        settings = [self.time, self.solver, self.seed, self.time_limit, *self.reading.values(), self.taken_out]
+        steps = {self.source: self._switch, self.point: self._draw} | dict.fromkeys(settings, self._solve)
+        for widget, step in (steps | dict.fromkeys(self.uploads.values(), self._use_upload)).items():
+            widget.observe(lambda _, step=step: self._attempt(step), "value")
+        rows = [[self.source, *self.uploads.values()], settings]
+        boxes = [ui.HBox(row, layout={"flex_flow": "row wrap"}) for row in rows]
+        self.view = ui.VBox([*boxes, self.point, self.message, self.downloads, self.content])
+        self._attempt(self._switch)
+
+    def _ipython_display_(self) -> None:
+        from IPython.display import display
+
+        display(self.view)
+
+    def _attempt(self, step: Callable[[], None]) -> None:
+        """Run a step. An error becomes a message, and takes the outdated plan away."""
+        if self._busy:  # a step is setting a widget
+            return
+        self._busy, self.message.value = True, "Working…"
+        try:
+            step()
+            self.message.value = ""
+        except Exception as error:  # in a callback it would otherwise vanish into a log
+            text = str(error) if isinstance(error, InputError | TooLargeError) else repr(error)
+            self.message.value = f'<pre role="alert" style="color: #a00; white-space: pre-wrap">{escape(text)}</pre>'
+            self.report, self._front, self.downloads.value, self.content.value = None, None, "", ""
+        finally:
+            self._busy, self.point.disabled = False, self._front is None
+
+    def _use_upload(self) -> None:
+        self.source.value = OWN
+        self._switch()
+
+    def _switch(self) -> None:
+        self._tables, self.taken_out.options = None, ()
+        self.reading["oversize"].value = "relax" if self.source.value == PAPER else "skip"
+        self._solve()
+
+    def _read(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        self._warnings = []
+        if self.source.value == PAPER:
+            return paper_table("printers"), paper_table("orders")
+        if waiting := [kind for kind, upload in self.uploads.items() if not upload.value]:
+            raise InputError(f"Upload your {' and '.join(waiting)}.")
+        files = []
+        for upload in self.uploads.values():
+            files.append(file := io.BytesIO(upload.value[0]["content"]))
+            file.name = upload.value[0]["name"]
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            tables = read_tables(files[0], files[1])
+        self._warnings = [str(warning.message) for warning in caught if warning.category is InputWarning]
+        return tables
+
+    def _solve(self) -> None:
+        if self.solver.options != (solvers := SOLVERS[self.time.value]):
+            chosen, self.solver.options = self.solver.value, solvers
+            self.solver.value = chosen if chosen in solvers else "auto"
+        if self._tables is None:
+            self._tables = self._read()
+            self.taken_out.options = [("(none)", ""), *((name, name) for name in self._tables[0]["id"])]
+        printers, orders = self._tables
+        printers = printers[~printers["id"].isin(self.taken_out.value)].reset_index(drop=True)
+        if printers.empty:
+            raise InputError("Every printer is taken out.")
+        reading = Reading(**{name: widget.value for name, widget in self.reading.items()})
+        options = {"time": self.time.value, "seed": self.seed.value, "time_limit": self.time_limit.value}
+        self._front = solve(
+            Problem.from_tables(printers, orders, reading), self.solver.value, progress=False, **options
+        )
+        self.point.max = len(self._front) - 1
+        self.point.value = self._front.knee
+        self._draw()
+
+    def _draw(self) -> None:
+        assert self._front is not None
+        report = self.report = Report(self._front, self._front.plan(self.point.value), self._warnings)
+        content = self.content.value = section(report)
+        files = {
+            "plan.xlsx": workbook(report),
+            "plan.html": page(report, content).encode(),
+            "plan.csv": csv_bytes(report.jobs),
+            "unassigned.csv": csv_bytes(report.plan.problem.unassigned),
+        }
+        self.downloads.value = "Download: " + " · ".join(
+            f'<a download="{name}" style="color: #0072B2; text-decoration: underline" '
+            f'href="data:application/octet-stream;base64,{base64.b64encode(data).decode()}">{name}</a>'
+            for name, data in files.items()
+        )

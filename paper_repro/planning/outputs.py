@@ -1,0 +1,64 @@
+"""A plan as CSV files and a workbook, and the folder that holds them with its page."""
+
+import io
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from ..files import staged
+from .cells import guard
+from .page import page
+from .report import Report
+from .sheets import SHEET_ROWS
+
+FILES = ("plan.csv", "front.csv", "unassigned.csv", "changes.csv", "plan.xlsx", "plan.html")
+
+
+def write(report: Report, folder: Path, inputs: Iterable[Path] = ()) -> None:
+    """Write all of FILES or none, and never over one of `inputs`."""
+    tables = report.jobs, report.front.to_frame(), report.plan.problem.unassigned, report.changes
+    contents = [*map(csv_bytes, tables), workbook(report), page(report).encode()]
+    with staged(folder, protect=inputs) as stage:
+        for name, content in zip(FILES, contents, strict=True):
+            (stage / name).write_bytes(content)
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """UTF-8, with the byte-order mark that Excel needs if there is more than ASCII."""
+    texts = {name: table[name].map(guard, na_action="ignore") for name in table.select_dtypes(exclude="number")}
+    text = table.assign(**texts).to_csv(index=False, lineterminator="\n")
+    return bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
+
+
+def workbook(report: Report) -> bytes:
+    lines = [*report.summary.items(), *(("Warning", warning) for warning in report.warnings)]
+    tables = {"Summary": pd.DataFrame(lines, columns=["item", "value"]), **report.tables}
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        bold, text, decimals = map(book.add_format, ({"bold": True}, {"num_format": "@"}, {"num_format": "#,##0.00"}))
+        for title, table in tables.items():
+            for part, first in enumerate(range(0, max(len(table), 1), SHEET_ROWS - 1), 1):
+                sheet = book.add_worksheet(title if part == 1 else f"{title} {part}")
+                sheet.write_row(0, 0, table.columns, bold)
+                sheet.freeze_panes(1, 0)
+                for place, (name, column) in enumerate(table.iloc[first : first + SHEET_ROWS - 1].items()):
+                    look = {"f": decimals, "i": None}.get(column.dtype.kind, text)
+                    longest = max(map(len, column.dropna()), default=0) if look is text else 10
+                    sheet.set_column(place, place, min(max(longest, len(name)) + 3, 100), look)
+                    _write_column(sheet, place, column, as_text=look is text)
+    return buffer.getvalue()
+
+
+def _write_column(sheet: Any, place: int, column: pd.Series, *, as_text: bool) -> None:
+    for row, value in enumerate(column, 1):
+        if pd.isna(value):
+            continue
+        if not as_text:
+            sheet.write_number(row, place, value)
+        elif value.startswith("<r>"):  # XlsxWriter would take it for its own markup
+            sheet.write_rich_string(row, place, value[0], value[1], value[2:])
+        else:
+            sheet.write_string(row, place, value)

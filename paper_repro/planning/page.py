@@ -1,0 +1,37 @@
+"""A plan as one self-contained HTML page, with no scripts."""
+
+from importlib.resources import files
+
+import jinja2
+import pandas as pd
+
+from ..plots import front_chart, gantt, plan_map
+from .report import Report
+
+MOST_ROWS = 2000  # of a table on the page
+
+
+def _cell(value: object) -> str:
+    return "" if pd.isna(value) else f"{value:,.2f}" if isinstance(value, float) else str(value)
+
+
+def section(report: Report) -> str:
+    """The page's content with its styles, to stand in a page or in the explorer."""
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    environment.filters["cell"] = _cell
+    pictures = {
+        "Cost against time": front_chart(report.front, report.plan).svg(),
+        "Schedule": gantt(report.plan).svg(),
+        "Map": plan_map(report.plan).svg(),
+    }
+    template = environment.from_string(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
+    return template.render(report=report, pictures=pictures, most_rows=MOST_ROWS)
+
+
+def page(report: Report, content: str | None = None) -> str:
+    return (
+        '<!doctype html><html lang="en"><head><meta charset="utf-8"><title>Printing plan</title>'
+        '<meta name="viewport" content="width=device-width, initial-scale=1"></head>'
+        '<body style="max-width: 72rem; margin: 1rem auto; padding: 0 1rem; font-family: system-ui, sans-serif">'
+        f"<h1>Printing plan</h1>{content or section(report)}</body></html>\n"
+    )

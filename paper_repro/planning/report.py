@@ -1,0 +1,69 @@
+"""What a coordinator is told about a plan: one summary and one set of tables, for every kind of output."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..front import Front
+from ..plan import OBJECTIVES, Plan
+
+
+@dataclass(frozen=True)
+class Report:
+    front: Front
+    plan: Plan
+    warnings: Sequence[str] = ()  # what was assumed in reading the input
+
+    @cached_property
+    def summary(self) -> dict[str, str]:
+        front, plan, problem = self.front, self.plan, self.plan.problem
+        lines = {
+            "Plan": f"{_count(len(plan.jobs), 'job')} on {_count(plan.jobs['printer'].nunique(), 'printer')}",
+            "Cost": f"{plan.cost:,.2f}",
+            "Last delivery": f"{plan.last_delivery:,.2f} h",
+            "Total time": f"{plan.total_time:,.2f} h of printing and travel",
+            "Front": f"{_count(len(front), 'plan')} for cost against {OBJECTIVES[front.objective]}, {front.proof}",
+        }
+        if len(front) > 1:
+            for name, k in (("Cheapest", 0), ("Fastest", -1)):
+                lines[name] = f"{front.cost[k]:,.2f} for {front.time[k]:,.2f} h"
+        if problem.caveat:
+            lines["Attention"] = problem.caveat
+        if problem.earlier:
+            counts = [f"{count:,} {kind}" for kind, count in self.changes["change"].value_counts().items()]
+            stay = f"{len(problem.earlier.kept):,} finished or under way"
+            lines[f"At {problem.earlier.now:g} h"] = f"{stay}; {', '.join(counts) or 'no changes'}"
+        return lines | {"Settings": f"solver={front.solver}, {problem.reading}"}
+
+    @cached_property
+    def changes(self) -> pd.DataFrame:
+        return self.plan.changes
+
+    @cached_property
+    def jobs(self) -> pd.DataFrame:
+        jobs, problem = self.plan.jobs, self.plan.problem
+        if len(problem.relaxed):
+            return jobs.assign(note=np.where(jobs["order"].isin(problem.relaxed["order"]), "size limits waived", ""))
+        return jobs
+
+    @property
+    def by_printer(self) -> pd.DataFrame:
+        """The jobs as each printer will run them, with printers in the order of their list."""
+        printers = pd.Index(pd.concat([self.plan.problem.printers["id"], self.jobs["printer"]]).unique())
+        turn = np.lexsort((self.jobs["start_h"], printers.get_indexer(self.jobs["printer"])))
+        return self.jobs.iloc[turn][["printer", *self.jobs.columns.drop("printer")]]
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Those that need attention come first, and only if they have rows."""
+        problem = self.plan.problem
+        notable = {"Unassigned": problem.unassigned, "Size waived": problem.relaxed, "Changes": self.changes}
+        always = {"Jobs by printer": self.by_printer, "Front": self.front.to_frame()}
+        return {title: table for title, table in notable.items() if len(table)} | always
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

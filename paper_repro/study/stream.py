@@ -1,0 +1,110 @@
+"""A simulated stream of orders with one printer failure, and the policies that face it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from ..errors import check_whole
+from ..instances import generate
+from ..model import Reading, misfits
+from ..plan import JOB_COLUMNS, Plan
+from ..planning.reader import replan
+from ..problem import Problem
+from ..solve import solve
+
+PRINTERS = 20
+BATCHES, BATCH_HOURS, BATCH_ORDERS = 12, 6.0, 6  # the size of a batch is Poisson, with this mean
+FAILURE_HOUR = 36.0
+ITERATIONS = 200  # of the search for each re-plan, so that it repeats exactly
+
+
+@dataclass(frozen=True)
+class Stream:
+    printers: pd.DataFrame
+    orders: pd.DataFrame  # with the hour of each in `arrival_h`
+    failing: str  # the printer that drops out for good
+
+    @classmethod
+    def simulate(cls, seed: int) -> "Stream":
+        """The printer that fails is a random one of those that no order depends on."""
+        rng = np.random.default_rng([seed, 1])
+        arrivals = np.repeat(BATCH_HOURS * np.arange(BATCHES), rng.poisson(BATCH_ORDERS, BATCHES))
+        problem = generate(len(arrivals), PRINTERS, seed=seed)
+        fits = misfits(problem.printers, problem.orders) == 0
+        spare = fits.any(axis=0) & ~fits[fits.sum(axis=1) == 1].any(axis=0)
+        failing = str(rng.choice(problem.printers["id"][spare]))
+        return cls(problem.printers, problem.orders.assign(arrival_h=arrivals), failing)
+
+    @property
+    def hours(self) -> list[float]:
+        """When something happens."""
+        return sorted({*self.orders["arrival_h"], FAILURE_HOUR})
+
+    def at(self, now: float) -> Problem:
+        """What is known at this hour."""
+        working = (self.printers["id"] != self.failing) | (now < FAILURE_HOUR)
+        printers = self.printers[working].reset_index(drop=True).assign(available_h=now)
+        return Problem.from_tables(printers, self.orders[self.orders["arrival_h"] <= now], Reading())
+
+
+def dispatch(stream: Stream, *, nearest: bool) -> pd.DataFrame:
+    """Queue each order as it comes, at the nearest printer or the one that would deliver it first.
+
+    Only the failed printer's unfinished jobs are ever moved.
+    """
+    jobs: dict[str, tuple[str, str, float, float, float, float]] = {}
+    free: dict[str, float] = {}
+    for now in stream.hours:
+        problem = stream.at(now)
+        ids, cost, printing, travel = (
+            list(problem.printers["id"]),
+            problem.cost,
+            problem.print_time,
+            problem.travel_time,
+        )
+        jobs = {order: job for order, job in jobs.items() if job[1] in ids or job[3] <= FAILURE_HOUR}
+        for i, order in enumerate(problem.orders["id"]):
+            if order not in jobs:
+                start = np.maximum([free.get(printer, 0) for printer in ids], now)
+                j = np.argmin(travel[i] if nearest else start + printing[i] + travel[i])
+                finish = free[ids[j]] = start[j] + printing[i, j]
+                jobs[order] = order, ids[j], start[j], finish, finish + travel[i, j], cost[i, j]
+    return pd.DataFrame(jobs.values(), columns=JOB_COLUMNS)
+
+
+def follow(stream: Stream, *, fastest: bool) -> list[Plan]:
+    """Re-plan for the last delivery whenever something happens. Gives every plan on the way."""
+    plans: list[Plan] = []
+    for now in stream.hours:
+        problem = replan(stream.at(now), plans[-1], now) if plans else stream.at(now)
+        front = solve(problem, time="last-delivery", iterations=ITERATIONS, progress=False)
+        plans.append(front.plan(-1 if fastest else front.knee))
+    return plans
+
+
+POLICIES: dict[str, Callable[[Stream], pd.DataFrame]] = {
+    "Nearest printer": partial(dispatch, nearest=True),
+    "Earliest finish": partial(dispatch, nearest=False),
+    "Re-plan, knee": lambda stream: follow(stream, fastest=False)[-1].jobs,
+    "Re-plan, fastest": lambda stream: follow(stream, fastest=True)[-1].jobs,
+}
+
+
+def compare(streams: int) -> pd.DataFrame:
+    """A row for each stream and policy. A wait runs from an order's arrival to its delivery."""
+    check_whole("streams", streams, 1)
+    rows = []
+    for seed in tqdm(range(streams), desc="streams", delay=2):
+        stream = Stream.simulate(seed)
+        for name, policy in POLICIES.items():
+            jobs = policy(stream).set_index("order")
+            waits = jobs["delivered_h"] - stream.orders.set_index("id")["arrival_h"]
+            rows.append(
+                (name, seed, len(jobs), jobs["cost"].sum(), waits.mean(), waits.max(), jobs["delivered_h"].max())
+            )
+    columns = ["policy", "seed", "orders", "cost", "mean_wait_h", "worst_wait_h", "last_delivery_h"]
+    return pd.DataFrame(rows, columns=columns)

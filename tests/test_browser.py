@@ -1,0 +1,128 @@
+"""The plan's page, and the explorer in a real JupyterLab on loopback, both in headless Chromium."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from .oracles import ROOT, python
+from .tables import AWKWARD_IDS, EXAMPLES, PRINTERS, orders_with
+
+pytestmark = pytest.mark.browser
+expect.set_options(timeout=120_000)  # the first solve may compile
+
+
+@pytest.fixture
+def page():
+    path = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    assert path, "install Chromium, or set CHROMIUM to its path"
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+        yield browser.new_page(viewport={"width": 1400, "height": 1350})
+        browser.close()
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """The address of the explorer, in a JupyterLab with no settings but its own."""
+    shutil.copy(ROOT / "notebooks/explorer.ipynb", tmp_path)
+    folders = {f"JUPYTER_{kind}_DIR": str(tmp_path / f".{kind}") for kind in ("CONFIG", "DATA", "RUNTIME")}
+    token = secrets.token_hex()
+    offline = ["--LabApp.news_url=", "--LabApp.extension_manager=readonly"]
+    offline.append("--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate")
+    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0"]
+    with subprocess.Popen(
+        [*command, *offline], cwd=tmp_path, env=os.environ | folders | {"JUPYTER_TOKEN": token}
+    ) as server:
+        try:
+            for _ in range(600):
+                if list((tmp_path / ".RUNTIME").glob("jpserver-*-open.html")) or server.poll() is not None:
+                    break
+                time.sleep(0.1)
+            (record,) = (tmp_path / ".RUNTIME").glob("jpserver-*.json")
+            yield f"{json.loads(record.read_text())['url']}lab/tree/explorer.ipynb?token={token}"
+        finally:
+            server.terminate()
+
+
+def test_the_page_stands_alone_and_shows_ids_as_text(page, tmp_path):
+    ids = ["<img src=x onerror=alert(1)>", "</svg><script>alert(1)</script>", *AWKWARD_IDS]
+    orders_with(id=ids).to_csv(tmp_path / "orders.csv", index=False)
+    assert python("-m", "paper_repro", "plan", PRINTERS, tmp_path / "orders.csv", "--out", tmp_path).returncode == 0
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto((tmp_path / "plan.html").as_uri())
+    assert requests == [page.url] and page.locator("script, img, b").count() == 0
+    assert [svg.bounding_box()["height"] > 150 for svg in page.locator("figure > svg").all()] == [True] * 3
+    shown = page.get_by_label("Jobs by printer").locator("td:nth-child(2)").all_inner_texts()
+    assert len(shown) == 47 and set(ids) <= set(shown)
+    expect(page.locator("dl")).to_contain_text("proven complete")
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_a_session_in_the_explorer(page, lab, tmp_path):
+    page.goto(lab)
+    expect(page.get_by_text("Python 3 (ipykernel) | Idle")).to_be_visible()
+    page.get_by_role("tab", name="File Browser").click()
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+    summary, alert = page.locator(".plan dl"), page.locator("pre[role=alert]")
+    expect(summary).to_contain_text("96 plans for cost against last delivery, proven complete")
+    if screenshot := os.environ.get("SCREENSHOT"):
+        page.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollTo(0, 0)")
+        page.screenshot(path=screenshot)
+
+    def type_in(label, text):
+        page.get_by_label(label, exact=True).fill(text)
+        page.keyboard.press("Enter")
+
+    def download():
+        with page.expect_download() as started:
+            page.get_by_role("link", name="plan.csv").click()
+        return pd.read_csv(started.value.path(), dtype={"order": str, "printer": str})
+
+    parts = [page.get_by_label(title, exact=True) for title in ("Schedule", "Map", "Jobs by printer")]
+    before = [part.inner_html() for part in parts]
+    page.locator(".noUi-handle").press("End")
+    expect(summary).to_contain_text("Last delivery56.87 h")
+    assert all(part.inner_html() != old for part, old in zip(parts, before, strict=True))
+    jobs = download()
+    assert jobs.cost.sum() == pytest.approx(71012.66, abs=0.01) and "18" in set(jobs.printer)
+
+    page.get_by_label("Objective").select_option(label="total")
+    expect(summary).to_contain_text("49 plans for cost against total time")
+    page.get_by_label("Transport").select_option(label="distance")
+    expect(summary).to_contain_text("20 plans")
+    page.get_by_label("Solver").select_option(label="improved")
+    expect(summary).to_contain_text("not proven")
+    type_in("Seed", "-1")
+    expect(alert).to_contain_text("seed must be a whole number")
+    expect(summary).to_have_count(0)
+    type_in("Seed", "2")
+    type_in("β", "7")
+    expect(summary).to_contain_text("β=7")
+    page.get_by_label("Take out").select_option(label="18")
+    expect(page.get_by_label("Map", exact=True).get_by_text("18", exact=True)).to_have_count(0)
+    assert "18" not in set(download().printer)
+
+    def upload(kind, path):
+        with page.expect_file_chooser() as chooser:
+            page.get_by_role("button", name=f"Upload {kind}").click()
+        chooser.value.set_files(path)
+
+    upload("printers", EXAMPLES / "printers.csv")
+    expect(alert).to_contain_text("Upload your orders")
+    (tmp_path / "bad.csv").write_text((EXAMPLES / "orders.csv").read_text().replace(",55,", ",<b>N/A</b>,"))
+    upload("orders", tmp_path / "bad.csv")
+    expect(alert).to_contain_text("bad.csv, row 5, column weight_g: '<b>N/A</b>' is not a number")
+    upload("orders", EXAMPLES / "orders.csv")
+    expect(page.get_by_label("Unassigned")).to_contain_text("10 mm too tall for printer Factory")
+    assert download().query("order == 'Valves'").quantity.sum() == 40

@@ -1,0 +1,121 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+
+import paper_repro as pr
+from paper_repro.planning.outputs import csv_bytes
+
+from .oracles import all_plans, assert_same_points, brute_front, seeds, small_problem
+from .tables import assert_feasible, assert_no_overlap, random_tables, upload
+
+pytestmark = pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")
+
+PLACE = {"technology": "FDM", "accuracy_mm": 0.1, "length_m": 1, "width_m": 1, "height_m": 1, "x_km": 0, "y_km": 0}
+HEADER = "order,printer,start_h,finish_h,delivered_h,cost\n"
+
+
+def shop(printers, orders, **columns):
+    """Every piece takes 10 h and costs 10, anywhere."""
+    return pr.read_problem(
+        pd.DataFrame({"id": list(printers), "cost_per_g": 1, "speed_g_per_h": 1, **PLACE}),
+        pd.DataFrame({"id": list(orders), "weight_g": 10, **PLACE, **columns}),
+    )
+
+
+def fastest(problem, solver="auto"):
+    return pr.solve(problem, solver, time="last-delivery").plan(-1)
+
+
+def test_a_re_plan_worked_by_hand():
+    rows = ["a,P,0,10,10,10", "b,P,10,20,20,10", "c,P,20,30,30,10", "d,Q,0,10,10,10", "e,Q,10,20,20,10"]
+    earlier = upload(HEADER + "\n".join(rows))
+    plan = fastest(pr.replan(shop("PR", "abdef"), earlier, now=15))  # Q left, R joined, c is cancelled, f is new
+    jobs = plan.jobs.set_index("order")
+    assert jobs.loc[["a", "b", "d"], ["printer", "start_h"]].values.tolist() == [["P", 0], ["P", 10], ["Q", 0]]
+    assert sorted(jobs.loc[["e", "f"], ["printer", "start_h"]].values.tolist()) == [["P", 20], ["R", 15]]
+    assert (plan.cost, plan.last_delivery) == (50, 30)
+    assert plan.changes[["order", "change"]].values.tolist() == [
+        ["c", "cancelled"],
+        ["e", "printed again"],
+        ["f", "new"],
+    ]
+
+
+def test_a_job_that_ends_now_is_done_and_one_that_starts_now_is_free():
+    plan = fastest(pr.replan(shop("Q", "ab"), upload(HEADER + "a,P,0,10,10,10\nb,P,10,20,20,10"), now=10))
+    assert plan.changes[["order", "change"]].values.tolist() == [["b", "moved"]]
+
+
+@pytest.mark.parametrize(("quantity", "pieces"), [(7, [3, 3, 1]), (9, [3, 3, 3]), (4, [3, 1]), (2, [3])])
+def test_only_the_pieces_still_missing_are_printed(quantity, pieces):
+    first = fastest(shop("P", "a", quantity=7, lot_size=3))
+    again = fastest(pr.replan(shop("P", "a", quantity=quantity, lot_size=3), first, now=5))
+    assert list(again.jobs.quantity) == pieces and again.jobs.lot.is_unique
+
+
+@pytest.mark.parametrize("solver", ["auto", "search", "improved"])
+def test_among_identical_printers_nothing_moves(solver):
+    problem = shop("PQR", "abcdefghi")
+    first = pr.evaluate(problem, [2, 0, 1, 1, 2, 0, 0, 2, 1], time="last-delivery")
+    options = {"iterations": 50} if solver == "search" else {}
+    assert pr.solve(pr.replan(problem, first, now=5), solver, time="last-delivery", **options).pick().changes.empty
+
+
+@pytest.mark.parametrize("time", ["total", "last-delivery"])
+@given(seed=seeds)
+def test_the_rest_is_planned_exactly_with_the_fewest_moves(time, seed):
+    problem, rng = small_problem(seed), np.random.default_rng(seed)
+    first = pr.evaluate(problem, [rng.choice(np.flatnonzero(row)) for row in problem.eligible])
+    rest = pr.replan(problem, first, now=int(rng.integers(8)))
+    front, kept, plans = pr.solve(rest, time=time), rest.earlier.kept, all_plans(rest, time)
+    done = np.array([kept.cost.sum(), (kept.delivered_h - kept.start_h).sum() if time == "total" else 0])
+    assert_same_points(front.points - done, brute_front(rest, time))
+    for k, point in enumerate(front.points):
+        ties = [plan for plan, figures in plans.items() if np.allclose(figures, point - done, rtol=0, atol=1e-7)]
+        moves = [np.sum(plan != rest.earlier.printer) for plan in (front.assignment(k), *ties)]
+        assert moves[0] == min(moves[1:])
+        assert (front.plan(k).cost, front.plan(k).time) == pytest.approx(point)
+
+
+@settings(max_examples=30)
+@given(seeds)
+def test_a_chain_of_re_plans_through_files_loses_nothing_and_prints_nothing_twice(seed):
+    rng = np.random.default_rng(seed)
+    printers, orders = random_tables(rng)
+    jobs, now = pr.solve(pr.read_problem(printers, orders), time="last-delivery").pick().jobs, 0
+    for step in range(3):
+        now += int(rng.integers(1, 9))
+        joining, arriving = random_tables(rng, prefix=str(step + 1))
+        printers = pd.concat([printers.sample(frac=0.7, random_state=rng), joining[:1]], ignore_index=True)
+        orders = pd.concat([orders.sample(frac=0.8, random_state=rng), arriving[:1]], ignore_index=True)
+        problem = pr.read_problem(printers, orders, previous=upload(csv_bytes(jobs)), now=now)
+        plan = pr.solve(problem, time="last-delivery", iterations=30).pick()
+
+        stay = jobs[(jobs.start_h < now) & ((jobs.finish_h <= now) | jobs.printer.isin(printers.id))]
+        old, new = plan.jobs[plan.jobs.start_h < now], plan.jobs[plan.jobs.start_h >= now]
+        assert old[stay.columns].values.tolist() == stay.values.tolist()
+        assert_feasible(new, printers, orders)
+        assert_no_overlap(plan.jobs)
+        for order in orders.itertuples():
+            asked = np.nan_to_num(getattr(order, "quantity", 1), nan=1)
+            made, planned = (
+                sum(part[part.order == order.id].get("quantity", part.order == order.id)) for part in (old, new)
+            )
+            assert planned == (0 if order.id in set(problem.unassigned.order) else max(asked - made, 0))
+        assert set(jobs.order) - set(plan.jobs.order) <= set(plan.changes.order)
+        jobs = plan.jobs
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("007,P,5,4,9,1", "row 2, column finish_h: is earlier than start_h"),
+        ("007,P,0,1,1,1\n007,P,1,2,2,1", "row 3, column order: '007' is a duplicate of row 2"),
+        ("007,P,soon,1,1,1", "row 2, column start_h: 'soon' is not a number"),
+        ("7,P,0,10,10,10", "row 2, column order: '7' is '007' today"),
+    ],
+)
+def test_a_faulty_earlier_plan_is_refused(rows, message):
+    with pytest.raises(pr.InputError, match=message):
+        pr.replan(shop("P", ["007"]), upload(HEADER + rows), now=1)
