@@ -1,6 +1,6 @@
 """He et al. (2021) reproduced: cost-time fronts for 3D-printed emergency orders."""
 
-from .errors import InputError, InputWarning, NoPlanError, TooLargeError
+from .errors import InputError, InputWarning, MisfitWarning, NoPlanError, TooLargeError
 from .front import Front
 from .instances import generate, load_paper
 from .plan import Plan, evaluate
@@ -12,6 +12,7 @@ __all__ = [
     "Front",
     "InputError",
     "InputWarning",
+    "MisfitWarning",
     "NoPlanError",
     "Plan",
     "Problem",

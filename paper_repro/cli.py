@@ -1,5 +1,7 @@
 """The `paper-repro` command. Exit status: 0 done, 1 a notebook failed, 2 bad input, 3 no plan meets the limits."""
 
+import io
+import sys
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -40,6 +42,8 @@ class _Commands(click.Group):
 @click.version_option(package_name="paper-repro")
 def main() -> None:
     """Assign 3D-printed emergency orders to printers, after He et al. (2021)."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a terminal may lack the letters of an id, or α and β
 
 
 def _options(*options: Callable[..., Any]) -> Callable[..., Any]:

@@ -23,7 +23,11 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """The input was used, but something was assumed or an order could not be placed."""
+    """The input was used, but something was assumed."""
+
+
+class MisfitWarning(InputWarning):
+    """Some orders fit no printer. The problem's `unassigned` and `relaxed` list them."""
 
 
 class NoPlanError(ValueError):

@@ -26,7 +26,7 @@ def _short(text: str, most: int = 24) -> str:
 @styled
 def front_chart(front: Front, plan: Plan | None = None) -> Picture:
     """The trade-off, with the chosen plan marked."""
-    figure, axes = canvas(7.5, 3.6)
+    figure, axes = canvas(5.6, 2.9)
     many = len(front) > MOST_SHAPES
     axes.step(front.cost, front.time, ".-", where="post", color=BLUE, lw=1, rasterized=many, label="Plans")
     if not front.exact and front.bound is not None:
@@ -36,7 +36,7 @@ def front_chart(front: Front, plan: Plan | None = None) -> Picture:
         axes.plot(plan.cost, plan.time, "*", color=RED, ms=14, label="This plan")
     axes.set(xlabel="Cost", ylabel=f"{OBJECTIVES[front.objective].capitalize()} (h)")
     axes.xaxis.set_major_formatter(THOUSANDS)
-    axes.locator_params(axis="x", nbins=6)
+    axes.locator_params(axis="x", nbins=5)
     axes.legend(loc="upper right")
     return figure
 
@@ -47,7 +47,7 @@ def gantt(plan: Plan) -> Picture:
     jobs, earlier = plan.jobs, plan.problem.earlier
     printers = pd.Index(pd.concat([plan.problem.printers["id"], jobs["printer"]]).unique())
     printers = printers[printers.isin(jobs["printer"])]
-    figure, axes = canvas(9, 1.5 + 0.28 * min(max(len(printers), 3), MOST_LABELS), plan.problem.caveat)
+    figure, axes = canvas(11, 1.3 + 0.26 * min(max(len(printers), 3), MOST_LABELS), plan.problem.caveat)
     row, many = printers.get_indexer(jobs["printer"]), len(jobs) > MOST_SHAPES
     start, finish, delivered = jobs[["start_h", "finish_h", "delivered_h"]].to_numpy(float).T
     kept = np.arange(len(jobs)) < (len(earlier.kept) if earlier else 0)
@@ -68,7 +68,7 @@ def gantt(plan: Plan) -> Picture:
         axes.axvline(earlier.now, color=INK, lw=1, ls=":", label=f"Now, {earlier.now:g} h")
     if len(printers) <= MOST_LABELS and not many:
         for order, y, left, right in zip(jobs["order"], row, start, finish, strict=True):
-            if (letters := int(115 * (right - left) / end)) >= min(len(order), 12):
+            if (letters := int(150 * (right - left) / end)) >= min(len(order), 12):
                 text = _short(order, max(letters, 12))
                 axes.text((left + right) / 2, y - 0.07, text, ha="center", va="center", size=7, **LITERAL)
     ticks = range(0, len(printers), math.ceil(len(printers) / MOST_LABELS) or 1)

@@ -137,7 +137,7 @@ class Problem:
     def caveat(self) -> str:
         """What every output must say about orders that fit no printer; empty if all fit."""
         notes = [
-            f"{what}: {_name_some(table['order'].to_list())}."
+            f"{what}: {name_some('order', table['order'].to_list())}."
             for what, table in (("Size limits waived", self.relaxed), ("Left unassigned", self.unassigned))
             if len(table)
         ]
@@ -190,9 +190,9 @@ def card(title: str, lines: list[str], table: str = "") -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{title}:</b> {text}</p>{table}</div>'
 
 
-def _name_some(ids: list[str], most: int = 10) -> str:
+def name_some(noun: str, ids: list[str], most: int = 10) -> str:
     more = f" and {len(ids) - most:,} more" if len(ids) > most else ""
-    return f"order{'s' * (len(ids) > 1)} {', '.join(ids[:most])}{more}"
+    return f"{noun}{'s' * (len(ids) > 1)} {', '.join(ids[:most])}{more}"
 
 
 def _numbers(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) -> Array:

@@ -76,7 +76,9 @@ def test_a_session_in_the_explorer(page, lab, tmp_path):
     page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     summary, alert = page.locator(".plan dl"), page.locator("pre[role=alert]")
     expect(summary).to_contain_text("96 plans for cost against last delivery, proven complete")
+    assert summary.bounding_box()["height"] < 400  # JupyterLab's own styles have not squeezed it
     if screenshot := os.environ.get("SCREENSHOT"):
+        page.add_style_tag(content=".Toastify { display: none }")
         page.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollTo(0, 0)")
         page.screenshot(path=screenshot)
 

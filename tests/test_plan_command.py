@@ -1,4 +1,5 @@
 import csv
+import os
 import shutil
 import tempfile
 from pathlib import Path
@@ -14,7 +15,7 @@ from paper_repro.cli import main
 from paper_repro.planning import outputs
 from paper_repro.planning.cells import unguard
 
-from .oracles import assert_same_points, expected_front, seeds
+from .oracles import assert_same_points, expected_front, python, seeds
 from .tables import (
     AWKWARD_IDS,
     EXAMPLES,
@@ -128,6 +129,12 @@ def test_a_limit_that_cannot_be_met_gives_the_nearest_which_then_works(tmp_path)
 def test_bad_options_exit_with_2_and_write_nothing(options, tmp_path):
     assert "Error: " in plan(PRINTERS, ORDERS, tmp_path, *options.split(), status=2).stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_a_terminal_without_greek_letters_still_gets_its_summary(tmp_path):
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    result = python("-m", "paper_repro", "plan", PRINTERS, ORDERS, "--out", tmp_path, env=environment)
+    assert result.returncode == 0 and "47 jobs" in result.stdout
 
 
 def test_an_input_is_never_overwritten(tmp_path):

@@ -181,6 +181,7 @@ DEFECTS = {
     "ditto marks": (NOTED.replace("110,note", '110,"', 2), "row 2: a stray quotation mark"),
     "short row": (TEXT + "51,FDM\n", "row 52, column weight_g: is empty"),
     "control character": (TEXT.replace("\n2,", "\n2\x07,"), "row 3, column id"),
+    "stray byte in UTF-8": (TEXT.replace("\n2,", "\nÉéàü,").encode() + b"\xe9", "row 52: not utf-8 text"),
     "old workbook": (b"\xd0\xcf\x11\xe0" + bytes(99), "old .xls"),
     "cut workbook": (as_workbook(orders=ROWS)[:900], "not a readable XLSX"),
     "two sheets": (as_workbook(Mon=ROWS, Tue=ROWS), "sheets 'Mon', 'Tue': name the one to use"),

@@ -64,6 +64,19 @@ def test_among_identical_printers_nothing_moves(solver):
 
 @pytest.mark.parametrize("time", ["total", "last-delivery"])
 @given(seed=seeds)
+def test_a_heuristics_plan_is_tidied_until_no_order_can_go_back_for_free(time, seed):
+    problem, rng = small_problem(seed), np.random.default_rng(seed)
+    first = pr.evaluate(problem, [rng.choice(np.flatnonzero(row)) for row in problem.eligible])
+    rest = pr.replan(problem, first, now=0)
+    front, plans = pr.solve(rest, "nsga2", time=time, population=2, generations=0), all_plans(rest, time)
+    chosen = front.assignment(0)
+    assert plans[tuple(chosen)] == pytest.approx(front.points[0])
+    for i in np.flatnonzero(chosen != first.assignment):
+        assert plans[(*chosen[:i], first.assignment[i], *chosen[i + 1 :])] != plans[tuple(chosen)]
+
+
+@pytest.mark.parametrize("time", ["total", "last-delivery"])
+@given(seed=seeds)
 def test_the_rest_is_planned_exactly_with_the_fewest_moves(time, seed):
     problem, rng = small_problem(seed), np.random.default_rng(seed)
     first = pr.evaluate(problem, [rng.choice(np.flatnonzero(row)) for row in problem.eligible])

@@ -12,6 +12,7 @@ MOST_LETTERS = 200
 CURRENCY_SIGNS = "$€£¥₹元"
 _FORMULA = r"'*[=+\-@＝＋－＠]"  # noqa: RUF001
 _GROUPED = r"(?:[1-9]\d{0,2}(?:(?:[G '’]\d{3})+|(?:G\d\d)*G\d{3})|\d*)"  # thousands, or lakhs
+_PLAIN_DECIMAL = re.compile(r"-?\d+\.(\d\d?|\d{4,})", re.A)  # a short cut for the commonest case
 _FORMS = {
     mark: re.compile(
         rf"[+-]?(?=[.,]?\d){_GROUPED.replace('G', re.escape(group))}(?:[{mark}]\d*)?(?:e[+-]?\d+)?", re.I | re.A
@@ -34,6 +35,8 @@ def number(cell: Any) -> Number:
     (Number(point=1600.0, comma=1.6), Number(point=None, comma=0.31), Number(point=1600.5, comma=None))
     """
     if isinstance(cell, str):
+        if _PLAIN_DECIMAL.fullmatch(cell):
+            return Number(float(cell), None)
         text = unicodedata.normalize("NFKC", cell).strip().replace("−", "-")
         if text.isascii() and text.isdigit():
             return Number(float(text), float(text))

@@ -49,6 +49,9 @@ def _try(data: bytes, codec: str) -> str | None:
 
 def _guess(data: bytes) -> str | None:
     """A table has too few words for a detector, so the two commonest cases are tried first."""
+    lenient = re.sub(r"[\x00-\x7f]+", "", data.decode("utf-8", "replace"))
+    if 4 * lenient.count("\ufffd") <= len(lenient):
+        return None  # UTF-8 with stray bytes, which no code page would read rightly
     if chinese := _try(data, "gb18030"):
         signs = [sign.encode("gb18030") for sign in re.sub(r"[\x00-\x7f]+", "", chinese)[:SAMPLE]]
         everyday = sum(0xA1 <= sign[0] <= 0xD7 and sign[1] >= 0xA1 for sign in signs)  # GB 2312, level 1

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, InputWarning
+from ..errors import InputError, InputWarning, MisfitWarning
 from ..model import Reading
 from ..plan import Plan
 from ..problem import Problem
@@ -50,7 +50,7 @@ def read_problem(
         if len(table):
             lines = [f"order {order}: {reason}" for order, reason in table.head(MOST_WARNED).to_numpy()]
             lines += [f"and {len(table) - MOST_WARNED:,} more"] * (len(table) > MOST_WARNED)
-            warnings.warn("\n  ".join([f"No printer fits these orders, {fate}:", *lines]), InputWarning, 2)
+            warnings.warn("\n  ".join([f"No printer fits these orders, {fate}:", *lines]), MisfitWarning, 2)
     return problem
 
 

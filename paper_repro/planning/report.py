@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..front import Front
 from ..plan import OBJECTIVES, Plan
+from ..problem import name_some
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Report:
             counts = [f"{count:,} {kind}" for kind, count in self.changes["change"].value_counts().items()]
             stay = f"{len(problem.earlier.kept):,} finished or under way"
             lines[f"At {problem.earlier.now:g} h"] = f"{stay}; {', '.join(counts) or 'no changes'}"
+            if gone := sorted(set(problem.earlier.jobs["printer"]) - set(problem.printers["id"])):
+                lines["Dropped out"] = name_some("printer", gone)
         return lines | {"Settings": f"solver={front.solver}, {problem.reading}"}
 
     @cached_property

@@ -12,6 +12,7 @@ import numpy as np
 
 from .base import SAME, Array, Pairs, Solution, nondominated
 
+MOST_EFFORT = 50_000  # changes tried in tidying one plan, weighted by queue length: a few seconds
 MOST_RECOUNTED = 30_000_000  # points × orders; a larger front keeps the charges in its last digits
 
 
@@ -46,58 +47,79 @@ class _Plans:
 
     def __call__(self, k: int) -> Array:
         plan = self.solution.plan(self.kept[k])
-        return plan if self.solution.exact else move_back(self.pairs, plan, self.before, self.queued)
+        return plan if self.solution.exact else _Tidier(self.pairs, plan, self.before, self.queued).tidy()
 
 
-def _arrival(pairs: Pairs, plan: Array, j: int) -> float:
-    jobs = plan[pairs.printer[plan] == j]
-    jobs = jobs[np.argsort(-pairs.travel_time[jobs])]
-    arrivals = pairs.available[j] + np.cumsum(pairs.print_time[jobs]) + pairs.travel_time[jobs]
-    return float(arrivals.max(initial=pairs.floor))
-
-
-def move_back(pairs: Pairs, plan: Array, before: Array, queued: bool) -> Array:
-    """Undo moves for as long as that changes neither cost nor time.
+class _Tidier:
+    """Undoes moves for as long as that changes neither cost nor time.
 
     An order goes back alone, in a swap, or with its whole queue in exchange for the other printer's.
     """
-    m, plan = len(pairs.available), plan.copy()
-    keys = pairs.order.astype(np.int64) * m + pairs.printer
-    rounding = SAME * pairs.cost[plan].sum()
-    arrivals = np.array([_arrival(pairs, plan, j) for j in range(m)])
 
-    def pairs_on(orders: Array, j: int) -> tuple[Array, Array]:
+    def __init__(self, pairs: Pairs, plan: Array, before: Array, queued: bool) -> None:
+        self.pairs, self.plan, self.before, self.queued = pairs, plan.copy(), before, queued
+        self.keys = pairs.order.astype(np.int64) * len(pairs.available) + pairs.printer
+        self.rounding = SAME * pairs.cost[plan].sum()
+        lengths = np.bincount(pairs.printer[plan], minlength=len(pairs.available))
+        self.queues = np.split(np.argsort(pairs.printer[plan], kind="stable"), np.cumsum(lengths)[:-1])
+        self.arrivals = np.array([self._arrival(j, plan[orders]) for j, orders in enumerate(self.queues)])
+        self.effort = 0.0
+
+    def _arrival(self, j: int, jobs: Array) -> float:
+        pairs = self.pairs
+        jobs = jobs[np.argsort(-pairs.travel_time[jobs])]
+        arrivals = pairs.available[j] + np.cumsum(pairs.print_time[jobs]) + pairs.travel_time[jobs]
+        return float(arrivals.max(initial=pairs.floor))
+
+    def _pairs_on(self, orders: Array, j: int) -> tuple[Array, Array]:
         """The pair of each order on printer j, and the extra cost: infinite where there is none."""
-        found = np.minimum(np.searchsorted(keys, orders * m + j), len(keys) - 1)
-        extra = pairs.cost[found] - pairs.cost[plan[orders]]
-        return found, np.where(keys[found] == orders * m + j, extra, np.inf)
+        wanted = orders * len(self.queues) + j
+        found = np.minimum(np.searchsorted(self.keys, wanted), len(self.keys) - 1)
+        extra = self.pairs.cost[found] - self.pairs.cost[self.plan[orders]]
+        return found, np.where(self.keys[found] == wanted, extra, np.inf)
 
-    def ties(i: int, a: int, b: int) -> Iterator[tuple[Array, Array]]:
-        """Changes at equal cost that take order i from printer a back to b, with fewer moves in all."""
-        on_a, on_b = (np.flatnonzero(pairs.printer[plan] == j) for j in (a, b))
-        (to_b, out), (to_a, back) = pairs_on(on_a, b), pairs_on(on_b, a)
-        me = np.searchsorted(on_a, i)
-        if abs(out[me]) <= rounding:
-            yield on_a[[me]], to_b[[me]]
-        for k in np.flatnonzero((abs(out[me] + back) <= rounding) & (before[on_b] != b)):
-            yield np.array([i, on_b[k]]), np.array([to_b[me], to_a[k]])
+    def _ties(self, a: int, b: int) -> Iterator[Array]:
+        """New pairs for the orders of both queues, at equal cost, that take some from a back to b."""
+        on_a, on_b, printer = self.queues[a], self.queues[b], self.pairs.printer
+        (to_b, out), (to_a, back) = self._pairs_on(on_a, b), self._pairs_on(on_b, a)
         both, swapped = np.append(on_a, on_b), np.append(to_b, to_a)
-        gained = np.sum(pairs.printer[swapped] == before[both]) - np.sum(pairs.printer[plan[both]] == before[both])
-        if gained > 0 and abs(out.sum() + back.sum()) <= rounding:
-            yield both, swapped
+        now, home = self.plan[both], self.before[both]
+        self.effort += 1 + len(both) / 200
+        if abs(out.sum() + back.sum()) <= self.rounding and np.sum(printer[swapped] == home) > np.sum(
+            printer[now] == home
+        ):
+            yield swapped
+        for mine in np.flatnonzero(self.before[on_a] == b).tolist():
+            self.effort += 0.1
+            partners = np.flatnonzero((abs(out[mine] + back) <= self.rounding) & (self.before[on_b] != b))
+            partners = len(on_a) + partners[np.argsort(self.before[on_b[partners]] != a, kind="stable")]
+            for other in [mine] * int(abs(out[mine]) <= self.rounding) + partners.tolist():
+                trial = now.copy()
+                trial[[mine, other]] = swapped[[mine, other]]
+                yield trial
 
-    def take_back(i: int) -> bool:
-        a, b = pairs.printer[plan[i]], before[i]
-        for orders, chosen in ties(i, a, b) if a != b else ():
-            trial, after = plan.copy(), arrivals.copy()
-            trial[orders] = chosen
-            after[[a, b]] = _arrival(pairs, trial, a), _arrival(pairs, trial, b)
-            old, new = (pairs.print_time[p].sum() + pairs.travel_time[p].sum() for p in (plan[orders], chosen))
-            if math.isclose(*((arrivals.max(), after.max()) if queued else (old, new)), rel_tol=SAME):
-                plan[:], arrivals[:] = trial, after
+    def _take_back(self, a: int, b: int) -> bool:
+        """Make the first of the ties that leaves the time as it is."""
+        pairs, both = self.pairs, np.append(self.queues[a], self.queues[b])
+        for trial in self._ties(a, b):
+            self.effort += 0.5 + len(both) / 200
+            if self.effort > MOST_EFFORT:
+                break
+            at_a, after = pairs.printer[trial] == a, self.arrivals.copy()
+            after[[a, b]] = self._arrival(a, trial[at_a]), self._arrival(b, trial[~at_a])
+            hours = (pairs.print_time[jobs].sum() + pairs.travel_time[jobs].sum() for jobs in (self.plan[both], trial))
+            if math.isclose(*((self.arrivals.max(), after.max()) if self.queued else hours), rel_tol=SAME):
+                self.plan[both], self.arrivals = trial, after
+                self.queues[a], self.queues[b] = both[at_a], both[~at_a]
                 return True
         return False
 
-    while sum(take_back(i) for i in np.flatnonzero(before >= 0).tolist()):
-        pass
-    return plan
+    def tidy(self) -> Array:
+        changed = True
+        while changed:
+            changed, now = False, self.pairs.printer[self.plan]
+            moves = np.column_stack([now, self.before])[(self.before >= 0) & (now != self.before)]
+            for a, b in np.unique(moves, axis=0).tolist():
+                while self.effort <= MOST_EFFORT and self._take_back(a, b):
+                    changed = True
+        return self.plan

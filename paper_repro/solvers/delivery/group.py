@@ -14,7 +14,8 @@ MOST_GENES = 100_000_000  # in all archives together, at 2 bytes each
 MOST_QUOTES = 1000
 MOST_MOVES = 1_500_000  # in one anneal: about a twentieth of a second
 FRESH_STARTS = 0.1  # the share of later anneals that start from the relaxed plan, not from the archive
-YOUNG = 24  # anneals in the first two sweeps, which all do
+SWEEPS = (3, 8, 13)  # anneals in each of the first passes along the front
+YOUNG = sum(SWEEPS)  # these anneals all start from the relaxed plan
 
 
 def split(pairs: Pairs) -> list["Group"]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import InputError, TooLargeError
 from ..base import SAME, Array, Clock, Pairs, Solution, nondominated
-from .group import YOUNG, Group, split
+from .group import SWEEPS, YOUNG, Group, split
 
 PROVABLE_BITS = 160  # a proof is tried for groups with up to 2**160 plans
 EASY_BITS = 80
@@ -27,12 +27,13 @@ class _Plans:
 
 
 def _deadline(group: Group, fastest: float, rng: np.random.Generator) -> float:
-    """Sweep from slow to fast at first; then aim anywhere, or just under a known point."""
+    """Sweep from slow to fast at first, coarsely and then finely; then aim anywhere, or just under a known point."""
     high = float(group.times[-1])
     low = max(fastest, float(group.times[0]), 1e-9 * high)
     kind = rng.integers(4)
     if group.anneals < YOUNG:
-        share = 1 - (group.anneals + rng.random()) * 2 / YOUNG % 1
+        step, steps = [(step, steps) for steps in SWEEPS for step in range(steps)][group.anneals]
+        share = 1 - (step + rng.uniform(0.3, 1)) / steps
     elif kind == 0:
         return float(max(low + (high - low) * rng.random(), group.least_time))
     elif kind == 1:
