@@ -79,7 +79,7 @@ def exact() -> None:
 
 def _large(orders: int, printers: int, solver: str) -> dict[str, Any]:
     solve(pr.generate(200, 40), solver)
-    building, problem = timed(pr.generate, orders, printers)
+    building, problem = timed(pr.generate, orders, printers, seed=1)
     solving, front = timed(solve, problem, solver)
     for k in np.linspace(0, len(front) - 1, 7).astype(int):
         plan = pr.evaluate(problem, front.assignment(k))
