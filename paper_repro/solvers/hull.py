@@ -16,6 +16,7 @@ class Options(NamedTuple):
     """Each order's nondominated pairs, cheapest first. The others are in no plan of the front."""
 
     start: Array
+    order: Array
     pair: Array
     cost: Array
     time: Array
@@ -87,7 +88,9 @@ def build(pairs: Pairs) -> Hull:
     pair, cost, time = np.empty(size, np.int64), np.empty(size), np.empty(size)  # mostly never touched
     _find_options(pairs, start, pair, cost, time)
     size = start[-1]
-    options = Options(start, pair[:size], cost[:size], time[:size])
+    options = Options(
+        start, np.repeat(np.arange(pairs.n_orders), np.diff(start)), pair[:size], cost[:size], time[:size]
+    )
     (order, source, target), rate = np.empty((3, size), np.int64), np.empty(size)
     edges = np.argsort(-rate[: _find_edges(options, order, source, target, rate)], kind="stable")
     source, target = source[edges], target[edges]

@@ -6,7 +6,7 @@ Summing all orders at once wastes most of its work. We take the convex hull a fe
 1. Over an edge, a plan's height above the hull is the sum of its options' reduced costs.
 2. A new point of the front lies no higher than the staircase of the points already known.
 3. So an option whose reduced cost exceeds that height is in no such point, and most orders are left
-   with one option. We sum the rest, which lowers the staircase, until no option is missing.
+   with one option. We guess the height, sum the rest, and check that the staircase is no higher.
 """
 
 from dataclasses import dataclass
@@ -15,15 +15,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import TooLargeError
-from ..jit import kernel
 from .base import SAME, Array, Clock, Solution, nondominated
-from .hull import Hull, Options
+from .hull import Hull
+from .windows import Window, add_up, reduced_costs, staircase_height
 
 FEW_EDGES = 64  # up to here, one plain sum is quickest
 MOST_SUMS = 2**25  # partial sums kept for one window, at 8 bytes each
 MOST_POINTS = 10_000_000
 MOST_WORK = 4e9  # partial sums in all: about a minute
-MARGIN = 1 + 1e-11  # covers rounding in a window's limits
 
 
 class Sums(NamedTuple):
@@ -31,70 +30,9 @@ class Sums(NamedTuple):
 
     cost: Array
     time: Array
-    option: Array
-    parent: Array
-    end: int  # the last entries of the trail before `end` are the finished sums
-
-
-class Window(NamedTuple):
-    """The part of the front between two corners, and the options that it may use."""
-
-    first: int
-    last: int
-    free: Array  # the options of those orders that have a choice
-
-
-@kernel
-def _add_up(
-    options: Options, free: Array, start: Array, limits: Array, same: float, sums: Array, trail: Array
-) -> tuple[int, int]:
-    """Add the orders one by one to the sum in `sums[0]`, keeping only nondominated sums in the limits.
-
-    Gives the number of finished sums and the end of the trail; no sums if there was too little room.
-    """
-    count, end = 1, 1
-    heads = np.zeros(np.diff(start).max() if len(start) > 1 else 0, np.int64)
-    for i in range(len(start) - 1):
-        old, new, own = sums[i % 2], sums[1 - i % 2], free[start[i] : start[i + 1]]
-        heads[:] = 0
-        size, below = 0, limits[i, 1]
-        while True:
-            best, cost, time = -1, limits[i, 0], np.inf
-            for j in range(len(own)):  # the cheapest next sum that is quicker than the last
-                head, extra = heads[j], options.time[own[j]]
-                while head < count and old[head, 1] + extra > below:
-                    head += 1
-                heads[j] = head
-                if head < count and old[head, 0] + options.cost[own[j]] <= cost:
-                    best, cost, time = j, old[head, 0] + options.cost[own[j]], old[head, 1] + extra
-            if best < 0:
-                break
-            if size and cost <= new[size - 1, 0] * (1 + same):
-                size -= 1
-            if size == len(new) or end + size == trail.shape[1]:
-                return 0, 0
-            new[size, 0], new[size, 1] = cost, time
-            trail[0, end + size], trail[1, end + size] = own[best], end - count + heads[best]
-            size += 1
-            below = time * (1 - same) - 1e-300
-        count, end = size, end + size
-    return count, end
-
-
-@kernel
-def _need(options: Options, rate: Array, height: Array, out: Array) -> None:
-    """Each option's least reduced cost over these edges, as a share of the staircase's height."""
-    least = np.empty(len(rate))
-    for i in range(len(options.start) - 1):
-        least[:] = np.inf
-        for k in range(options.start[i], options.start[i + 1]):
-            for e in range(len(rate)):
-                least[e] = min(least[e], options.time[k] + rate[e] * options.cost[k])
-        for k in range(options.start[i], options.start[i + 1]):
-            share = np.inf
-            for e in range(len(rate)):
-                share = min(share, (options.time[k] + rate[e] * options.cost[k] - least[e]) / height[e])
-            out[k] = share
+    corner: Array  # the plan that they vary
+    trail: Array  # for each sum after each order: its option, and its row among the sums before
+    ends: Array  # where each order's part of the trail ends
 
 
 class _Adder:
@@ -102,56 +40,53 @@ class _Adder:
 
     def __init__(self, hull: Hull) -> None:
         self.hull = hull
-        self.order = np.repeat(np.arange(len(hull.options.start) - 1), np.diff(hull.options.start))
         self.room = 2**13
+        self.extra = 0  # options beyond one for each order that the next window starts with
         self.work = 0.0
 
-    def window(self, first: int, last: int, chosen: Array) -> Window:
-        has_choice = np.bincount(self.order, chosen) > 1
-        return Window(first, last, np.flatnonzero(chosen & has_choice[self.order]))
+    def window(self, first: int, last: int, height: float, reduced: Array) -> Window:
+        """Few sums are made if the outer orders go first, and then the others from the smallest step up."""
+        options, edges = self.hull.options, self.hull.order[first:last]
+        chosen = np.flatnonzero(reduced <= height)
+        counts = np.bincount(options.order[chosen])
+        orders, ends = np.flatnonzero(counts > 1), counts.cumsum()
+        turn = options.cost[chosen[ends - 1]] - options.cost[chosen[ends - counts]]
+        inner = np.zeros(len(counts), bool)
+        inner[edges] = True
+        orders = orders[np.lexsort((turn[orders], inner[orders]))]
+        start = np.concatenate([[0], counts[orders].cumsum()])
+        free = chosen[(ends[orders] - start[1:]).repeat(counts[orders]) + np.arange(start[-1])]
+        return Window(first, last, height, free, start, int(np.count_nonzero(~inner[orders])))
 
     def add_up(self, window: Window) -> Sums:
-        hull, options, free = self.hull, self.hull.options, window.free
-        start = np.flatnonzero(np.diff(self.order[free], prepend=-1, append=-1))
-        fixed = np.delete(hull.corner(window.first), self.order[free])
-        # After each order, a sum must leave room for the least that the later orders add.
-        least = np.column_stack([options.cost[free[start[:-1]]], options.time[free[start[1:] - 1]]])
-        later = np.zeros_like(least)
-        later[:-1] = np.cumsum(least[:0:-1], axis=0)[::-1]
-        limits = MARGIN * np.array([hull.cost[window.last], hull.time[window.first]]) - later
+        corner, ends = self.hull.corner(window.first), np.zeros(len(window.start), np.int64)
         while self.room <= MOST_SUMS:
-            sums, trail = np.empty((2, self.room // 8, 2)), np.empty((2, self.room), np.int32)
-            sums[0, 0] = options.cost[fixed].sum(), options.time[fixed].sum()
-            count, end = _add_up(options, free, start, limits, SAME, sums, trail)
-            if count:
-                self.work += end
-                cost, time = sums[len(limits) % 2, :count].T.copy()
-                return Sums(cost, time, trail[0], trail[1], end)
+            sums, trail = np.empty((2, self.room // 4, 2)), np.empty((self.room, 2), np.int32)
+            if add_up(self.hull, window, corner, SAME, sums, trail, ends):
+                self.work += ends[-1]
+                cost, time = sums[(len(ends) - 1) % 2, : ends[-1] - ends[-2] if len(ends) > 1 else 1].T.copy()
+                return Sums(cost, time, corner, trail, ends)
             self.room *= 4
-        raise _too_large(f"one part of it alone takes over {MOST_SUMS // 8:,} partial sums")
+        raise _too_large(f"one part of it alone takes over {MOST_SUMS // 4:,} partial sums")
 
     def solve(self, first: int, last: int) -> tuple[Window, Sums]:
-        """Let in the options that are needed most, twice as many each time, until none is missing."""
-        hull = self.hull
-        chosen = np.full(len(self.order), last - first == len(hull.rate))
-        if chosen.all():
-            window = self.window(first, last, chosen)
+        """Guess the staircase's height, and raise the guess until the staircase that it gives is no higher."""
+        hull, orders = self.hull, len(self.hull.options.start) - 1
+        reduced = np.zeros(len(hull.options.cost))
+        if last - first == len(hull.rate):
+            window = self.window(first, last, np.inf, reduced)
             return window, self.add_up(window)
-        rate, costs, times = hull.rate[first:last], hull.cost[first : last + 1], hull.time[first : last + 1]
-        height, rounding = -np.diff(times), SAME * (times[:-1] + rate * costs[1:]) + 1e-300
-        need, extra = np.empty(len(chosen)), 2 * len(rate)
-        _need(hull.options, rate, height + rounding, need)
+        reduced_costs(hull.options, hull.rate[first:last], reduced)
+        rounding = SAME * (hull.time[first] + hull.rate[first] * hull.cost[last]) + 1e-300
+        rising, extra, enough = np.sort(reduced), max(self.extra, 2 * (last - first)), np.inf
         while True:
-            quota = min(len(hull.options.start) - 1 + extra, len(need) - 1)
-            chosen |= need <= min(1.0, np.partition(need, quota)[quota])
-            window = self.window(first, last, chosen)
-            cost, time, *_ = sums = self.add_up(window)
-            edge = np.clip(np.searchsorted(costs, (cost[:-1] + cost[1:]) / 2) - 1, 0, len(rate) - 1)
-            height[:] = 0
-            np.maximum.at(height, edge, time[:-1] - times[edge] + rate[edge] * (cost[1:] - costs[edge]))
-            _need(hull.options, rate, height + rounding, need)
-            self.work += len(need) * len(rate) / 8
-            if chosen[need <= 1].all():
+            guess = min(enough, rising[orders + extra] if orders + extra < len(rising) else np.inf)
+            window = self.window(first, last, guess + rounding, reduced)
+            sums = self.add_up(window)
+            self.work += len(reduced)
+            enough = min(enough, staircase_height(hull, first, last, sums.cost, sums.time))
+            if enough <= guess:
+                self.extra = int(1.3 * (np.searchsorted(rising, enough) - orders))
                 return window, sums
             extra *= 2
 
@@ -171,13 +106,12 @@ class _Plans:
         recent = self.recent
         if recent is None or recent[0] != number:
             recent = self.recent = number, self.adder.add_up(self.windows[number])
-        hull, sums = self.adder.hull, recent[1]
-        chosen = hull.corner(self.windows[number].first)
-        step = sums.end - len(sums.cost) + self.kept[k] - self.offsets[number]
-        while step:
-            chosen[self.adder.order[sums.option[step]]] = sums.option[step]
-            step = sums.parent[step]
-        return hull.options.pair[chosen]
+        options, sums = self.adder.hull.options, recent[1]
+        chosen, row = sums.corner.copy(), self.kept[k] - self.offsets[number]
+        for begin in sums.ends[-2::-1]:
+            option, row = sums.trail[begin + row]
+            chosen[options.order[option]] = option
+        return options.pair[chosen]
 
 
 def _too_large(why: str) -> TooLargeError:
@@ -199,13 +133,13 @@ def _width(adder: _Adder) -> int:
 def exact_front(hull: Hull, clock: Clock, *, effort: float = 1.0) -> Solution:
     """The whole front, or TooLargeError as soon as it looks like taking over `effort` × the limits."""
     adder, edges = _Adder(hull), len(hull.rate)
-    if edges * len(adder.order) / 4 > effort * MOST_WORK:
+    if edges * len(hull.options.cost) / 4 > effort * MOST_WORK:
         raise _too_large(f"its convex hull alone has {edges + 1:,} corners")
     width = _width(adder)
     firsts = np.arange(0, max(edges, 1), width)
     parts, points, adder.work = {}, 0, 0.0
     # Golden-ratio steps spread the first windows over the front, which makes them a fair sample.
-    for first in firsts[np.argsort(np.arange(len(firsts)) * 0.618034 % 1, kind="stable")]:
+    for first in firsts[np.argsort(np.arange(len(firsts)) * 0.618034 % 1, kind="stable")].tolist():
         window, sums = adder.solve(first, min(first + width, edges))
         parts[first] = window, sums.cost, sums.time
         points, done = points + len(sums.cost), len(parts) / len(firsts)
