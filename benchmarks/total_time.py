@@ -109,16 +109,26 @@ def scale() -> None:
 
 
 def cores() -> None:
-    runs = [Run(pr.load_paper(), "improved", seed) for seed in range(10)]
+    """Two long runs leave almost nothing to coordinate, so they show what the machine itself allows."""
+    paper = pr.load_paper()
+    works = {
+        "Ten seeds": [Run(paper, "improved", seed) for seed in range(10)],
+        "Control: two runs five times as long": [Run(paper, "improved", 0, {"generations": 2500})] * 2,
+    }
 
-    def on(count: int, _: int) -> None:
+    def on(count: int, runs: list[Run], _: int) -> None:
         if not pin(count):
             raise RuntimeError(f"cannot pin to {count} cores")
         with executor(workers=count) as pool:
             run_all(runs, pool, progress=False)
 
-    on(1, 0)
-    one, two = side_by_side({"one": partial(on, 1), "two": partial(on, 2)}, 41)[0].median()
+    rivals = {f"{name} {count}": partial(on, count, runs) for name, runs in works.items() for count in (1, 2)}
+    side_by_side(rivals, 1)
+    medians = side_by_side(rivals, 101)[0].median().to_numpy().reshape(2, 2)
     pin(1)
-    show("Ten seeds", [{"One core": duration(one), "Two cores": duration(two), "Speed": f"{one / two:.2f}×"}])
-    judge("1.7×", one / two >= 1.7)
+    rows = [
+        {"Work": name, "One core": duration(one), "Two cores": duration(two), "Speed": f"{one / two:.2f}×"}
+        for name, (one, two) in zip(works, medians, strict=True)
+    ]
+    show("Two cores", rows)
+    judge("1.7× on ten seeds", medians[0, 0] / medians[0, 1] >= 1.7)

@@ -17,7 +17,9 @@ SWITCHES = list(itertools.product(nsga2.CROSSOVERS, nsga2.CROWDINGS))
 
 
 def rules(spread=(0.0,), mutation=0.0):
-    return evolution.Rules(1.0, mutation, np.resize(np.float32(spread), 4096), 0, np.array([7], np.uint64))
+    return evolution.Rules(
+        1.0, mutation, np.resize(np.float32(spread), 4096), nsga2.skip_table(mutation), 0, np.array([7], np.uint64)
+    )
 
 
 def survivors(points, size, crowding):
@@ -67,6 +69,17 @@ def test_thinning_matches_equations_12_and_13_recomputed_in_full(seed, size, cro
         assert pop.crowding[kept] == pytest.approx(plain_crowding(points[left], span, crowding == "dynamic"))
 
 
+@given(seeds, st.integers(2, 15))
+def test_thinning_a_front_with_copies_matches_full_recomputation(seed, size):
+    rng = np.random.default_rng(seed)
+    distinct = np.sort(rng.random((size + 1, 2)), axis=0) * [900, -3] + [0, 3]
+    points, left = distinct[np.sort([0, size, *rng.integers(size + 1, size=2 * size - 2)])], np.arange(2 * size)
+    while len(left) > size:
+        crowding = plain_crowding(points[left], np.ptp(points, axis=0), False)
+        left = np.delete(left, 1 + crowding[1:-1].argmin())
+    assert list(survivors(points, size, "recomputed")[1]) == list(left)
+
+
 def test_equation_13_by_hand():
     assert evolution.crowding_distance(0.1, 0.1, True) == pytest.approx(0.2 / 2)  # R = 0.01
     assert evolution.crowding_distance(0.0, 0.0, True) == 0
@@ -91,7 +104,7 @@ def test_spreads_follow_their_distributions():
     assert np.mean(sbx > 0) == 0.5
 
 
-@pytest.mark.parametrize("rate", [0.0, 0.05, 1.0])
+@pytest.mark.parametrize("rate", [0.0, 0.05, 0.6, 1.0])
 def test_each_gene_mutates_at_the_rate(rate):
     pop, _ = nsga2.allocate(10_000, 5)
     pop.genes[:] = 9  # a value that no redraw can give

@@ -13,7 +13,7 @@ from ..jit import hot_kernel, inlined_kernel
 from .base import Array
 
 ONE_SHOT, RECOMPUTED, DYNAMIC = range(3)  # kinds of crowding
-SPREAD_BITS = 12  # the table of spread factors has 2**12 entries
+TABLE = 2**12  # entries in the tables of `Rules`
 PLACE_MASK = 2**20 - 1  # a crowding key holds a place in these bits
 GONE = 2**63 - 1  # the key of a removed individual
 u64 = np.uint64  # numba does not check an unsigned index for counting from the end
@@ -24,7 +24,8 @@ class Model(NamedTuple):
 
     start: Array
     choices: Array
-    figures: Array  # cost and time of each pair
+    cost: Array
+    time: Array
     queued: bool  # time is the last delivery; only then are the fields below filled
     turn: Array  # each pair's place when all are sorted by printer, then longest trip first
     printer: Array  # this and the next two are in that sorted order
@@ -39,6 +40,7 @@ class Rules(NamedTuple):
     crossover_rate: float
     mutation_rate: float
     spread: Array  # equally likely values of ±a (Eq. 9) or of ±1.481·|N(0,1)| (Eqs. 10-11)
+    skips: Array  # genes to pass over before the next mutation, or -1 where it must be worked out
     crowding: int
     random: Array  # this run's generator: one 64-bit word
 
@@ -66,24 +68,25 @@ class Scratch(NamedTuple):
     keys: Array
 
 
-@hot_kernel
-def random_bits(state: Array) -> Any:
-    """The SplitMix64 generator of Steele, Lea and Flood (2014)."""
+@inlined_kernel
+def random_pair(state: Array) -> tuple[Any, Any]:
+    """Two draws of 32 bits, from the SplitMix64 generator of Steele, Lea and Flood (2014)."""
     z = state[0] = state[0] + u64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> u64(30))) * u64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> u64(27))) * u64(0x94D049BB133111EB)
-    return z ^ (z >> u64(31))
+    z ^= z >> u64(31)
+    return z >> u64(32), z & u64(2**32 - 1)
 
 
-@hot_kernel
-def random_below(state: Array, n: int) -> Any:
-    return (random_bits(state) >> u64(32)) * u64(n) >> u64(32)
+@inlined_kernel
+def below(draw: Any, n: int) -> Any:
+    return draw * u64(n) >> u64(32)
 
 
-@hot_kernel
-def random_share(state: Array) -> float:
-    """Uniform on (0, 1]."""
-    return float(np.int64(random_bits(state) >> u64(11)) + 1) * 2.0**-53
+@inlined_kernel
+def share(draw: Any) -> float:
+    """Uniform on (0, 1)."""
+    return (float(np.int64(draw)) + 0.5) * 2.0**-32
 
 
 @hot_kernel
@@ -114,8 +117,8 @@ def evaluate(model: Model, pop: Population, rows: Array) -> None:
         cost = time = 0.0
         for i in range(len(genes)):
             pair = model.start[i] + genes[i]
-            cost += model.figures[pair, 0]
-            time += model.figures[pair, 1]
+            cost += model.cost[pair]
+            time += model.time[pair]
         pop.cost[row] = cost
         pop.time[row] = last_delivery(model, genes) if model.queued else time
 
@@ -123,7 +126,8 @@ def evaluate(model: Model, pop: Population, rows: Array) -> None:
 @inlined_kernel
 def tournament(pop: Population, random: Array) -> Any:
     """The better of two random parents: lower rank, then more room, then the first drawn."""
-    a, b = pop.rows[random_below(random, pop.size)], pop.rows[random_below(random, pop.size)]
+    one, other = random_pair(random)
+    a, b = pop.rows[below(one, pop.size)], pop.rows[below(other, pop.size)]
     roomier = (pop.rank[b] == pop.rank[a]) & (pop.crowding[b] > pop.crowding[a])
     return b if (pop.rank[b] < pop.rank[a]) | roomier else a
 
@@ -140,7 +144,7 @@ def crossover(first: Array, second: Array, choices: Array, rules: Rules, differi
         count += u64(first[i] != second[i])
     for i in differing[:count]:
         p1, p2 = float(first[i]), float(second[i])
-        spread = rules.spread[random_bits(rules.random) >> u64(64 - SPREAD_BITS)]
+        spread = rules.spread[below(random_pair(rules.random)[0], TABLE)]
         mean, step, top = (p1 + p2) / 2, spread * (p1 - p2) / 2, int(choices[i]) - 1
         first[i] = min(max(int(mean + step + 0.5), 0), top)
         second[i] = min(max(int(mean - step + 0.5), 0), top)
@@ -151,15 +155,16 @@ def mutate(pop: Population, children: Array, choices: Array, rules: Rules) -> No
     """Redraw each gene with the mutation rate, by skipping from one site straight to the next."""
     if rules.mutation_rate == 0:
         return
-    stride = 1 / math.log1p(-rules.mutation_rate)
-    n, site = len(choices), -1
+    stride, n, site = 1 / math.log1p(-rules.mutation_rate), len(choices), -1
     sites = n * len(children)
     while True:
-        site += 1 + int(min(math.log(random_share(rules.random)) * stride, sites))
+        draw, choice = random_pair(rules.random)
+        skip = rules.skips[below(draw, TABLE)]
+        site += 1 + (skip if skip >= 0 else int(min(math.log(share(draw)) * stride, sites)))
         if site >= sites:
             return
         child, i = u64(site) // u64(n), u64(site) % u64(n)
-        pop.genes[children[child], i] = random_below(rules.random, choices[i])
+        pop.genes[children[child], i] = below(choice, choices[i])
 
 
 @hot_kernel
@@ -234,7 +239,12 @@ def thin(pop: Population, size: int, keep: int, kind: int, work: Scratch) -> Non
     for k in range(1, size - 1):
         measure(pop, u64(k), scales, kind, work)
     pop.crowding[first] = pop.crowding[last] = math.inf
-    for _ in range(size - max(keep, 2)):
+    surplus = size - max(keep, 2)
+    for k in range(1, size - 1):  # one between two equals goes first, and its neighbours' gaps stay the same
+        if surplus > 0 and work.keys[k] == k:
+            surplus, work.keys[k] = surplus - 1, GONE
+            work.after[work.before[k]], work.before[k + 1] = k + 1, work.before[k]
+    for _ in range(surplus):
         least = GONE
         for k in range(1, size - 1):
             least = min(least, work.keys[u64(k)])
@@ -279,7 +289,7 @@ def breed(model: Model, pop: Population, rules: Rules, work: Scratch) -> None:
             first[i] = mother[i]
         for i in range(len(second)):
             second[i] = father[i]
-        if random_share(rules.random) <= rules.crossover_rate:
+        if share(random_pair(rules.random)[0]) < rules.crossover_rate:
             crossover(first, second, model.choices, rules, work.differing)
 
 

@@ -59,10 +59,18 @@ def ndx_spread(u: float) -> float:
 @lru_cache
 def spread_table(crossover: str, sbx_index: float) -> Array:
     """Evenly spaced quantiles of the spread, once with each sign: a draw is then one look-up."""
-    half = 2 ** (evolution.SPREAD_BITS - 1)
+    half = evolution.TABLE // 2
     shares = (np.arange(half) + 0.5) / half
     spreads = np.array([ndx_spread(u) if crossover == "ndx" else sbx_spread(u, sbx_index) for u in shares])
     return np.concatenate([spreads, -spreads]).astype(np.float32)
+
+
+@lru_cache
+def skip_table(rate: float) -> Array:
+    """The geometric number of genes between mutations, for each slice of (0, 1) on which it is constant."""
+    with np.errstate(all="ignore"):
+        ends = np.floor(np.log(np.linspace(0, 1, evolution.TABLE + 1)) / np.log1p(-rate))
+    return np.where((ends[:-1] == ends[1:]) & (abs(ends[1:]) < 2**31), ends[1:], -1).astype(np.int32)
 
 
 def _snap(values: Array, pairs: Pairs) -> Array:
@@ -80,7 +88,8 @@ def make_model(pairs: Pairs, queued: bool, *, snap: bool = True) -> Model:
     return Model(
         pairs.start.astype(np.uint32),
         pairs.choices.astype(np.uint32),
-        np.column_stack([cost, time]),
+        cost,
+        time,
         queued,
         turn,
         pairs.printer[line],
@@ -122,6 +131,7 @@ def run(pairs: Pairs, settings: Settings, *, queued: bool, seed: int, clock: Clo
         float(settings.crossover_rate),
         float(settings.mutation_rate),
         spread_table(settings.crossover, settings.sbx_index),
+        skip_table(float(settings.mutation_rate)),
         CROWDINGS[settings.crowding],
         rng.bit_generator.random_raw(1),
     )
