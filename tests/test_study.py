@@ -42,6 +42,12 @@ def test_latex_escapes_its_special_signs():
     assert r"a\_b & 5\% $\pm$ 1 \\" in latex(pd.DataFrame({"x": ["a_b"], "y": ["5% ± 1"]}), "")
 
 
+def test_a_long_latex_table_runs_over_pages_and_repeats_its_heading():
+    text = latex(pd.DataFrame({"Cost, ¥": range(100)}), "Long")
+    assert r"\begin{table}" not in text and "99 \\\\\n\\bottomrule\n\\end{longtable}" in text
+    assert text.count(r"\shortstack[l]{Cost,\\\textyen{}}") == 2
+
+
 @pytest.mark.parametrize("policy", stream.POLICIES)
 def test_every_policy_delivers_each_order_once_and_keeps_to_the_rules(policy):
     orders = stream.Stream.simulate(seed=1)

@@ -10,6 +10,7 @@ _LATEX = str.maketrans(
     | {"¥": r"\textyen{}", "<": "$<$", ">": "$>$", "–": "--", "[": "{[}", "]": "{]}"}
 )
 WIDE = 40  # characters: a longer LaTeX column wraps
+LONG = 40  # rows: a longer LaTeX table runs over pages
 
 
 def save_csv(table: pd.DataFrame, path: Path) -> None:
@@ -22,16 +23,21 @@ def markdown(shown: pd.DataFrame) -> str:
 
 
 def latex(shown: pd.DataFrame, caption: str) -> str:
-    """A float that needs the booktabs and tabularx packages."""
+    """Needs the booktabs, longtable and tabularx packages. A heading breaks at its comma, to save width."""
     text = shown.astype(str)
     columns = "".join("X" if text[name].str.len().max() > WIDE else "l" for name in text)
-    head, *body = (" & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in [text, *text.to_numpy()])
-    if "X" in columns:
-        begin, end = rf"\begin{{tabularx}}{{\linewidth}}{{{columns}}}", r"\end{tabularx}"
+    names = [rf"\shortstack[l]{{{name.translate(_LATEX)}}}".replace(", ", r",\\") for name in text]
+    body = [" & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in text.to_numpy()]
+    head, title = [r"\toprule", " & ".join(names) + r" \\", r"\midrule"], rf"\caption{{{caption.translate(_LATEX)}}}"
+    if len(text) > LONG:
+        begin = [r"\begingroup\footnotesize\setlength{\tabcolsep}{2.5pt}", rf"\begin{{longtable}}{{{columns}}}"]
+        begin += [title + r" \\", *head, r"\endfirsthead", *head, r"\endhead"]
+        end = [r"\end{longtable}", r"\endgroup"]
     else:
-        begin, end = rf"\begin{{tabular}}{{{columns}}}", r"\end{tabular}"
-    lines = [r"\begin{table}", r"\centering\footnotesize", rf"\caption{{{caption.translate(_LATEX)}}}", begin]
-    return "\n".join([*lines, r"\toprule", head, r"\midrule", *body, r"\bottomrule", end, r"\end{table}", ""])
+        kind, width = ("tabularx", r"{\linewidth}") if "X" in columns else ("tabular", "")
+        begin = [r"\begin{table}", r"\centering\footnotesize", title, rf"\begin{{{kind}}}{width}{{{columns}}}", *head]
+        end = [rf"\end{{{kind}}}", r"\end{table}"]
+    return "\n".join([*begin, *body, r"\bottomrule", *end, ""])
 
 
 def save_table(data: pd.DataFrame, shown: pd.DataFrame, caption: str, out: str | Path, name: str) -> str:
