@@ -70,21 +70,21 @@ def solve(
     settings = nsga2.Settings(**{**nsga2.ALGORITHMS[solver], **options}) if genetic else None
     earlier = problem.earlier
     before = earlier.printer if earlier and problem.n_orders else None
-    pairs = problem.pairs if before is None else stability.charge_for_moves(problem.pairs, before)
+
+    def run(pairs: Pairs) -> Solution:
+        if not problem.n_orders:
+            nothing = np.empty((1, 0), np.int64).__getitem__
+            return Solution(np.zeros(1), np.full(1, pairs.floor * queued), nothing, "exact", exact=True)
+        if settings:
+            return nsga2.run(pairs, settings, queued=queued, seed=seed, clock=clock)
+        if queued:
+            return search.run(pairs, solver, seed=seed, clock=clock, known=before, **options)
+        return _total_time(pairs, solver, clock)
+
     if time_limit is not None:
         _compile(solver, time)
     with closing(Clock(time_limit, progress)) as clock:
-        if not problem.n_orders:
-            nothing = np.empty((1, 0), np.int64).__getitem__
-            solution = Solution(np.zeros(1), np.full(1, pairs.floor * queued), nothing, "exact", exact=True)
-        elif settings:
-            solution = nsga2.run(pairs, settings, queued=queued, seed=seed, clock=clock)
-        elif queued:
-            solution = search.run(pairs, solver, seed=seed, clock=clock, known=before, **options)
-        else:
-            solution = _total_time(pairs, solver, clock)
-    if before is not None:
-        solution = stability.steady(solution, problem.pairs, before, queued)
+        solution = run(problem.pairs) if before is None else stability.steady(run, problem.pairs, before, queued)
     if solver == "exact" and not solution.exact:
         warnings.warn("The front was not proven complete within the limit.", RuntimeWarning, stacklevel=2)
     return Front(problem, time, _add_kept_jobs(solution, earlier, queued) if earlier else solution)

@@ -91,6 +91,23 @@ def test_the_rest_is_planned_exactly_with_the_fewest_moves(time, seed):
         assert (front.plan(k).cost, front.plan(k).time) == pytest.approx(point)
 
 
+@pytest.mark.parametrize("time", ["total", "last-delivery"])
+@pytest.mark.parametrize("hours", [9, 0.1], ids=["never used", "used"])
+def test_a_prohibitive_price_takes_no_point_from_a_re_plan(time, hours):
+    problem = pr.Problem.from_arrays([[1, 2, 1e13], [1, 3, 1e13]], [[2, 1, hours], [5, 1, hours]])
+    front = pr.solve(pr.replan(problem, pr.evaluate(problem, [1, 1]), now=0), time=time)
+    expected = [[2, 7], [3, 6], [4, 3], [5, 2]] if time == "total" else [[2, 7], [3, 5], [4, 2]]
+    assert front.exact and front.points[front.cost < 9].tolist() == expected
+    assert [[front.plan(k).cost, front.plan(k).time] for k in range(len(expected))] == expected
+
+
+def test_a_re_plan_at_hour_0_keeps_every_point_of_a_dense_front():
+    problem = pr.generate(500, 100)
+    first = pr.solve(problem, "exact")
+    again = pr.solve(pr.replan(problem, first.pick(), now=0), "exact")
+    assert np.array_equal(again.points, first.points) and again.pick().changes.empty
+
+
 @settings(max_examples=30)
 @given(seeds)
 def test_a_chain_of_re_plans_through_files_loses_nothing_and_prints_nothing_twice(seed):

@@ -1,53 +1,51 @@
 """Between equally good plans, leave orders where they were.
 
-`before` has each order's earlier printer, or -1. A tiny charge for moving makes the exact solvers
-take the fewest moves. The heuristics barely feel it, so their plans are tidied afterwards.
+`before` has each order's earlier printer, or -1. An exact front is solved a second time, with a tiny charge
+for moving, to find the plans with the fewest moves. Heuristics barely feel that, so their plans are tidied.
+Either way the points stay those of the true costs.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .base import SAME, Array, Pairs, Solution, nondominated
+from ..errors import TooLargeError
+from .base import SAME, Array, Pairs, Solution
 
 MOST_EFFORT = 50_000  # changes tried in tidying one plan, weighted by queue length: a few seconds
-MOST_RECOUNTED = 30_000_000  # points × orders; a larger front keeps the charges in its last digits
 
 
-def _charge(pairs: Pairs) -> float:
-    return 4 * SAME * max(1.0, float(pairs.most(pairs.cost).sum()))
-
-
-def charge_for_moves(pairs: Pairs, before: Array) -> Pairs:
-    """Make a move cost a few rounding errors: enough to break a tie, too little to do more."""
-    earlier = before[pairs.order]
-    return pairs._replace(cost=pairs.cost + _charge(pairs) * ((earlier >= 0) & (pairs.printer != earlier)))
-
-
-def steady(solution: Solution, pairs: Pairs, before: Array, queued: bool) -> Solution:
-    """Drop the points that are cheaper only by their charges, and tidy the plans of the others."""
-    slack = _charge(pairs) * pairs.n_orders
-    kept = nondominated(solution.cost, solution.time, slack=slack)
-    bound = None if solution.bound is None else np.maximum(solution.bound - [slack, 0], 0)
-    plans, cost = _Plans(solution, kept, pairs, before, queued), solution.cost[kept]
-    if len(kept) * max(pairs.n_orders, 1000) <= MOST_RECOUNTED:
-        cost = np.array([pairs.cost[solution.plan(k)].sum() for k in kept])
-    return replace(solution, cost=cost, time=solution.time[kept], plan=plans, bound=bound)
+def steady(solver: Callable[[Pairs], Solution], pairs: Pairs, before: Array, queued: bool) -> Solution:
+    """The front of `solver`, with the plans that move the fewest orders."""
+    solution, charged = solver(pairs), None
+    if solution.exact:
+        earlier, charge = before[pairs.order], 4 * SAME * (solution.cost[-1] or 1.0)  # enough to break a tie
+        with suppress(TooLargeError):
+            charged = solver(pairs._replace(cost=pairs.cost + charge * ((earlier >= 0) & (pairs.printer != earlier))))
+    return replace(solution, plan=_Plans(solution, charged, pairs, before, queued))
 
 
 @dataclass
 class _Plans:
     solution: Solution
-    kept: Array
+    charged: Solution | None
     pairs: Pairs
     before: Array
     queued: bool
 
     def __call__(self, k: int) -> Array:
-        plan = self.solution.plan(self.kept[k])
-        return plan if self.solution.exact else _Tidier(self.pairs, plan, self.before, self.queued).tidy()
+        """The charged front's plan for the same point. It has none where the charges outweigh a real saving."""
+        plan, charged = self.solution.plan(k), self.charged
+        if charged and (slower := int(np.sum(charged.time > self.solution.time[k] * (1 + SAME)))) < len(charged.time):
+            calmer = charged.plan(slower)
+            if self.pairs.cost[calmer].sum() <= self.pairs.cost[plan].sum() * (1 + SAME):
+                if charged.exact:
+                    return calmer
+                plan = calmer
+        return _Tidier(self.pairs, plan, self.before, self.queued).tidy()
 
 
 class _Tidier:
