@@ -141,7 +141,7 @@ def plan(printers: Path, orders: Path, out: Path, budget: float | None, deadline
     Without --budget or --deadline it takes the knee, beyond which more money buys little time.
     """
     from .planning.outputs import FILES, write
-    from .planning.report import Report
+    from .planning.report import Report, counted
 
     inputs = [path for path in (printers, orders, options["previous"]) if path]
     for name in FILES:
@@ -154,7 +154,9 @@ def plan(printers: Path, orders: Path, out: Path, budget: float | None, deadline
     finally:
         for warning in caught:
             warnings.warn(warning.message, stacklevel=1)
-    click.echo(f"Solving for {problem.n_orders:,} jobs and {problem.n_printers:,} printers.", err=True)
+    click.echo(
+        f"Solving for {counted(problem.n_orders, 'job')} and {counted(problem.n_printers, 'printer')}.", err=True
+    )
     front = solve(problem, **solving)
     assumed = [str(warning.message) for warning in caught if warning.category is InputWarning]
     report = Report(front, front.pick(budget=budget, deadline=deadline), assumed)

@@ -21,6 +21,11 @@ def check_limits(budget: float | None, deadline: float | None) -> None:
             check_number(name, limit)
 
 
+def as_limit(figure: float) -> str:
+    """Rounded up, so that it works when typed back as a budget or deadline."""
+    return f"{np.ceil(figure * (1 - ROUNDING / 2) * 100) / 100:,.2f}"
+
+
 class Front:
     """Distinct nondominated points, cheapest first, and the plan behind each.
 
@@ -102,13 +107,14 @@ class Front:
             asked.append(f"a deadline of {deadline:,.10g} h")
             label = "The cheapest that meets the deadline" if slowest < len(self) else "The fastest"
             nearest.append(self._offer(label, min(slowest, len(self) - 1)))
+            if self.objective == "last-delivery" and self.problem.earlier and self.problem.pairs.floor > deadline:
+                nearest.append(f"The deadline is out of reach because {self.problem.earlier.last_arrival}.")
         found = "" if self.exact else " that was found"
         raise NoPlanError(" ".join([f"No plan{found} meets {' and '.join(asked)}.", *nearest]))
 
     def _offer(self, label: str, k: int) -> str:
-        """Figures are rounded up, so that they work when typed back as limits."""
-        cost, time = np.ceil(self.points[k] * (1 - ROUNDING / 2) * 100) / 100
-        return f"{label} costs {cost:,.2f}, with a {OBJECTIVES[self.objective]} of {time:,.2f} h."
+        cost, time = map(as_limit, self.points[k])
+        return f"{label} costs {cost}, with a {OBJECTIVES[self.objective]} of {time} h."
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame({"cost": self.cost, "time_h": self.time})

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .errors import InputError, check_choice
+from .errors import InputError, check_choice, check_type
 from .problem import Problem, card
 from .solvers.base import Array
 
@@ -110,6 +110,7 @@ def evaluate(problem: Problem, assignment: ArrayLike, *, time: str = "total") ->
     >>> plan.cost, plan.total_time, plan.last_delivery
     (3.0, 13.0, 9.0)
     """
+    check_type("problem", problem, Problem)
     check_choice("time", time, OBJECTIVES)
     pairs, printer = problem.pairs, np.asarray(assignment)
     if printer.shape != (problem.n_orders,) or printer.dtype.kind not in "iu":

@@ -163,6 +163,14 @@ class Earlier:
     kept: pd.DataFrame  # its finished and started jobs, which stay as they are
     printer: Array  # for each order still to place, the index of its earlier printer, or -1
 
+    @property
+    def last_arrival(self) -> str:
+        """Which of the jobs that stay arrives last. No plan can end sooner."""
+        job = self.kept.loc[self.kept["delivered_h"].idxmax()]
+        return (
+            f"order {job['order']}, already started on printer {job['printer']}, arrives at {job['delivered_h']:,.2f} h"
+        )
+
 
 def split_into_lots(orders: pd.DataFrame) -> pd.DataFrame:
     """One row for each lot: full lots, then the remainder.

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError, TooLargeError, check_choice, check_number, check_whole
+from .errors import TooLargeError, check_choice, check_number, check_type, check_whole
 from .front import Front
 from .plan import OBJECTIVES
 from .problem import Earlier, Problem
@@ -50,8 +50,7 @@ def solve(
     >>> front.cost, front.time, front.assignment(1), front.exact
     (array([4., 5., 7.]), array([17., 13., 11.]), array([1, 0]), True)
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"problem must be a Problem, not {type(problem).__name__}")
+    check_type("problem", problem, Problem)
     check_choice("time", time, OBJECTIVES)
     check_choice(f"solver, with time={time!r},", solver, SOLVERS[time])
     check_whole("seed", seed, 0)

@@ -1,5 +1,6 @@
 import csv
 import os
+import re
 import shutil
 import tempfile
 from pathlib import Path
@@ -207,3 +208,17 @@ def test_the_examples_plan_and_re_plan_even_with_every_order_cancelled(tmp_path)
     plan(later, tmp_path / "none.csv", tmp_path / "c", "--previous", tmp_path / "b/plan.csv", "--now", 21)
     assert set(table(tmp_path / "c/changes.csv").change) == {"cancelled"}
     assert table(tmp_path / "c/plan.csv").start_h.max() < 21
+
+
+def test_the_summarys_extremes_work_when_typed_back(tmp_path):
+    files = EXAMPLES / "printers.csv", EXAMPLES / "orders.csv"
+    budget, deadline = re.findall(r"within ([\d.]+)", plan(*files, tmp_path).stdout)
+    front = pd.read_csv(tmp_path / "front.csv")
+    for limit, k in ((("--budget", budget), 0), (("--deadline", deadline), -1)):
+        plan(*files, tmp_path, *limit)
+        assert table(tmp_path / "plan.csv").cost.sum() == pytest.approx(front.cost.iloc[k])
+
+
+def test_the_summary_names_the_columns_that_were_not_used(tmp_path):
+    orders_with(Anzahl=["120"], Ward=["North"]).to_csv(tmp_path / "orders.csv", index=False)
+    assert "orders' columns Anzahl, Ward\n" in plan(PRINTERS, tmp_path / "orders.csv", tmp_path).stdout

@@ -3,6 +3,7 @@ import io
 import math
 import warnings
 import zipfile
+from contextlib import nullcontext
 from datetime import date
 
 import numpy as np
@@ -47,6 +48,7 @@ def faults(orders, printers=PRINTERS):
         ("Speed (kg/h)", "0.07", "speed_g_per_h", 70),
         ("speed g/min", "2", "speed_g_per_h", 120),
         ("Cost (¥/kg)", "¥1,500.00", "cost_per_g", 1.5),
+        ("Price (CHF/kg)", "30", "cost_per_g", 0.03),
         ("available (min)", "90", "available_h", 1.5),
     ],
 )
@@ -129,8 +131,16 @@ def test_dataframes_are_read_and_left_unchanged(paper):
 )
 def test_latitude_and_longitude_give_the_great_circle(printer, order, degrees):
     printers = pd.read_csv(PRINTERS).drop(columns=["x_km", "y_km"]).assign(Latitude=printer[0], lng=printer[1])
-    problem = read(orders_with().drop(columns=["x_km", "y_km"]).assign(lat=order[0], lon=order[1]), printers, alpha=1)
-    assert problem.travel_time[0].min() == pytest.approx(math.radians(degrees) * 6371, rel=1e-5)
+    orders = orders_with().drop(columns=["x_km", "y_km"]).assign(lat=order[0], lon=order[1])
+    km = math.radians(degrees) * 6371.0088
+    far = pytest.warns(pr.InputWarning, match=f"row 2, column lat: is {km:,.0f} km from the nearest printer")
+    with far if degrees > 1 else nullcontext():
+        assert read(orders, printers, alpha=1).travel_time[0].min() == pytest.approx(km)
+
+
+def test_a_column_called_order_is_the_id_unless_there_is_another():
+    assert read(orders_with().rename(columns={"id": "Order"})).orders.id[0] == "2"
+    assert read(orders_with(Order=["Face shields"])).orders.id[0] == "2"
 
 
 def test_lots_carry_their_share_of_the_pieces():
@@ -210,6 +220,10 @@ def test_limits_hold_for_what_a_workbook_unzips_to(monkeypatch):
     ("content", "message"),
     [
         (orders_with(quantitty=["5"]), "'quantitty' is not a known name.*Is it quantity"),
+        (orders_with(**{"Total qty": ["5"]}), "'Total qty' is not a known name.*Is it quantity"),
+        (orders_with(**{"Number of pieces": ["5"]}), "Is it quantity"),
+        (orders_with(quantity=["5"], **{"Batch size": ["5"]}), "Is it lot_size"),
+        (NOTED.replace("110,note", "note", 1).replace("note", "7"), "row 2: has 9 cells under a header of 10"),
         (orders_with(quantity=["5", ""]), "row 3, column quantity: is empty, and counts as 1"),
         (orders_with(lot_size=["5"]), "no effect without a quantity"),
         (as_text([ROWS[2], *ROWS[:2]]), "row 1: not read, as it is above the header"),

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 
 import paper_repro as pr
 from paper_repro.planning.outputs import csv_bytes
+from paper_repro.planning.report import Report
 
 from .oracles import all_plans, assert_same_points, brute_front, seeds, small_problem
 from .tables import assert_feasible, assert_no_overlap, random_tables, upload
@@ -45,6 +46,24 @@ def test_a_re_plan_worked_by_hand():
 def test_a_job_that_ends_now_is_done_and_one_that_starts_now_is_free():
     plan = fastest(pr.replan(shop("Q", "ab"), upload(HEADER + "a,P,0,10,10,10\nb,P,10,20,20,10"), now=10))
     assert plan.changes[["order", "change"]].values.tolist() == [["b", "moved"]]
+
+
+def test_a_started_job_that_holds_up_the_last_delivery_is_named():
+    front = pr.solve(pr.replan(shop("PQ", "b"), upload(HEADER + "a,P,0,100,100,10"), now=1), time="last-delivery")
+    reason = "order a, already started on printer P, arrives at 100.00 h"
+    summary = Report(front, front.pick()).summary
+    assert (summary["No sooner"], summary["Cancelled"]) == (reason, "but still printing: order a")
+    with pytest.raises(pr.NoPlanError, match=reason):
+        front.pick(deadline=24)
+
+
+def test_a_front_is_not_taken_for_a_plan_or_a_problem(paper):
+    front = pr.solve(paper)
+    with pytest.raises(pr.InputError, match=r"previous must be a Plan, .* not Front"):
+        pr.replan(paper, front, 3)
+    for call in (lambda: pr.replan(front, front.pick(), 3), lambda: pr.evaluate(front, [0]), lambda: pr.solve(front)):
+        with pytest.raises(pr.InputError, match="problem must be a Problem, not Front"):
+            call()
 
 
 @pytest.mark.parametrize(("quantity", "pieces"), [(7, [3, 3, 1]), (9, [3, 3, 3]), (4, [3, 1]), (2, [3])])
@@ -144,8 +163,9 @@ def test_a_chain_of_re_plans_through_files_loses_nothing_and_prints_nothing_twic
         ("007,P,0,1,1,1\n007,P,1,2,2,1", "row 3, column order: '007' is a duplicate of row 2"),
         ("007,P,soon,1,1,1", "row 2, column start_h: 'soon' is not a number"),
         ("7,P,0,10,10,10", "row 2, column order: '7' is '007' today"),
+        ("ward-a,P,0,10,10,10", "row 2, column order: 'ward-a' is 'Ward  A' today"),
     ],
 )
 def test_a_faulty_earlier_plan_is_refused(rows, message):
     with pytest.raises(pr.InputError, match=message):
-        pr.replan(shop("P", ["007"]), upload(HEADER + rows), now=1)
+        pr.replan(shop("P", ["007", "Ward  A"]), upload(HEADER + rows), now=1)

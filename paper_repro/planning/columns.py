@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 LARGEST, SMALLEST = 1e12, 1e-9
@@ -36,7 +37,11 @@ SPEEDS = {f"{mass}_per_{time}": GRAMS[mass] / HOURS[time] for mass in GRAMS for 
 PRICES = {f"per_{mass}": 1 / size for mass, size in GRAMS.items()}
 DEGREES = _units("deg", {"deg degrees": 1}) | {"": Fraction(1)}
 PIECES = _units("pcs", {"pcs pieces": 1}) | {"": Fraction(1)}
-CURRENCIES = {"yuan", "cny", "rmb", "usd", "eur", "gbp", "jpy", "inr", "元"}
+CURRENCIES = re.compile(
+    "yuan|元|rmb|cny|usd|euros?|eur|dollars?|gbp|jpy|inr|chf|aud|nzd|hkd|sgd|krw|sek|nok|dkk|pln|czk|huf|uah|brl|mxn|zar|"
+    "kes|ngn|idr|php|cad"
+)
+COUNTS = "pieces pcs count amount copies units"
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,7 @@ class Column:
     kind: str = "number"  # or "whole" or "text"
     needed: bool = True
     blank: float | None = None  # what an empty cell stands for, where one is allowed
+    hints: str = ""  # words that suggest it, in a header that does not name it
 
 
 def _shared(id_stems: str) -> list[Column]:
@@ -65,7 +71,7 @@ def _shared(id_stems: str) -> list[Column]:
 
 def _words(cell: Any) -> list[str]:
     text = unicodedata.normalize("NFKC", str(cell)).casefold().replace("/", " per ")
-    return [word for word in re.findall(r"[^\W_]+", text) if word not in CURRENCIES]
+    return [word for word in re.findall(r"[^\W_]+", text) if not CURRENCIES.fullmatch(word)]
 
 
 @dataclass(frozen=True)
@@ -95,14 +101,20 @@ class Layout:
         """
         return self._spellings.get("".join(_words(cell))) if isinstance(cell, str) and len(cell) < 100 else None
 
-    def near(self, cell: Any) -> Column | None:
-        """The column that a header cell may have meant: misspelt, or with an unknown unit."""
-        words, stems = _words(cell)[:9], {stem: column for column in self.columns for stem in column.stems.split()}
-        long = [stem for stem in stems if len(stem) > 4]
-        for start in ("".join(words[:k]) for k in range(len(words), 0, -1)):
-            if found := [start] if start in stems else get_close_matches(start, long, 1, 0.8):
-                return stems[found[0]]
-        return None
+    def near(self, cell: Any) -> list[Column]:
+        """The columns that a header cell may have meant: misspelt, among other words, or with an unknown unit.
+
+        >>> [column.name for column in ORDERS.near("Total qty")]
+        ['quantity']
+        """
+        words = _words(cell)[:9]
+        parts = {*words, *map("".join, pairwise(words))}
+        return [
+            column
+            for column in self.columns
+            if parts & {*column.stems.split(), *column.hints.split()}
+            or any(get_close_matches(stem, parts, 1, 0.8) for stem in column.stems.split() if len(stem) > 4)
+        ]
 
     def score(self, cells: Sequence[Any]) -> float:
         """The share of the needed columns that this row names."""
@@ -113,19 +125,21 @@ class Layout:
 PRINTERS = Layout(
     "printers",
     [
-        *_shared("id printerid"),
+        *_shared("id printerid printer"),
         Column("cost_per_g", "cost price", PRICES),
         Column("speed_g_per_h", "speed", SPEEDS, SMALLEST),
-        Column("available_h", "available availablefrom", HOURS, needed=False, blank=0),
+        Column("available_h", "available availablefrom", HOURS, needed=False, blank=0, hints="free ready busy"),
     ],
 )
 ORDERS = Layout(
     "orders",
     [
-        *_shared("id orderid"),
+        *_shared("id orderid order"),
         Column("weight_g", "weight", GRAMS, SMALLEST),
-        Column("quantity", "quantity qty", PIECES, 1, MOST_PIECES, "whole", needed=False, blank=1),
-        Column("lot_size", "lotsize", PIECES, 1, MOST_PIECES, "whole", needed=False, blank=MOST_PIECES),
+        Column("quantity", "quantity qty", PIECES, 1, MOST_PIECES, "whole", needed=False, blank=1, hints=COUNTS),
+        Column(
+            "lot_size", "lotsize", PIECES, 1, MOST_PIECES, "whole", needed=False, blank=MOST_PIECES, hints="lot batch"
+        ),
     ],
 )
 JOBS = Layout(

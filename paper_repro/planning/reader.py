@@ -1,13 +1,15 @@
 """The one reader of users' tables, for the command, the API and the explorer. docs/planning.md has the rules."""
 
+import re
 import warnings
 from collections.abc import Iterable
+from os import PathLike
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, InputWarning, MisfitWarning
-from ..model import Reading
+from ..errors import InputError, InputWarning, MisfitWarning, check_type
+from ..model import EARTH_RADIUS_KM, Reading
 from ..plan import Plan
 from ..problem import Problem
 from . import cells
@@ -19,6 +21,7 @@ from .table import Table
 MOST_PRINTERS = 10_000
 MOST_LOTS = 200_000
 MOST_WARNED = 10  # orders that a warning lists with their reasons
+FAR_KM = 2000
 POSITIONS = (("x_km", "y_km"), ("lat", "lon"))
 
 
@@ -66,6 +69,9 @@ def replan(problem: Problem, previous: Plan | Source, now: float, *, encoding: s
     >>> front.points.tolist(), front.pick(deadline=5).changes["change"].tolist()
     ([[2.0, 8.0], [3.0, 5.0]], ['moved'])
     """
+    check_type("problem", problem, Problem)
+    if not isinstance(previous, Plan | str | PathLike | pd.DataFrame) and not hasattr(previous, "read"):
+        raise InputError(f"previous must be a Plan, a path, an open file or a DataFrame, not {type(previous).__name__}")
     jobs = previous.jobs if isinstance(previous, Plan) else _read_jobs(previous, problem, encoding)
     return resume(problem, jobs, now)
 
@@ -85,6 +91,7 @@ def read_tables(
     frames = []
     for table in tables:
         frames.append(frame := table.read())
+        frame.attrs["ignored"] = table.ignored
         if "id" in frame:
             _refuse_repeats(table, frame[["id"]])
         if not table.sheet.rows and (need_orders or table.layout is PRINTERS):
@@ -93,6 +100,8 @@ def read_tables(
         faults += table.faults
     if faults:
         raise InputError(*faults)
+    if "lat" in frames[1]:
+        _warn_if_far(tables[1], *frames)
     machines, parts = (frame.assign(technology=frame["technology"].map(cells.technology)) for frame in frames)
     return machines, parts if "quantity" in parts else parts.drop(columns="lot_size", errors="ignore")
 
@@ -116,6 +125,21 @@ def _choose_positions(tables: list[Table]) -> None:
             table.fault(-1, pairs[0][0], f"the printers' positions are {' and '.join(offered[0][0])}; use the same")
         for name in {name for pair in POSITIONS for name in pair} - set(next(iter(shared or pairs), ())):
             table.found.pop(name, None)
+
+
+def _warn_if_far(table: Table, printers: pd.DataFrame, orders: pd.DataFrame) -> None:
+    """Swapped degrees, a lost sign or a placeholder of 0, 0 all put an order far from every printer."""
+    from scipy.spatial import KDTree
+
+    def on_sphere(frame: pd.DataFrame) -> np.ndarray:
+        lat, lon = np.radians(frame[["lat", "lon"]].to_numpy(float)).T
+        return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+    chords, _ = KDTree(np.unique(on_sphere(printers), axis=0)).query(on_sphere(orders))
+    km = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1))
+    if far := np.flatnonzero(km > FAR_KM).tolist():
+        advice = "check the signs, and that latitude and longitude are not swapped"
+        table.warn(far, "lat", f"is {km[far[0]]:,.0f} km from the nearest printer; {advice}")
 
 
 def _refuse_repeats(table: Table, keys: pd.DataFrame) -> None:
@@ -158,7 +182,7 @@ def _refuse_altered_ids(table: Table, earlier: pd.Series, today: Iterable[str]) 
     """A spreadsheet that saves 007 as 7 would make a printed order look cancelled, and a new one appear."""
 
     def plain(typed: str) -> str:
-        return cells.unguard(typed).lstrip("0").casefold()
+        return re.sub(r"[\s_-]+", " ", cells.unguard(typed).lstrip("0").casefold())
 
     fresh = {plain(typed): typed for typed in set(today) - set(earlier)}
     for k, typed in earlier[~earlier.isin(today)].drop_duplicates().items():

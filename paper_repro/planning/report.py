@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..front import Front
+from ..front import Front, as_limit
 from ..plan import OBJECTIVES, Plan
-from ..problem import name_some
+from ..problem import Earlier, name_some
 
 
 @dataclass(frozen=True)
@@ -22,24 +22,39 @@ class Report:
     def summary(self) -> dict[str, str]:
         front, plan, problem = self.front, self.plan, self.plan.problem
         lines = {
-            "Plan": f"{_count(len(plan.jobs), 'job')} on {_count(plan.jobs['printer'].nunique(), 'printer')}",
+            "Plan": f"{counted(len(plan.jobs), 'job')} on {counted(plan.jobs['printer'].nunique(), 'printer')}",
             "Cost": f"{plan.cost:,.2f}",
             "Last delivery": f"{plan.last_delivery:,.2f} h",
             "Total time": f"{plan.total_time:,.2f} h of printing and travel",
-            "Front": f"{_count(len(front), 'plan')} for cost against {OBJECTIVES[front.objective]}, {front.proof}",
+            "Front": f"{counted(len(front), 'plan')} for cost against {OBJECTIVES[front.objective]}, {front.proof}",
         }
         if len(front) > 1:
-            for name, k in (("Cheapest", 0), ("Fastest", -1)):
-                lines[name] = f"{front.cost[k]:,.2f} for {front.time[k]:,.2f} h"
+            lines["Cheapest"] = f"within {as_limit(front.cost[0])}, for {front.time[0]:,.2f} h"
+            lines["Fastest"] = f"within {as_limit(front.time[-1])} h, for {front.cost[-1]:,.2f}"
         if problem.caveat:
             lines["Attention"] = problem.caveat
         if problem.earlier:
-            counts = [f"{count:,} {kind}" for kind, count in self.changes["change"].value_counts().items()]
-            stay = f"{len(problem.earlier.kept):,} finished or under way"
-            lines[f"At {problem.earlier.now:g} h"] = f"{stay}; {', '.join(counts) or 'no changes'}"
-            if gone := sorted(set(problem.earlier.jobs["printer"]) - set(problem.printers["id"])):
-                lines["Dropped out"] = name_some("printer", gone)
+            lines |= self._since(problem.earlier)
+        tables = {"printers": problem.printers, "orders": problem.orders if problem.listed is None else problem.listed}
+        ignored = {kind: table.attrs.get("ignored") for kind, table in tables.items()}
+        if unused := [f"{kind}' {name_some('column', names)}" for kind, names in ignored.items() if names]:
+            lines["Not used"] = "; ".join(unused)
         return lines | {"Settings": f"solver={front.solver}, {problem.reading}"}
+
+    def _since(self, earlier: Earlier) -> dict[str, str]:
+        """The summary's lines for a re-plan."""
+        problem, kept = self.plan.problem, earlier.kept
+        counts = [f"{count:,} {kind}" for kind, count in self.changes["change"].value_counts().items()]
+        lines = {f"At {earlier.now:g} h": f"{len(kept):,} finished or under way; {', '.join(counts) or 'no changes'}"}
+        if gone := sorted(set(earlier.jobs["printer"]) - set(problem.printers["id"])):
+            lines["Dropped out"] = name_some("printer", gone)
+        if problem.listed is not None:
+            printing = set(kept.loc[kept["finish_h"] > earlier.now, "order"])
+            if unwanted := sorted(printing - set(problem.listed["id"])):
+                lines["Cancelled"] = f"but still printing: {name_some('order', unwanted)}"
+        if problem.n_orders and len(kept) and self.plan.last_delivery <= problem.pairs.floor:
+            lines["No sooner"] = earlier.last_arrival
+        return lines
 
     @cached_property
     def changes(self) -> pd.DataFrame:
@@ -68,5 +83,5 @@ class Report:
         return {title: table for title, table in notable.items() if len(table)} | always
 
 
-def _count(number: int, noun: str) -> str:
+def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"

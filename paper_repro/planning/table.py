@@ -30,6 +30,7 @@ class Table:
     def __init__(self, sheet: Sheet, layout: Layout) -> None:
         self.sheet, self.layout = sheet, layout
         self.found: dict[str, Found] = {}
+        self.ignored: list[str] = []  # the headers of the other columns
         self._faults: list[tuple[int, str]] = []
         self._read_header()
         self._check_widths()
@@ -54,33 +55,42 @@ class Table:
     def _read_header(self) -> None:
         seen: dict[str, int] = {}
         near: dict[str, str] = {}
-        for place, cell in enumerate(self.sheet.header[1]):
+        matches = list(map(self.layout.match, self.sheet.header[1]))
+        many_ids = sum(bool(match and match[0].name == "id") for match in matches) > 1
+        for place, (cell, match) in enumerate(zip(self.sheet.header[1], matches, strict=True)):
             if is_blank(cell):
                 continue
-            match, title = self.layout.match(cell), self._title(place)
+            title = self._title(place)
+            if many_ids and f"{title.casefold()}s" == self.layout.kind:
+                match = None  # beside an id, a column called Printer or Order is a description
             first = seen.setdefault(match[0].name if match else f" {title.casefold()}", place)
             if first != place:
                 both = f"columns {first + 1} and {place + 1}"
                 self._faults.append((-1, f"{self.where(-1)}, column {title}: repeats {self._title(first)} ({both})"))
             elif match:
                 self.found[match[0].name] = Found(match[0], place, match[1])
-            elif column := self.layout.near(cell):
-                near.setdefault(column.name, title)
+            else:
+                self.ignored.append(title)
+                near = {column.name: title for column in self.layout.near(cell)} | near
         for column in self.layout.columns:
             if column.name not in self.found:
                 hint = f"{near[column.name]!r} is not a known name and unit" if column.name in near else ""
                 if column.needed:
                     self.fault(-1, column.name, f"is missing{'; ' * bool(hint)}{hint}")
-                elif hint:
+                elif hint and column.blank is not None:
                     warnings.warn(f"{self.where(-1)}: {hint}, and is ignored. Is it {column.name}?", InputWarning, 2)
 
     def _check_widths(self) -> None:
-        """In a text file, an unquoted delimiter pushes every later cell into the wrong column."""
+        """In a text file, an unquoted delimiter or a cell left out shifts every later cell into the wrong column."""
         width, rows = len(self.sheet.header[1]), self.sheet.rows
         if self.sheet.delimiter and rows:
-            usual = max(width, Counter(len(row) for _, row in rows).most_common(1)[0][0])
+            usual = Counter(len(row) for _, row in rows).most_common(1)[0][0]
+            needed = max((found.place for found in self.found.values() if found.column.blank is None), default=width)
+            if short := [k for k, (_, row) in enumerate(rows) if needed < len(row) < min(usual, width)]:
+                count = f"{len(rows[short[0]][1])} cells under a header of {width}"
+                self.warn(short, None, f"has {count}; check that only the last ones are left out")
             for k, (_, row) in enumerate(rows):
-                if not all(map(is_blank, row[width:])) or len(row) > usual:
+                if not all(map(is_blank, row[width:])) or len(row) > max(usual, width):
                     advice = f"put quotation marks around a value that holds {self.sheet.delimiter!r}"
                     self.fault(k, None, f"{len(row)} cells under a header of {width}; {advice}")
 
@@ -138,12 +148,12 @@ class Table:
             for k in defaults:
                 self.fault(k, column.name, "is empty")
         elif defaults and column.name == "quantity":
-            self._warn(defaults, found, "is empty, and counts as 1")
+            self.warn(defaults, column.name, "is empty, and counts as 1")
         return values
 
-    def _warn(self, rows: list[int], found: Found, what: str) -> None:
+    def warn(self, rows: list[int], name: str | None, what: str) -> None:
         more = f" (and {len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
-        warnings.warn(f"{self.where(rows[0], found.column.name)}: {what}{more}.", InputWarning, 2)
+        warnings.warn(f"{self.where(rows[0], name)}: {what}{more}.", InputWarning, 2)
 
     def _settle(self, found: Found, numbers: list[Number | None], own: set[str], in_file: set[str]) -> Any:
         """Choose a reading for values such as 1,600, convert the unit and check the range."""
@@ -164,7 +174,8 @@ class Table:
                     unclear.append(k)
         if unclear:
             advice = "write it without a thousands separator if that is wrong"
-            self._warn(unclear, found, f"{self._quote(unclear[0], found)} is read as {values[unclear[0]]:g}; {advice}")
+            read_as = f"{self._quote(unclear[0], found)} is read as {values[unclear[0]]:g}"
+            self.warn(unclear, column.name, f"{read_as}; {advice}")
         assert found.unit is not None
         with np.errstate(over="ignore", invalid="ignore"):
             values = values * found.unit.numerator / found.unit.denominator
