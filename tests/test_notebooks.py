@@ -152,3 +152,10 @@ def test_a_kernel_from_another_environment_is_not_used(tmp_path, monkeypatch):
     path = notebook(tmp_path / "a.ipynb", "out = '.'", "import sys; print(sys.prefix, file=open(f'{out}/who', 'w'))")
     run_notebooks([path], tmp_path, "report", {})
     assert (tmp_path / "who").read_text().strip() == sys.prefix
+
+
+def test_the_report_keeps_warnings_and_leaves_out_progress_bars(tmp_path):
+    bar, warning = "import tqdm; list(tqdm.trange(3))", "import warnings; warnings.warn('take ' + 'care')"
+    run_notebooks([notebook(tmp_path / "a.ipynb", "out = '.'", bar, warning)], tmp_path, "report", {})
+    page = (tmp_path / "build/report/a.html").read_text(encoding="utf-8")
+    assert "take care" in page and "it/s" not in page

@@ -76,6 +76,8 @@ def _run(path: Path, folder: Path, parameters: dict[str, Any]) -> str:
     except papermill.PapermillExecutionError as error:
         raise NotebookError(f"{path.name} failed, and earlier outputs are unchanged.{error}") from None
     title = str(notebook.cells[0].source).splitlines()[0].lstrip("# ")
+    for cell in (cell for cell in notebook.cells if "outputs" in cell):  # progress bars are for the terminal
+        cell.outputs = [part for part in cell.outputs if part.get("name") != "stderr" or "\r" not in part.text]
     exporter = HTMLExporter(exclude_input_prompt=True, exclude_output_prompt=True, mathjax_url="", require_js_url="")
     exporter.log.setLevel(logging.ERROR)
     page, _ = exporter.from_notebook_node(notebook, {"metadata": {"name": title}})
