@@ -25,8 +25,8 @@ reproduce: $(call needs,base) ## Regenerate the tables and figures, e.g. SEEDS=3
 study: $(call needs,dask) ## Test the paper's improvements and simulate re-planning, e.g. SCHEDULER=address
 	$(PY) -m paper_repro study $(OPTIONS)
 
-lab: $(call needs,base) ## Open the notebooks and the explorer in JupyterLab
-	JUPYTER_PREFER_ENV_PATH=1 $(PY) -m jupyterlab $(OPTIONS) notebooks
+lab: $(call needs,base) ## Open the notebooks and the explorer in JupyterLab, e.g. PORT=8899
+	JUPYTER_PREFER_ENV_PATH=1 $(PY) -m jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) $(OPTIONS) notebooks
 
 test: $(call needs,test) ## Run ruff, mypy and the tests, notebooks included
 	$(PY) -m ruff check .

@@ -33,6 +33,8 @@ class _Commands(click.Group):
             warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
             try:
                 return super().invoke(ctx)
+            except BrokenPipeError:
+                raise  # as after `| head`; click ends quietly
             except (InputError, TooLargeError, NoPlanError, OSError) as error:
                 click.echo(f"Error: {error}", err=True)
                 ctx.exit(3 if isinstance(error, NoPlanError) else 2)

@@ -68,7 +68,7 @@ def test_the_page_stands_alone_and_shows_ids_as_text(page, tmp_path):
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
-def test_a_session_in_the_explorer(page, lab, tmp_path):
+def test_the_explorer_follows_its_controls(page, lab, tmp_path):
     page.goto(lab)
     expect(page.get_by_text("Python 3 (ipykernel) | Idle")).to_be_visible()
     page.get_by_role("tab", name="File Browser").click()
