@@ -37,7 +37,7 @@ class Task:
         self.figures = np.array([pairs.cost, pairs.print_time + pairs.travel_time])
         self.fixed = self.figures[:, pairs.start[:-1][~self.free]].sum(axis=1)
         self.first = np.random.default_rng(seed).integers(self.choices, size=(SIZE, len(self.choices)))
-        self.model = nsga2.make_model(pairs, True, snap=False) if queued else None
+        self.model = nsga2.make_model(pairs, True) if queued else None
         self.rows, self.seconds = 0, 0.0  # evaluated so far
 
     def __call__(self, genes: Array) -> Array:

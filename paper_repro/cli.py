@@ -17,6 +17,7 @@ from .front import check_limits
 from .model import OVERSIZES, TRANSPORTS, Reading
 from .plan import OBJECTIVES
 from .planning.reader import read_problem
+from .problem import counted
 from .solve import SOLVERS, solve
 from .solvers.nsga2 import Settings
 
@@ -143,7 +144,7 @@ def plan(printers: Path, orders: Path, out: Path, budget: float | None, deadline
     Without --budget or --deadline it takes the knee, beyond which more money buys little time.
     """
     from .planning.outputs import FILES, write
-    from .planning.report import Report, counted
+    from .planning.report import Report
 
     inputs = [path for path in (printers, orders, options["previous"]) if path]
     for name in FILES:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .errors import NoPlanError, check_number
 from .plan import OBJECTIVES, Plan
-from .problem import Problem, card
+from .problem import Problem, card, counted
 from .solvers.base import Array, Solution
 
 ROUNDING = 1e-9  # a plan over a limit by this share of it still meets it
@@ -130,7 +130,7 @@ class Front:
 
     def _headline(self) -> str:
         return (
-            f"{len(self):,} point{'s' * (len(self) > 1)} by {self.solver}, {self.proof}. "
+            f"{counted(len(self), 'point')} by {self.solver}, {self.proof}. "
             f"Cost {self.cost[0]:,.2f} to {self.cost[-1]:,.2f}, "
             f"{OBJECTIVES[self.objective]} {self.time[0]:,.2f} to {self.time[-1]:,.2f} h. {self.problem.caveat}"
         ).strip()

@@ -50,6 +50,12 @@ class Plan:
             jobs = pd.concat([problem.earlier.kept[jobs.columns], jobs], ignore_index=True)
         return jobs
 
+    @property
+    def printers(self) -> pd.Index:
+        """The ids of those with a job, in the order of their list; any that dropped out come last."""
+        ids = pd.Index(pd.concat([self.problem.printers["id"], self.jobs["printer"]]).unique())
+        return ids[ids.isin(self.jobs["printer"])]
+
     def to_frame(self) -> pd.DataFrame:
         return self.jobs.copy()
 
@@ -90,7 +96,7 @@ class Plan:
 
     def _headline(self) -> str:
         return (
-            f"{len(self.jobs):,} jobs on {self.jobs['printer'].nunique():,} printers, cost {self.cost:,.2f}, "
+            f"{len(self.jobs):,} jobs on {len(self.printers):,} printers, cost {self.cost:,.2f}, "
             f"last delivery {self.last_delivery:,.2f} h, total time {self.total_time:,.2f} h. "
             f"{self.problem.caveat}"
         ).strip()

@@ -44,9 +44,7 @@ def front_chart(front: Front, plan: Plan | None = None) -> Picture:
 @styled
 def gantt(plan: Plan) -> Picture:
     """Each printer's jobs over time, and the trip that follows each."""
-    jobs, earlier = plan.jobs, plan.problem.earlier
-    printers = pd.Index(pd.concat([plan.problem.printers["id"], jobs["printer"]]).unique())
-    printers = printers[printers.isin(jobs["printer"])]
+    jobs, printers, earlier = plan.jobs, plan.printers, plan.problem.earlier
     figure, axes = canvas(11, 1.3 + 0.26 * min(max(len(printers), 3), MOST_LABELS), plan.problem.caveat)
     row, many = printers.get_indexer(jobs["printer"]), len(jobs) > MOST_SHAPES
     start, finish, delivered = jobs[["start_h", "finish_h", "delivered_h"]].to_numpy(float).T

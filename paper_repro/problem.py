@@ -198,6 +198,10 @@ def card(title: str, lines: list[str], table: str = "") -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{title}:</b> {text}</p>{table}</div>'
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def name_some(noun: str, ids: list[str], most: int = 10) -> str:
     more = f" and {len(ids) - most:,} more" if len(ids) > most else ""
     return f"{noun}{'s' * (len(ids) > 1)} {', '.join(ids[:most])}{more}"

@@ -3,7 +3,6 @@
 import re
 import warnings
 from collections.abc import Iterable
-from os import PathLike
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ from ..problem import Problem
 from . import cells
 from .columns import JOBS, ORDERS, PRINTERS, Layout
 from .replan import resume
-from .sheets import Source, find_sheet
+from .sheets import Source, find_sheet, is_source
 from .table import Table
 
 MOST_PRINTERS = 10_000
@@ -70,7 +69,7 @@ def replan(problem: Problem, previous: Plan | Source, now: float, *, encoding: s
     ([[2.0, 8.0], [3.0, 5.0]], ['moved'])
     """
     check_type("problem", problem, Problem)
-    if not isinstance(previous, Plan | str | PathLike | pd.DataFrame) and not hasattr(previous, "read"):
+    if not (isinstance(previous, Plan) or is_source(previous)):
         raise InputError(f"previous must be a Plan, a path, an open file or a DataFrame, not {type(previous).__name__}")
     jobs = previous.jobs if isinstance(previous, Plan) else _read_jobs(previous, problem, encoding)
     return resume(problem, jobs, now)

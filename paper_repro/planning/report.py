@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..front import Front, as_limit
 from ..plan import OBJECTIVES, Plan
-from ..problem import Earlier, name_some
+from ..problem import Earlier, counted, name_some
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Report:
     def summary(self) -> dict[str, str]:
         front, plan, problem = self.front, self.plan, self.plan.problem
         lines = {
-            "Plan": f"{counted(len(plan.jobs), 'job')} on {counted(plan.jobs['printer'].nunique(), 'printer')}",
+            "Plan": f"{counted(len(plan.jobs), 'job')} on {counted(len(plan.printers), 'printer')}",
             "Cost": f"{plan.cost:,.2f}",
             "Last delivery": f"{plan.last_delivery:,.2f} h",
             "Total time": f"{plan.total_time:,.2f} h of printing and travel",
@@ -70,8 +70,7 @@ class Report:
     @property
     def by_printer(self) -> pd.DataFrame:
         """The jobs as each printer will run them, with printers in the order of their list."""
-        printers = pd.Index(pd.concat([self.plan.problem.printers["id"], self.jobs["printer"]]).unique())
-        turn = np.lexsort((self.jobs["start_h"], printers.get_indexer(self.jobs["printer"])))
+        turn = np.lexsort((self.jobs["start_h"], self.plan.printers.get_indexer(self.jobs["printer"])))
         return self.jobs.iloc[turn][["printer", *self.jobs.columns.drop("printer")]]
 
     @property
@@ -81,7 +80,3 @@ class Report:
         notable = {"Unassigned": problem.unassigned, "Size waived": problem.relaxed, "Changes": self.changes}
         always = {"Jobs by printer": self.by_printer, "Front": self.front.to_frame()}
         return {title: table for title, table in notable.items() if len(table)} | always
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

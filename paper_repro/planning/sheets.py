@@ -40,8 +40,14 @@ def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
+def is_source(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike | pd.DataFrame) or hasattr(value, "read")
+
+
 def find_sheet(source: Source, kind: str, score: Score, encoding: str | None = None) -> Sheet:
     """The table of this `kind`. Its header is the row, in any sheet and with any delimiter, that scores best."""
+    if not is_source(source):
+        raise InputError(f"{kind} must be a path, an open file or a DataFrame, not {type(source).__name__}")
     if isinstance(source, pd.DataFrame):
         return _from_frame(source, f"the {kind} table")
     name, data = _read(source, kind)
@@ -60,10 +66,8 @@ def _read(source: Any, kind: str) -> tuple[str, bytes]:
                 data = file.read(MOST_BYTES + 1)
         except OSError as error:
             raise InputError(f"{name} cannot be read: {error.strerror}") from None
-    elif hasattr(source, "read"):
-        name, data = str(getattr(source, "name", f"the {kind} file")), source.read(MOST_BYTES + 1)
     else:
-        raise InputError(f"{kind} must be a path, an open file or a DataFrame, not {type(source).__name__}")
+        name, data = str(getattr(source, "name", f"the {kind} file")), source.read(MOST_BYTES + 1)
     if len(data) > MOST_BYTES:
         raise InputError(f"{name} is over the limit of {MOST_BYTES // 10**6} MB")
     return name, data.encode() if isinstance(data, str) else data

@@ -73,27 +73,32 @@ def skip_table(rate: float) -> Array:
     return np.where((ends[:-1] == ends[1:]) & (abs(ends[1:]) < 2**31), ends[1:], -1).astype(np.int32)
 
 
-def _snap(values: Array, pairs: Pairs) -> Array:
+def _snapped(model: Model, pairs: Pairs) -> Model:
     """Round, in about the 15th digit, so that every plan's sum is exact and equal plans tie."""
-    step = 2.0 ** max(math.frexp(pairs.most(values).sum())[1] - 52, -1000)
-    return np.rint(values / step) * step
+
+    def snap(values: Array) -> Array:
+        step = 2.0 ** max(math.frexp(pairs.most(values).sum())[1] - 52, -1000)
+        return np.rint(values / step) * step
+
+    print_time = np.empty_like(model.print_time)
+    if model.queued:
+        print_time[model.turn] = snap(pairs.print_time)
+    return model._replace(cost=snap(model.cost), time=snap(model.time), print_time=print_time)
 
 
-def make_model(pairs: Pairs, queued: bool, *, snap: bool = True) -> Model:
-    columns = [pairs.cost, pairs.print_time + pairs.travel_time, pairs.print_time]
-    cost, time, print_time = [_snap(column, pairs) for column in columns] if snap else columns
+def make_model(pairs: Pairs, queued: bool) -> Model:
     line = np.lexsort((-pairs.travel_time, pairs.printer)) if queued else np.empty(0, np.int64)
     turn = np.empty_like(line)
     turn[line] = np.arange(len(line))
     return Model(
         pairs.start.astype(np.uint32),
         pairs.choices.astype(np.uint32),
-        cost,
-        time,
+        pairs.cost,
+        pairs.print_time + pairs.travel_time,
         queued,
         turn,
         pairs.printer[line],
-        print_time[line],
+        pairs.print_time[line],
         pairs.travel_time[line],
         pairs.available,
         pairs.floor,
@@ -122,7 +127,8 @@ def run(pairs: Pairs, settings: Settings, *, queued: bool, seed: int, clock: Clo
     """One seeded run. The result is the front of the last population."""
     if pairs.choices.max() > 2**16:
         raise InputError(f"NSGA-II takes at most {2**16:,} printers for an order")
-    model = make_model(pairs, queued)
+    unrounded = make_model(pairs, queued)
+    model = _snapped(unrounded, pairs)
     pop, work = allocate(int(settings.population), pairs.n_orders)
     rng = np.random.default_rng(seed)
     # Steps 1-2: a gene is a place in its order's list of eligible printers, drawn at random.
@@ -144,7 +150,7 @@ def run(pairs: Pairs, settings: Settings, *, queued: bool, seed: int, clock: Clo
             history.append(np.column_stack([pop.cost[rows], pop.time[rows]]))
         if not clock.tick((begin + stride) / end):
             break
-    evolution.evaluate(make_model(pairs, queued, snap=False), pop, pop.rows[: pop.size])
+    evolution.evaluate(unrounded, pop, pop.rows[: pop.size])
     rows = _front_rows(pop)
     plans = pairs.start[:-1] + pop.genes[rows]
     switches = {"crossover": settings.crossover, "crowding": settings.crowding}

@@ -21,7 +21,7 @@ MOST_EFFORT = 50_000  # changes tried in tidying one plan, weighted by queue len
 def steady(solver: Callable[[Pairs], Solution], pairs: Pairs, before: Array, queued: bool) -> Solution:
     """The front of `solver`, with the plans that move the fewest orders."""
     solution, charged = solver(pairs), None
-    if solution.exact:
+    if solution.exact and (before >= 0).any():
         earlier, charge = before[pairs.order], 4 * SAME * (solution.cost[-1] or 1.0)  # enough to break a tie
         with suppress(TooLargeError):
             charged = solver(pairs._replace(cost=pairs.cost + charge * ((earlier >= 0) & (pairs.printer != earlier))))

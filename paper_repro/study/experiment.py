@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -76,7 +77,7 @@ class Experiment:
         tables = [pd.read_csv(folder / f"{name}.csv", float_precision="round_trip") for name in TABLES]
         return cls(record["reading"], record["settings"], *tables)
 
-    @property
+    @cached_property
     def problem(self) -> Problem:
         return load_paper(**self.reading)
 

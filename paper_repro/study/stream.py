@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from ..errors import check_whole
 from ..instances import generate
-from ..model import Reading, misfits
+from ..model import Reading
 from ..plan import JOB_COLUMNS, Plan
 from ..planning.reader import replan
 from ..problem import Problem
@@ -34,7 +34,7 @@ class Stream:
         rng = np.random.default_rng([seed, 1])
         arrivals = np.repeat(BATCH_HOURS * np.arange(BATCHES), rng.poisson(BATCH_ORDERS, BATCHES))
         problem = generate(len(arrivals), PRINTERS, seed=seed)
-        fits = misfits(problem.printers, problem.orders) == 0
+        fits = problem.eligible
         spare = fits.any(axis=0) & ~fits[fits.sum(axis=1) == 1].any(axis=0)
         failing = str(rng.choice(problem.printers["id"][spare]))
         return cls(problem.printers, problem.orders.assign(arrival_h=arrivals), failing)

@@ -107,8 +107,9 @@ def quality(experiment: Experiment) -> Picture:
         "igd_plus": "IGD+ (lower is better)",
         "exact_points": f"Exact points found, of {len(experiment.exact)}",
     }
+    runs = experiment.per_run()
     for axes, (column, label) in zip(panels, labels.items(), strict=True):
-        _paired_panel(axes, experiment.per_run()[column], label)
+        _paired_panel(axes, runs[column], label)
     panels[-1].locator_params(axis="y", integer=True)
     return figure
 
