@@ -1,4 +1,5 @@
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import patch
 
 import numpy as np
@@ -165,6 +166,38 @@ def test_a_large_instance_has_a_small_gap_and_the_same_front_on_any_number_of_co
         fronts.append(solve(problem, iterations=60))
     assert np.array_equal(fronts[0].points, fronts[1].points) and fronts[0].gap < 0.05
     assert_real_plans(fronts[0], most=5)
+
+
+def test_bulk_orders_on_many_printers_are_planned_with_two_workers(monkeypatch):
+    """The earliest last delivery is 15.45 h, by matching lots to places in queues."""
+    monkeypatch.setattr(search, "cores", lambda: 2)
+    lists = [ROOT / f"tests/cases/bulk-on-many-printers/{kind}.csv" for kind in ("printers", "orders")]
+    front = solve(pr.read_problem(*lists), iterations=40)
+    assert front.bound[:, 1].min() <= 15.45 <= front.time[-1] + 0.005
+    assert_real_plans(front, most=3)
+
+
+@pytest.mark.parametrize(
+    ("kinds", "printers", "shape"),
+    [(64, 312, shapes.Bulk), (64, 313, shapes.Bulk), (65, 307, shapes.Varied), (65, 308, shapes.Varied)],
+)
+def test_two_workers_give_the_front_of_one_on_each_side_of_a_change_of_method(kinds, printers, shape, monkeypatch):
+    """Counts are annealed up to 64 kinds, and a group is surveyed from 20,001 pairs."""
+    problem, fronts = bulk(kinds, 5 * kinds, printers), []
+    for workers in (1, 2):
+        monkeypatch.setattr(search, "cores", lambda workers=workers: workers)
+        fronts.append(solve(problem, iterations=24))
+    assert isinstance(fronts[1]._plan.parts[0][1], shape)
+    assert np.array_equal(fronts[0].points, fronts[1].points)
+    assert_real_plans(fronts[1], most=3)
+
+
+def test_bulk_problems_solved_in_two_threads_give_the_fronts_of_one():
+    def points(seed):
+        return solve(bulk(5, 200, printers=20, seed=seed), iterations=60).points.tolist()
+
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(points, range(4))) == [points(seed) for seed in range(4)]
 
 
 def test_the_bound_reaches_printers_that_are_far_away():

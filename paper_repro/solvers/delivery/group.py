@@ -29,6 +29,7 @@ class Group:
 
     archive: Archive
     fresh_starts = 0.1  # the share of later anneals that start from a rounded plan, not from the archive
+    thread_safe = True  # whether several threads may `survey` it at once
     bits = math.inf  # how large a proof would be: the logarithm of the number of plans
 
     def __init__(self, pairs: Pairs, kinds: Kinds, known: Array) -> None:
@@ -173,7 +174,7 @@ class Group:
         return Quote(deadline, bound, rates)
 
     def survey(self, deadline: float) -> tuple[Quote, Array]:
-        """A quote and its rounded plan. It changes nothing, so several can run at once."""
+        """A quote and its rounded plan."""
         quote = self.quote(deadline, (50, 0.1), (50, 0.01))
         return quote, self.rounded(self.market.pairs.cost, 0.98 * quote.rates, deadline)
 

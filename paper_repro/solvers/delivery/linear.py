@@ -1,14 +1,22 @@
 """The relaxation of a few kinds of lots, solved outright by HiGHS. Its answers serve only as prices and starts."""
 
+import threading
+
 import highspy
 import numpy as np
 
 from ...core.pairs import Array
 from .prices import Market
 
+# HiGHS has one scheduler for the whole process, and callers may solve several problems in threads of their own.
+_SCHEDULER = threading.Lock()
+
 
 class Relaxation:
-    """Lots may be split, and a printer may run over its hours at a prohibitive price."""
+    """Lots may be split, and a printer may run over its hours at a prohibitive price.
+
+    Each solve starts from the basis of the one before, so a relaxation belongs to one thread.
+    """
 
     def __init__(self, market: Market) -> None:
         pairs, self.market, self.highs = market.pairs, market, highspy.Highs()
@@ -43,9 +51,10 @@ class Relaxation:
         highs.changeColsBounds(
             size, np.arange(size, dtype=np.int32), np.zeros(size), np.where(market.alone <= deadline, np.inf, 0)
         )
-        highs.resetGlobalScheduler(True)  # HiGHS refuses to run with other threads than its last user's, ours or not
-        highs.run()
-        highs.resetGlobalScheduler(True)
+        with _SCHEDULER:
+            highs.resetGlobalScheduler(True)  # it refuses to run with another number of threads than its last user's
+            highs.run()
+            highs.resetGlobalScheduler(True)
         found = highs.getSolution()
         prices = np.nan_to_num(-np.array(found.row_dual[n:])).clip(0, 1e4) * self.scale[0] / self.scale[1]
         return prices, np.nan_to_num(found.col_value[:size]).clip(0)

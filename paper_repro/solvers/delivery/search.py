@@ -13,7 +13,7 @@ from ...core.pairs import Array, Pairs
 from ...core.random import generator
 from ...errors import InputError, TooLargeError
 from ..base import Clock, Solution
-from .group import SWEEPS, YOUNG, Group
+from .group import SWEEPS, YOUNG, Group, Quote
 from .shapes import make_group
 
 PROVABLE_BITS = 160  # a proof is tried for groups with up to 2**160 plans
@@ -89,14 +89,25 @@ def _survey(groups: list[Group], budget: float, clock: Clock, pool: Executor, rn
         if not clock.tick():
             break
         batch = tasks[first : first + BATCH]
-        each = pool.map if first else map  # the first may compile, which only this thread's clock leaves out
-        for (group, _), (quote, plan) in zip(
-            batch, list(each(lambda task: task[0].survey(task[1]), batch)), strict=True
-        ):
+        # The first batch may compile, which only this thread's clock leaves out.
+        surveys = _survey_batch(batch, pool if first else None)
+        for (group, _), (quote, plan) in zip(batch, surveys, strict=True):
             group.note(quote, rng)
             group.adopt(plan)
             group.anneals = YOUNG
     return count
+
+
+def _survey_batch(batch: list[tuple[Group, float]], pool: Executor | None) -> list[tuple[Quote, Array]]:
+    """Survey each group at its deadline: in the pool where that is safe, and otherwise here, in order."""
+    sent = {}
+    for k, (group, deadline) in enumerate(batch):
+        if pool is not None and group.thread_safe:
+            sent[k] = pool.submit(group.survey, deadline)
+    surveys = []
+    for k, (group, deadline) in enumerate(batch):
+        surveys.append(sent[k].result() if k in sent else group.survey(deadline))
+    return surveys
 
 
 def _steps(group: Group, low: float) -> Array:

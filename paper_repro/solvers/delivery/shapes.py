@@ -51,6 +51,7 @@ class Bulk(Group):
     """A plan is a count for each pair of a kind."""
 
     fresh_starts = 0.5
+    thread_safe = False  # a quote changes its HiGHS model
 
     def __init__(self, pairs: Pairs, kinds: Kinds, known: Array) -> None:
         super().__init__(pairs, kinds, known)
