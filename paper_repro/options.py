@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from .errors import InputError, check_choice, check_number, check_whole
 
@@ -22,6 +23,16 @@ ALGORITHMS = {
     "improved": {"crossover": "ndx", "crowding": "dynamic"},
     "nsga2": {"crossover": "sbx", "crowding": "one-shot"},
 }
+# The headline reading: the paper's text where it speaks, and the NSGA-II that it cites where it is silent.
+# `swap` describes the baseline. The improved algorithm exchanges genes by Eq. 11 under every reading.
+HEADLINE: dict[str, Any] = {
+    "coding": "printer",
+    "real_genes": False,
+    "mutation": "polynomial",
+    "sbx_index": 20.0,
+    "swap": False,
+}
+PRESETS = {"paper": {"improved": HEADLINE | {"swap": True}, "nsga2": HEADLINE}}
 SOLVERS = {
     "total": ("auto", "exact", "bounded", *ALGORITHMS),
     "last-delivery": ("auto", "exact", "search", *ALGORITHMS),

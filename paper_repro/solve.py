@@ -11,7 +11,7 @@ from .core.calendar import Calendar
 from .core.pairs import Pairs
 from .errors import InputError, TooLargeError, check_choice, check_number, check_type, check_whole
 from .front import Front
-from .options import MEANS, OBJECTIVES, SOLVERS
+from .options import MEANS, OBJECTIVES, PRESETS, SOLVERS
 from .problem import Earlier, Problem, late
 from .solvers import genetic, stability
 from .solvers.base import Clock, Solution
@@ -31,6 +31,7 @@ def solve(
     seed: int = 0,
     time_limit: float | None = None,
     progress: bool = True,
+    preset: str | None = None,
     **options: Any,
 ) -> Front:
     """Find the trade-off between cost and time.
@@ -43,6 +44,8 @@ def solve(
             `"lateness"` are the means, weighted by priority, of the hour of arrival and of the hours past due.
         time_limit: seconds, not counting compilation.
         progress: show a bar once the work has taken two seconds.
+        preset: `"paper"` runs `"improved"` or `"nsga2"` as in Tables 5 and 6: a gene is the printer's number,
+            mutation is polynomial, and the baseline does not exchange genes. Any of `options` wins over it.
         options: for the paper's two algorithms, the fields of `genetic.Settings`. For the other solvers
             but those of total time, `iterations`, which replaces the clock and so repeats exactly.
 
@@ -57,6 +60,10 @@ def solve(
     if time_limit is not None:
         check_number("time_limit", time_limit, positive=True)
     evolving, queued = solver in genetic.ALGORITHMS, time != "total"
+    if preset is not None:
+        check_choice("preset", preset, PRESETS)
+        check_choice(f"solver, with preset={preset!r},", solver, PRESETS[preset])
+        options = PRESETS[preset][solver] | options
     known = [field.name for field in fields(genetic.Settings)] if evolving else ["iterations"] * queued
     if unknown := sorted(set(options) - set(known)):
         takes = f"its options are {', '.join(known)}" if known else "it has none"

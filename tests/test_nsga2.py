@@ -261,3 +261,27 @@ def test_the_switches_share_the_first_population_and_each_changes_the_run():
     assert len({front.points.tobytes() for front in fronts}) == len(SWITCHES)
     assert np.array_equal(fronts[-1].points, pr.solve(problem, "improved", population=20).points)
     assert np.array_equal(fronts[0].points, pr.solve(problem, "nsga2", population=20).points)
+
+
+@pytest.mark.parametrize(
+    ("solver", "given", "spelt_out"),
+    [
+        ("nsga2", {}, {"swap": False}),
+        ("improved", {}, {"swap": True}),
+        ("nsga2", {"swap": True, "sbx_index": 2}, {"swap": True, "sbx_index": 2}),
+        ("improved", {"mutation": "redraw"}, {"mutation": "redraw"}),
+    ],
+)
+def test_the_paper_preset_is_the_headline_reading_and_other_keywords_win(paper, solver, given, spelt_out):
+    headline = {"coding": "printer", "mutation": "polynomial"}
+    front = pr.solve(paper, solver, generations=30, preset="paper", **given)
+    assert np.array_equal(front.points, pr.solve(paper, solver, generations=30, **headline | spelt_out).points)
+
+
+@pytest.mark.parametrize(
+    ("solver", "preset", "message"),
+    [("nsga2", "papers", "preset must be one of 'paper'"), ("auto", "paper", "one of 'improved', 'nsga2', not 'auto'")],
+)
+def test_a_preset_that_cannot_apply_is_refused(paper, solver, preset, message):
+    with pytest.raises(pr.InputError, match=message):
+        pr.solve(paper, solver, preset=preset)
