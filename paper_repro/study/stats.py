@@ -9,6 +9,7 @@ from scipy import stats
 from ..core.pairs import Array
 
 LEVEL = 0.05
+TOO_FEW = "too few to test"
 
 
 def paired(differences: ArrayLike) -> dict[str, float]:
@@ -31,13 +32,30 @@ def paired(differences: ArrayLike) -> dict[str, float]:
     }
 
 
-def verdict(effect: ArrayLike, p: ArrayLike) -> Array:
-    """In words, where a positive effect is good. An effect that was not detected may still be there.
+def fewest_pairs(tests: int) -> int:
+    """The fewest pairs with which one of this many Wilcoxon tests can pass Holm's correction.
+
+    When all of n pairs agree, p is 2 / 2ⁿ.
+
+    >>> fewest_pairs(1), fewest_pairs(24)
+    (6, 10)
+    """
+    return math.floor(math.log2(2 * tests / LEVEL)) + 1
+
+
+def verdict(effect: ArrayLike, p: ArrayLike, pairs: ArrayLike = math.inf) -> Array:
+    """In words, for a family of tests of this many `pairs` each. A positive effect is good.
+
+    An effect that was not detected may still be there.
 
     >>> verdict([1, -1, 1], [0.01, 0.01, 0.2]).tolist()
     ['better', 'worse', 'not detected']
+    >>> verdict([1], [0.0625], pairs=5).tolist()
+    ['too few to test']
     """
-    return np.where(np.less(p, LEVEL), np.where(np.greater(effect, 0), "better", "worse"), "not detected")
+    direction = np.where(np.greater(effect, 0), "better", "worse")
+    found = np.where(np.less(p, LEVEL), direction, "not detected")
+    return np.where(np.less(pairs, fewest_pairs(np.size(p))), TOO_FEW, found)
 
 
 def holm(p_values: ArrayLike) -> Array:
