@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .. import shipped
 from ..core.fronts import nondominated
 from ..core.pairs import Array
 from ..errors import check_whole
@@ -16,12 +17,16 @@ from ..front import Front
 from ..instances import load_paper
 from ..problem import Problem
 from ..solve import solve
-from ..solvers.genetic import ALGORITHMS, READINGS, Settings
+from ..solvers.genetic import Settings
+from . import captions
+from .algorithms import IMPROVED, LABELS, WITH, WITHOUT
 from .runs import Run, executor, run_all
 from .scores import Scorer
 from .tables import save_csv
 
 TABLES = ("exact_front", "runs", "fronts", "convergence", "running_times")
+BASELINE = "nsga2"  # in these tables, the baseline as the settings read it
+THIRD = "nsga2 with exchange"  # run as well, where that baseline has no exchange
 TIMINGS = 5  # a run's time is the least of this many repeats
 # From 3.1 on, pandas reads a number back exactly by itself, and deprecates this option.
 EVERY_DIGIT = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
@@ -43,14 +48,15 @@ class Experiment:
         problem = load_paper(**reading)
         exact = solve(problem, "exact")
         score, scores, fronts, convergence = Scorer(exact.points), [], [], []
-        runs = [
-            Run(problem, algorithm, seed, options_for(algorithm, settings))
-            for seed in range(seeds)
-            for algorithm in ALGORITHMS
-        ]
-        for run in runs:
+        names, runs = [], []
+        for seed in range(seeds):
+            for name in _kinds(settings):
+                solver = IMPROVED if name == IMPROVED else "nsga2"
+                names.append(name)
+                runs.append(Run(problem, solver, seed, options_for(name, settings)))
+        for name, run in zip(names, runs, strict=True):
             front = solve(problem, run.solver, seed=run.seed, record=True, **run.options)
-            label = {"algorithm": run.solver, "seed": run.seed}
+            label = {"algorithm": name, "seed": run.seed}
             ratios = [score.hv_ratio(points) for points in front.history or ()]
             scores.append(label | score(front.points))
             fronts.append(pd.DataFrame(label | _with_plans(front)))
@@ -84,17 +90,43 @@ class Experiment:
         tables = [pd.read_csv(folder / f"{name}.csv", **EVERY_DIGIT) for name in TABLES]
         return cls(record["reading"], record["settings"], *tables)
 
+    @classmethod
+    def latest(cls, out: str | Path) -> "Experiment":
+        """The runs under `out` if there are any, and otherwise those that come with the project."""
+        if Path(out, "data", "results", "settings.json").exists():
+            return cls.load(out)
+        return cls.load(shipped.ROOT)
+
     @cached_property
     def problem(self) -> Problem:
         return load_paper(**self.reading)
 
     @property
+    def seeds(self) -> int:
+        return int(self.runs["seed"].nunique())
+
+    @property
+    def kinds(self) -> dict[str, str]:
+        """For each algorithm in the tables, which of the three in `algorithms` it is."""
+        stored = set(self.runs["algorithm"])
+        return {name: kind for name, kind in _kinds(self.settings).items() if name in stored}
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """For each algorithm in the tables, its name for readers."""
+        return {name: LABELS[kind] for name, kind in self.kinds.items()}
+
+    @property
     def note(self) -> str:
-        """What a table or figure of these runs must say: how the algorithm was read, and the problem's caveat."""
-        read = ", ".join(f"{name}={self.settings.get(name, getattr(Settings, name))}" for name in READINGS)
-        exchanges = self.settings.get("swap", Settings.swap)
-        baseline = "exchanges genes, unlike Eq. 9 as printed" if exchanges else "is Eq. 9 as printed"
-        return f"Algorithm read as {read}: the baseline {baseline}. {self.problem.caveat}"
+        """What a table or figure of these runs must say: their settings, and how the paper was read."""
+        sentences = [
+            captions.runs(self.settings, self.seeds),
+            captions.operators(self.settings),
+            captions.baseline(self.settings),
+            captions.hindsight(self.settings),
+            captions.model(self.problem),
+        ]
+        return " ".join(filter(None, sentences))
 
     @property
     def exact(self) -> Array:
@@ -104,6 +136,11 @@ class Experiment:
         """The nondominated points of all an algorithm's runs together."""
         rows = self.fronts[self.fronts["algorithm"] == algorithm]
         return rows.iloc[nondominated(*points_of(rows).T)].reset_index(drop=True)
+
+    def median_seed(self, algorithm: str) -> int:
+        """The seed of the run with the median hypervolume; of an even number, the lower of the middle two."""
+        runs = self.runs[self.runs["algorithm"] == algorithm].sort_values(["hv_ratio", "seed"])
+        return int(runs["seed"].iloc[(len(runs) - 1) // 2])
 
     def found(self, algorithm: str) -> Array:
         """For each exact point, the number of the algorithm's runs that found it."""
@@ -122,9 +159,15 @@ class Experiment:
         return figures.join(self.runs.set_index(keys).drop(columns="note")).join(self.running_times.set_index(keys))
 
 
+def _kinds(settings: dict[str, Any]) -> dict[str, str]:
+    if Settings(**settings).swap:
+        return {IMPROVED: IMPROVED, BASELINE: WITH}
+    return {IMPROVED: IMPROVED, BASELINE: WITHOUT, THIRD: WITH}
+
+
 def options_for(algorithm: str, settings: dict[str, Any]) -> dict[str, Any]:
-    """`swap` is a reading of the baseline. The improved algorithm has Eq. 11 in any case."""
-    return settings | {"swap": True} if algorithm == "improved" else settings
+    """`swap` is a reading of the baseline alone. The other two exchange genes in any case."""
+    return settings if algorithm == BASELINE else settings | {"swap": True}
 
 
 def points_of(table: pd.DataFrame) -> Array:

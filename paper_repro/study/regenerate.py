@@ -1,28 +1,45 @@
 """Tables 5 and 6, by the paper's method. Each comes as figures for a CSV file, and as text for readers."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
+from .. import shipped
 from ..instances import paper_table
 from .experiment import Experiment
 
 TABLE6_ROWS = 11
-# Each quantity of Table 5: its name and unit there, and each run's average and best.
+PUBLISHED_LABELS = {"improved": "Improved NSGA-II", "nsga2": "NSGA-II"}
+
+
+class Quantity(NamedTuple):
+    """One of Table 5's quantities."""
+
+    name: str
+    unit: str  # as in the names of its columns
+    scale: float  # the size of that unit
+    average: str  # the column of `Experiment.per_run` with each run's average
+    best: str  # and with each run's best
+    label: str
+    digits: int  # shown after the point
+
+
 QUANTITIES = (
-    ("cost", "1e4", "mean_cost", "least_cost"),
-    ("time", "h", "mean_time", "least_time"),
-    ("runtime", "s", "seconds", "seconds"),
+    Quantity("cost", "1e4", 1e4, "mean_cost", "least_cost", "cost, ¥10⁴", 3),
+    Quantity("time", "h", 1, "mean_time", "least_time", "time, h", 1),
+    Quantity("runtime", "s", 1, "seconds", "seconds", "running time, s", 4),
 )
 
 
 def table5(experiment: Experiment) -> pd.DataFrame:
-    """An average is the mean over runs of each run's mean; an optimum is the best of all runs."""
-    runs, columns = experiment.per_run().groupby("algorithm"), {}
-    for name, unit, average, best in QUANTITIES:
-        scale = 1e4 if unit == "1e4" else 1
-        columns[f"{name}_average_{unit}"] = runs[average].mean() / scale
-        columns[f"{name}_optimal_{unit}"] = runs[best].min() / scale
-        columns[f"{name}_sd_{unit}"] = runs[average].std() / scale
+    """The paper's quantities. An average is the mean over runs of each run's mean; an optimum is the best of all."""
+    runs = experiment.per_run().groupby("algorithm")
+    columns = {}
+    for each in QUANTITIES:
+        columns[f"{each.name}_average_{each.unit}"] = runs[each.average].mean() / each.scale
+        columns[f"{each.name}_optimal_{each.unit}"] = runs[each.best].min() / each.scale
+        columns[f"{each.name}_sd_{each.unit}"] = runs[each.average].std() / each.scale
     cost, time = experiment.exact.min(axis=0)
     ours = pd.DataFrame(columns).reset_index()
     ours = ours.assign(cost_exact_1e4=cost / 1e4, time_exact_h=time, note=experiment.problem.caveat)
@@ -30,21 +47,52 @@ def table5(experiment: Experiment) -> pd.DataFrame:
     return table.reset_index("source").reset_index(drop=True)
 
 
+def table5_in_full(experiment: Experiment) -> pd.DataFrame:
+    """`table5` with the hypervolume ratio, and with the published values as text, which keeps their digits."""
+    ours = table5(experiment).query("source == 'regenerated'")
+    ratios = experiment.runs.groupby("algorithm")["hv_ratio"].agg(hv_ratio_average="mean", hv_ratio_sd="std")
+    published = pd.read_csv(shipped.PAPER / "table5.csv", dtype=str)
+    published.insert(0, "source", "published")
+    table = pd.concat([published, ours.join(ratios, on="algorithm")], ignore_index=True)
+    return table.assign(note=table.pop("note"))  # the last column
+
+
 def show_table5(experiment: Experiment) -> pd.DataFrame:
     """A row for each quantity, and a column for each source."""
-    table, shown = table5(experiment), {}
-    labels = {"cost": "cost, ¥10⁴", "time": "time, h", "runtime": "running time, s"}
-    for row in table.to_dict("records"):
-        cells = []
-        for (name, unit, *_), digits in zip(QUANTITIES, (4, 2, 5), strict=True):
-            style = "g" if row["source"] == "published" else f".{digits}f"
-            average, best, sd = (row[f"{name}_{kind}_{unit}"] for kind in ("average", "optimal", "sd"))
-            cells += [f"{average:{style}}" + ("" if np.isnan(sd) else f" ± {sd:{style}}"), f"{best:{style}}"]
-        shown[f"{row['source'].capitalize()}, {row['algorithm']}"] = cells
-    cost, time = experiment.exact.T
-    exact = [f"{cost.mean() / 1e4:.4f}", f"{cost.min() / 1e4:.4f}", f"{time.mean():.2f}", f"{time.min():.2f}"]
-    names = [f"{kind} {label}" for label in labels.values() for kind in ("Average", "Optimal")]
-    return pd.DataFrame({"Quantity": names, **shown, "Exact front": [*exact, "", ""]})
+    names = [f"{kind} {each.label}" for each in QUANTITIES for kind in ("Average", "Optimal")]
+    shown = {"Quantity": [*names, "Hypervolume ratio"]}
+    for row in table5_in_full(experiment).to_dict("records"):
+        if row["source"] == "published":
+            shown[f"Published, {PUBLISHED_LABELS[row['algorithm']]}"] = _published_cells(row)
+        else:
+            shown[f"Regenerated, {experiment.labels[row['algorithm']]}"] = _regenerated_cells(row)
+    shown["Exact front"] = _exact_cells(experiment)
+    return pd.DataFrame(shown)
+
+
+def _published_cells(row: dict[str, str]) -> list[str]:
+    cells = [row[f"{each.name}_{kind}_{each.unit}"] for each in QUANTITIES for kind in ("average", "optimal")]
+    return [*cells, ""]
+
+
+def _regenerated_cells(row: dict[str, float]) -> list[str]:
+    cells = []
+    for each in QUANTITIES:
+        average, best, sd = (row[f"{each.name}_{kind}_{each.unit}"] for kind in ("average", "optimal", "sd"))
+        cells += [_with_spread(average, sd, each.digits), f"{best:.{each.digits}f}"]
+    return [*cells, _with_spread(row["hv_ratio_average"], row["hv_ratio_sd"], 3)]
+
+
+def _exact_cells(experiment: Experiment) -> list[str]:
+    cells = []
+    for each, values in zip(QUANTITIES[:2], experiment.exact.T, strict=True):
+        cells += [f"{figure / each.scale:.{each.digits}f}" for figure in (values.mean(), values.min())]
+    return [*cells, "", "", "1"]  # it has no running times, and is the measure of the ratio
+
+
+def _with_spread(mean: float, sd: float, digits: int) -> str:
+    """A single run has no standard deviation."""
+    return f"{mean:.{digits}f}" if np.isnan(sd) else f"{mean:.{digits}f} ± {sd:.{digits}f}"
 
 
 def table6(experiment: Experiment) -> pd.DataFrame:

@@ -1,0 +1,79 @@
+"""How a result was made, in words for its caption."""
+
+from typing import Any
+
+from ..options import HEADLINE, GeneticOptions
+from ..problem import Problem, counted
+
+CODINGS = {
+    "printer": "A gene is the printer's number",
+    "index": "A gene is a place in the order's list of eligible printers",
+}
+ROUNDINGS = {False: "is rounded in each child", True: "stays real until it is evaluated"}
+MUTATIONS = {
+    "polynomial": "Mutation is a polynomial step on each gene",
+    "redraw": "Mutation redraws each gene",
+    "one-gene": "Mutation redraws one gene of a child",
+}
+EXCHANGES = {False: "does not exchange genes, as Eq. 9 prints it", True: "exchanges genes, unlike Eq. 9 as printed"}
+TRANSPORTS = {"volume": "by volume and distance, as in Eq. 1", "distance": "by distance alone, as in Table 2"}
+TURNS = {False: "parts are not turned", True: "parts may be turned", "flat": "parts may be turned on the bed"}
+
+
+def seeds(count: int) -> str:
+    """
+    >>> seeds(10), seeds(1)
+    ('10 seeds (0 to 9)', '1 seed (0)')
+    """
+    return "1 seed (0)" if count == 1 else f"{count} seeds (0 to {count - 1})"
+
+
+def runs(settings: dict[str, Any], count: int, *, mutation_rate: str = "") -> str:
+    """The seeds, sizes and rates of runs with these options of `solve`. Give a `mutation_rate` that varies in words."""
+    options = GeneticOptions(**settings)
+    mutation_rate = mutation_rate or f"{options.mutation_rate:g}"
+    return (
+        f"{seeds(count)}, population {options.population}, {counted(options.generations, 'generation')}, "
+        f"crossover rate {options.crossover_rate:g}, mutation rate {mutation_rate}."
+    )
+
+
+def operators(settings: dict[str, Any]) -> str:
+    """How the coding and the mutation were read."""
+    options = GeneticOptions(**settings)
+    return f"{CODINGS[options.coding]}, and {ROUNDINGS[options.real_genes]}. {MUTATIONS[str(options.mutation)]}."
+
+
+def sbx(settings: dict[str, Any]) -> str:
+    """For results that show both baselines."""
+    return f"NSGA-II uses simulated binary crossover (SBX) of index {GeneticOptions(**settings).sbx_index:g}."
+
+
+def baseline(settings: dict[str, Any]) -> str:
+    """How the baseline was read."""
+    options = GeneticOptions(**settings)
+    return (
+        f"The baseline uses simulated binary crossover (SBX) of index {options.sbx_index:g}, "
+        f"and {EXCHANGES[options.swap]}."
+    )
+
+
+def model(problem: Problem) -> str:
+    """How the model was read, and what became of the orders that fit nowhere."""
+    reading = problem.reading
+    if reading is None:
+        return problem.caveat
+    return (
+        f"Transport is charged {TRANSPORTS[reading.transport]}; {TURNS[reading.rotate]}; "
+        f"α = {reading.alpha:g} km/h and β = {reading.beta:g}. {problem.caveat}"
+    ).strip()
+
+
+def is_headline(settings: dict[str, Any]) -> bool:
+    options = GeneticOptions(**settings)
+    return all(getattr(options, name) == value for name, value in HEADLINE.items())
+
+
+def hindsight(settings: dict[str, Any]) -> str:
+    """What a reader must know of the headline reading. It is empty for any other."""
+    return "This reading was settled after all twelve had been run." if is_headline(settings) else ""
