@@ -1,6 +1,7 @@
-"""The paper's tables and claims, checked against its own data."""
+"""The paper's tables, checked against its own data and equations."""
 
 import math
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -12,22 +13,18 @@ from ..instances import load_paper, paper_table
 from ..model import Reading
 from ..problem import Problem
 from ..solve import solve
-from ..solvers.genetic import Settings
-from . import readings
-from .experiment import Experiment
+from .claims import CLAIMS as CLAIMS
+from .claims import VERDICTS as VERDICTS
+from .claims import count_plans as count_plans
+from .claims import many_runs as many_runs
+from .claims import published_changes as published_changes
+from .claims import verdicts as verdicts
 
 READINGS = [
     {"transport": transport, "oversize": oversize, "rotate": rotate}
     for oversize, rotate in (("relax", False), ("skip", False), ("skip", True), ("relax", True))
     for transport in model.TRANSPORTS
 ]
-CLAIMS = {
-    "mean_cost": "Lower average cost",
-    "mean_time": "Lower average time",
-    "seconds": "Shorter running time",
-    "converged_at": "Faster convergence",
-}
-VERDICTS = {"better": "Holds", "worse": "Reversed", "not detected": "Not detected"}
 
 
 def misfit_orders() -> pd.DataFrame:
@@ -93,10 +90,6 @@ def clues(rotate: bool = False) -> dict[str, float]:
     }
 
 
-def count_plans(problem: Problem) -> int:
-    return math.prod(problem.pairs.choices.tolist())
-
-
 def fronts_by_reading(alpha: float = Reading.alpha, beta: float = Reading.beta) -> list[Front]:
     return [solve(load_paper(**reading, alpha=alpha, beta=beta), "exact") for reading in READINGS]  # type: ignore[arg-type]
 
@@ -112,47 +105,88 @@ def show_readings(fronts: list[Front]) -> pd.DataFrame:
     return pd.DataFrame(rows).round(3)
 
 
-def published_changes() -> dict[str, float]:
-    """Table 5's averages, as the improved algorithm's change from the baseline in percent."""
-    printed = paper_table("table5").set_index("algorithm")
-    change = 100 * (printed.loc["improved"] / printed.loc["nsga2"] - 1)
-    columns = {"mean_cost": "cost_average_1e4", "mean_time": "time_average_h", "seconds": "runtime_average_s"}
-    return {measure: change[column] for measure, column in columns.items()}
+def one_gene_steps() -> pd.DataFrame:
+    """The pairs of Table 6's plans that differ in one order's printer, with both printers' figures from Table 3.
 
-
-def many_runs(experiment: Experiment, seeds: int = 200) -> pd.DataFrame:
-    """Both baselines and the improved algorithm, under the experiment's reading, with seeds enough for a verdict."""
-    own = {name: experiment.settings.get(name, getattr(Settings, name)) for name in readings.READING}
-    return readings.run(experiment.problem, experiment.settings, seeds, [own])
-
-
-def verdicts(
-    experiment: Experiment, runs: pd.DataFrame | None = None, others: pd.DataFrame | None = None
-) -> pd.DataFrame:
-    """Each claim against each baseline in `runs`, and how it fares in the runs of all the `others` readings."""
-    runs = many_runs(experiment) if runs is None else runs
-    said, rows = published_changes(), []
-    counts = None if others is None else readings.tally(readings.compare(others))
-    for test in readings.compare(runs, list(CLAIMS)).itertuples():
-        row = {"Claim": CLAIMS[test.measure], "Published": "in words", "Baseline": test.contrast}
-        if test.measure in said:
-            row["Published"] = f"{said[test.measure]:+.1f}%"
-            found = f"{test.effect:+.3f}% ({test.low:+.3f} to {test.high:+.3f})"
-        else:
-            medians = runs.groupby("algorithm")["converged_at"].agg(readings.median_generation)
-            found = f"ratio {readings.NEAR} at generation {medians[readings.IMPROVED]} against {medians[test.contrast]}"
-        smaller = test.verdict == "better" and test.low > said.get(test.measure, math.inf)
-        row |= {
-            "Found here": f"{found}, p = {test.p_holm:.1g}",
-            "Verdict": VERDICTS[test.verdict] + ", by less" * bool(smaller),
+    A step `contradicts` Table 3 if the new printer is slower and no dearer, while the printed cost rises and the
+    printed time falls. Only a longer trip could raise that cost, and a longer trip would add time too.
+    """
+    plans, printed, printers = published_plans(), paper_table("table6"), paper_table("printers")
+    rows = []
+    for first, second in combinations(range(len(plans)), 2):
+        moved = np.flatnonzero(plans[first] != plans[second])
+        if len(moved) != 1:
+            continue
+        old, new = (printers.iloc[plans[plan, moved[0]]] for plan in (first, second))
+        row = {
+            "from_plan": first + 1,
+            "to_plan": second + 1,
+            "order": moved[0] + 1,
+            "from_printer": old["id"],
+            "to_printer": new["id"],
+            "price_change": round(new["cost_per_g"] - old["cost_per_g"], 9),
+            "speed_change": new["speed_g_per_h"] - old["speed_g_per_h"],
+            "printed_cost_change": printed["cost"][second] - printed["cost"][first],
+            "printed_time_change_h": printed["time_h"][second] - printed["time_h"][first],
         }
-        if test.measure == "seconds":  # its sign changes from one machine, or one run, to the next
-            row |= {"Found here": f"{test.effect:+.0f}% for our code, in this run", "Verdict": "Cannot be checked"}
-        if counts is not None and (key := (test.measure, test.contrast)) in counts.index:
-            row["All readings: holds / reversed / not detected"] = " / ".join(map(str, counts.loc[key]))
         rows.append(row)
-    front = solve(experiment.problem, "exact")
-    found = f"{len(front)} points among {count_plans(front.problem):.1e} plans, {front.proof}"
-    verdict = "It can be computed" if front.exact else "Stands"
-    rows.append({"Claim": "The true front is unknown", "Published": "unknown", "Found here": found, "Verdict": verdict})
-    return pd.DataFrame(rows).fillna("")
+    steps = pd.DataFrame(rows)
+    slower_and_no_dearer = (steps["speed_change"] < 0) & (steps["price_change"] <= 0)
+    dearer_and_sooner = (steps["printed_cost_change"] > 0) & (steps["printed_time_change_h"] < 0)
+    return steps.assign(contradicts=slower_and_no_dearer & dearer_and_sooner)
+
+
+def show_steps(steps: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Plans": steps["from_plan"].astype(str) + " → " + steps["to_plan"].astype(str),
+            "Order": steps["order"],
+            "Printer": steps["from_printer"] + " → " + steps["to_printer"],
+            "Price, ¥/g": steps["price_change"].map("{:+z.1f}".format),
+            "Speed, g/h": steps["speed_change"].map("{:+d}".format),
+            "Printed cost, ¥": steps["printed_cost_change"].map("{:+d}".format),
+            "Printed time, h": steps["printed_time_change_h"].map("{:+d}".format),
+        }
+    )
+
+
+def technologies_by_gene(plan: int = 0) -> pd.Series:
+    """For each gene value of a printed plan, the number of technologies among the orders that it is given."""
+    return paper_table("orders")["technology"].groupby(published_plans()[plan] + 1).nunique()
+
+
+def moves_that_match(steps: pd.DataFrame, alpha: float = Reading.alpha, beta: float = Reading.beta) -> pd.DataFrame:
+    """For each of `one_gene_steps`, how many moves of any order between any two printers give its printed changes.
+
+    A move matches if it is within ¥1 and 1 h, which allows for the rounding of two printed figures.
+    If none does, no other numbering of the orders or the printers explains the step.
+    """
+    rows = []
+    for transport in model.TRANSPORTS:
+        problem = _unconstrained(Reading(transport=transport, alpha=alpha, beta=beta))
+        old, new = np.nonzero(~np.eye(problem.n_printers, dtype=bool))
+        hours = problem.print_time + problem.travel_time
+        cost_change = problem.cost[:, new] - problem.cost[:, old]
+        time_change = hours[:, new] - hours[:, old]
+        for step in steps.itertuples():
+            near_in_cost = abs(cost_change - step.printed_cost_change) <= 1
+            near_in_time = abs(time_change - step.printed_time_change_h) <= 1
+            matches = np.count_nonzero(near_in_cost & near_in_time)
+            rows.append((step.from_plan, step.to_plan, transport, cost_change.size, matches))
+    return pd.DataFrame(rows, columns=["from_plan", "to_plan", "transport", "moves", "matches"])
+
+
+def dearest_cost(problem: Problem) -> float:
+    """The cost of the dearest feasible plan, which gives each order its dearest eligible printer."""
+    return float(problem.pairs.most(problem.pairs.cost).sum())
+
+
+def equation_13(gap1: float, gap2: float) -> dict[str, float]:
+    """Eq. 13's R for the two gaps around an individual, beside their mean square and their variance.
+
+    >>> equation_13(0.25, 0.25)
+    {'R': 0.0625, 'mean square': 0.0625, 'variance': 0.0}
+    """
+    gaps = np.array([gap1, gap2])
+    d = gaps.sum()  # Eq. 12
+    return {"R": float(np.mean((gaps - d) ** 2)), "mean square": float(np.mean(gaps**2)), "variance": float(gaps.var())}

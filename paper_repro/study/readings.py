@@ -11,17 +11,17 @@ import pandas as pd
 from ..options import CODINGS, MUTATIONS
 from ..problem import Problem
 from ..solve import solve
+from .algorithms import BASELINES, IMPROVED, LABELS, WITH, WITHOUT
 from .runs import executor
 from .scores import Scorer
-from .stats import holm, paired, verdict
+from .stats import TOO_FEW, holm, paired, verdict
 
 READING = ["coding", "real_genes", "mutation"]
 READINGS = [dict(zip(READING, values, strict=True)) for values in product(CODINGS, (False, True), MUTATIONS)]
 NEAR = 0.9  # a run has converged once it has this share of the exact hypervolume
+AVERAGES = ("mean_cost", "mean_time")  # lower is not better: a run lowers one by missing an end of the front
 
 Variant = tuple[str, bool, str]  # crossover, swap, crowding
-IMPROVED, WITH, WITHOUT = "improved", "nsga2", "nsga2 without exchange"
-BASELINES = (WITHOUT, WITH)
 ALGORITHMS: dict[str, Variant] = {
     IMPROVED: ("ndx", True, "dynamic"),
     WITH: ("sbx", True, "one-shot"),
@@ -52,13 +52,15 @@ def run(
     seeds: int,
     readings: Sequence[dict[str, Any]] = READINGS,
     variants: dict[str, Variant] = ALGORITHMS,
+    *,
+    record: bool = True,
 ) -> pd.DataFrame:
-    """A row for each run. `converged_at` is empty for one that ends below NEAR."""
+    """A row for each run. `converged_at` is empty for one that ends below NEAR, and for all unless they `record`."""
     score = Scorer(solve(problem, "exact").points)
 
     def row(reading: dict[str, Any], seed: int, name: str) -> dict[str, Any]:
         given, started = settings | reading | options(variants[name]), thread_time()
-        front = solve(problem, "nsga2", seed=seed, progress=False, record=True, **given)
+        front = solve(problem, "nsga2", seed=seed, progress=False, record=record, **given)
         seconds, ratio = thread_time() - started, score.hv_ratio(front.points)
         found = reading | {"algorithm": name, "seed": seed, "hv_ratio": round(ratio, 9)}
         found |= {"mean_cost": round(front.cost.mean(), 6), "mean_time": round(front.time.mean(), 6)}
@@ -90,7 +92,11 @@ def contrasts(runs: pd.DataFrame, pairs: dict[str, tuple[str, str]], measure: st
                 {"reading": name, "contrast": contrast} | paired((scale * (wide[first] - wide[second])).round(9))
             )
     table = pd.DataFrame(rows).assign(measure=measure, p_holm=lambda table: holm(table["p"]))
-    return table.assign(verdict=verdict(table["rank_biserial"] * (1 if measure == "hv_ratio" else -1), table["p_holm"]))
+    gain = table["rank_biserial"] if measure == "hv_ratio" else -table["rank_biserial"]
+    verdicts = pd.Series(verdict(gain, table["p_holm"], runs["seed"].nunique()))
+    if measure in AVERAGES:
+        verdicts = verdicts.replace({"better": "lower", "worse": "higher"})
+    return table.assign(verdict=verdicts)
 
 
 def compare(
@@ -104,7 +110,8 @@ def compare(
 def tally(compared: pd.DataFrame) -> pd.DataFrame:
     """The number of readings with each verdict."""
     counts = compared.groupby(["measure", "contrast"], sort=False)["verdict"].value_counts().unstack(fill_value=0)
-    return counts.reindex(columns=["better", "worse", "not detected"], fill_value=0)
+    others = [name for name in ("lower", "higher", TOO_FEW) if name in counts]
+    return counts.reindex(columns=["better", "worse", "not detected", *others], fill_value=0)
 
 
 def median_generation(converged_at: pd.Series) -> str:
@@ -116,13 +123,13 @@ def show(runs: pd.DataFrame, compared: pd.DataFrame) -> pd.DataFrame:
     """Every cell: a row for each reading and algorithm. Verdicts are on the improved one, against that row."""
     found, rows = compared.set_index(["reading", "contrast", "measure"]), []
     for (reading, name), group in runs.groupby([label(runs), "algorithm"], sort=False):
-        row = {"Reading": reading, "Algorithm": name}
+        row = {"Reading": reading, "Algorithm": LABELS[name]}
         row["Hypervolume ratio"] = f"{group['hv_ratio'].mean():.4f} ± {group['hv_ratio'].std():.4f}"
         row[f"Generations, to {NEAR}"] = median_generation(group["converged_at"])
         if name != IMPROVED:
             row["Improved is"] = found.loc[(reading, name, "hv_ratio"), "verdict"]
             row |= {
-                f"Its {what}, %": f"{found.loc[(reading, name, f'mean_{what}'), 'effect']:+.2f}"
+                f"Its {what}, %": f"{found.loc[(reading, name, f'mean_{what}'), 'effect']:+z.2f}"
                 for what in ("cost", "time")
             }
         rows.append(row)

@@ -1,0 +1,127 @@
+"""A verdict on each of the paper's claims."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from ..instances import paper_table
+from ..problem import Problem
+from ..solve import solve
+from ..solvers.genetic import Settings
+from . import readings
+from .algorithms import IMPROVED, LABELS
+from .experiment import Experiment
+from .scores import Scorer
+from .stats import TOO_FEW
+
+CLAIMS = {
+    "mean_cost": "Lower average cost",
+    "mean_time": "Lower average time",
+    "seconds": "Shorter running time",
+    "hv_ratio": "A better front",
+    "converged_at": "Faster convergence",
+}
+VERDICTS = {"better": "Holds", "worse": "Reversed", "not detected": "Not detected", TOO_FEW: "Too few seeds to tell"}
+
+
+def count_plans(problem: Problem) -> int:
+    return math.prod(problem.pairs.choices.tolist())
+
+
+def published_changes() -> dict[str, float]:
+    """Table 5's averages, as the improved algorithm's change from the baseline in percent."""
+    printed = paper_table("table5").set_index("algorithm")
+    change = 100 * (printed.loc["improved"] / printed.loc["nsga2"] - 1)
+    columns = {"mean_cost": "cost_average_1e4", "mean_time": "time_average_h", "seconds": "runtime_average_s"}
+    return {measure: change[column] for measure, column in columns.items()}
+
+
+def many_runs(experiment: Experiment, seeds: int = 200) -> pd.DataFrame:
+    """Both baselines and the improved algorithm, under the experiment's reading, with seeds enough for a verdict."""
+    own = {name: experiment.settings.get(name, getattr(Settings, name)) for name in readings.READING}
+    return readings.run(experiment.problem, experiment.settings, seeds, [own])
+
+
+def cheapest_alone(experiment: Experiment) -> dict[str, float]:
+    """A front of the cheapest plan alone, which shows why an average cannot rank: none has a lower average cost."""
+    exact = experiment.exact
+    return {"cost": exact[0, 0], "exact_average": exact[:, 0].mean(), "hv_ratio": Scorer(exact).hv_ratio(exact[:1])}
+
+
+def running_time_changes(experiment: Experiment) -> dict[str, float]:
+    """The improved algorithm's mean running time in Table 5, as a change from each baseline's in percent."""
+    seconds = experiment.running_times.groupby("algorithm")["seconds"].mean()
+    baselines = {name: kind for name, kind in experiment.kinds.items() if name != IMPROVED}
+    return {kind: 100 * (seconds[IMPROVED] / seconds[name] - 1) for name, kind in baselines.items()}
+
+
+def verdicts(
+    experiment: Experiment, runs: pd.DataFrame | None = None, others: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """Each claim against each baseline.
+
+    Args:
+        experiment: the runs of Table 5. They give the running times and the exact front.
+        runs: those of `many_runs`, which give all else.
+        others: the runs under all twelve readings. If given, a column counts the readings with each verdict.
+    """
+    if runs is None:
+        runs = many_runs(experiment)
+    tests = readings.compare(runs).set_index("measure")
+    rows = []
+    for measure in readings.AVERAGES:
+        rows += [_on_average(measure, test) for test in tests.loc[[measure]].itertuples()]
+    rows += [_on_running_time(baseline, change) for baseline, change in running_time_changes(experiment).items()]
+    rows += [_on_front(runs, test) for test in tests.loc[["hv_ratio"]].itertuples()]
+    rows += [_on_convergence(runs, test) for test in tests.loc[["converged_at"]].itertuples()]
+    rows.append(_on_true_front(experiment.problem))
+    table = pd.DataFrame(rows, columns=["Claim", "Published", "Baseline", "Found here", "Verdict"])
+    if others is not None:
+        counts = readings.tally(readings.compare(others, ["hv_ratio", "converged_at"])).rename(index=CLAIMS, level=0)
+        texts = counts[["better", "worse", "not detected"]].astype(str).agg(" / ".join, axis=1)
+        table = table.join(texts.rename("All readings: holds / reversed / not detected"), on=["Claim", "Baseline"])
+    return table.fillna("")
+
+
+def show(table: pd.DataFrame) -> pd.DataFrame:
+    """The `verdicts`, with the baselines named for readers."""
+    return table.assign(Baseline=table["Baseline"].replace(LABELS))
+
+
+def _published(measure: str) -> str:
+    return f"{published_changes()[measure]:+.1f}%"
+
+
+def _on_average(measure: str, test: Any) -> list[str]:
+    found = f"{test.effect:+z.2f}% ({test.low:+z.2f} to {test.high:+z.2f})"
+    return [CLAIMS[measure], _published(measure), test.contrast, found, "Cannot rank algorithms"]
+
+
+def _on_running_time(baseline: str, change: float) -> list[str]:
+    found = f"{change:+z.0f}% for our code, in Table 5"
+    return [CLAIMS["seconds"], _published("seconds"), baseline, found, "Cannot be checked"]
+
+
+def _on_front(runs: pd.DataFrame, test: Any) -> list[str]:
+    means = runs.groupby("algorithm")["hv_ratio"].mean()
+    found = f"hypervolume ratio {means[IMPROVED]:.3f} against {means[test.contrast]:.3f}, p = {test.p_holm:.1g}"
+    return [CLAIMS["hv_ratio"], "in words", test.contrast, found, VERDICTS[test.verdict]]
+
+
+def _on_convergence(runs: pd.DataFrame, test: Any) -> list[str]:
+    claim = [CLAIMS["converged_at"], "in words", test.contrast]
+    generations = runs.groupby("algorithm")["converged_at"]
+    ours, theirs = generations.get_group(IMPROVED), generations.get_group(test.contrast)
+    if ours.count() == 0 and theirs.count() == 0:
+        return [*claim, f"no run of either reaches ratio {readings.NEAR}", "Cannot be judged"]
+    found = f"{ours.count()} of {len(ours)} runs reach ratio {readings.NEAR}, against {theirs.count()}"
+    if min(ours.count(), theirs.count()) > len(ours) / 2:  # only then do both have a median
+        found += f"; median generation {readings.median_generation(ours)} against {readings.median_generation(theirs)}"
+    return [*claim, f"{found}, p = {test.p_holm:.1g}", VERDICTS[test.verdict]]
+
+
+def _on_true_front(problem: Problem) -> list[str]:
+    front = solve(problem, "exact")
+    found = f"{len(front)} points among {count_plans(problem):.1e} plans, {front.proof}"
+    return ["The true front is unknown", "unknown", "", found, "It can be computed" if front.exact else "Stands"]

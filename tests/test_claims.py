@@ -1,0 +1,151 @@
+"""The audit's findings and the verdicts, against plain arithmetic and runs with planted results."""
+
+import csv
+import math
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from paper_repro import nsga2
+from paper_repro.options import HEADLINE
+from paper_repro.study import audit, claims, factors, readings
+from paper_repro.study.experiment import Experiment
+from paper_repro.study.figures import reproduction
+from paper_repro.study.stats import fewest_pairs, holm, paired
+
+from .oracles import ROOT
+
+SMALL = {"population": 20, "generations": 30}
+
+
+def published(name):
+    with (ROOT / f"data/paper/{name}.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    return [{key: text if key == "technology" else float(text) for key, text in row.items()} for row in rows]
+
+
+def cost_and_time(order, printer, by_volume=True):
+    km = math.dist((order["x_km"], order["y_km"]), (printer["x_km"], printer["y_km"]))
+    load = order["length_m"] * order["width_m"] * order["height_m"] if by_volume else 1
+    cost = order["weight_g"] * printer["cost_per_g"] + load * 3.5 * km
+    return np.array([cost, order["weight_g"] / printer["speed_g_per_h"] + km / 20])
+
+
+@pytest.fixture(scope="module")
+def experiment():
+    return Experiment.run(4, {}, HEADLINE | SMALL)
+
+
+def test_three_steps_of_table_6_contradict_table_3():
+    steps = audit.one_gene_steps()
+    assert steps[["from_plan", "to_plan", "order"]].values.tolist() == [[1, 2, 14], [1, 3, 6], [8, 9, 45]]
+    assert steps.contradicts.all() and steps.printed_cost_change[0] == 75153 - 74815
+
+
+def test_no_numbering_explains_table_6():
+    assert audit.technologies_by_gene()[13] == 4
+    steps = audit.one_gene_steps()
+    found = audit.moves_that_match(steps)
+    for transport, rows in found.groupby("transport"):
+        moves = []
+        for order in published("orders"):
+            figures = [cost_and_time(order, printer, transport == "volume") for printer in published("printers")]
+            moves += [new - old for old, new in permutations(figures, 2)]
+        printed = steps[["printed_cost_change", "printed_time_change_h"]].to_numpy()
+        assert list(rows.matches) == [(abs(np.array(moves) - step) <= 1).all(axis=1).sum() for step in printed]
+        assert set(rows.moves) == {len(moves)} == {19_000}
+    assert found.query("to_plan != 2").matches.sum() == 0 < found.matches.sum()
+
+
+def test_the_dearest_feasible_plan_costs_less_than_the_printed_average(paper):
+    costs = [[cost_and_time(order, printer)[0] for printer in published("printers")] for order in published("orders")]
+    dearest = np.where(paper.eligible, costs, 0).max(axis=1).sum()
+    assert audit.dearest_cost(paper) == pytest.approx(dearest) and round(dearest) == 83_205
+
+
+@given(st.floats(0.01, 0.9), st.floats(0.01, 0.9))
+def test_r_is_the_mean_square_of_the_gaps_and_is_what_the_algorithm_uses(gap1, gap2):
+    found = audit.equation_13(gap1, gap2)
+    assert found["R"] == pytest.approx(found["mean square"]) and found["R"] > found["variance"]
+    assert nsga2.dynamic_distance(gap1, gap2) == pytest.approx((gap1 + gap2) / math.log10(1 / found["R"]))
+
+
+def test_the_lowest_average_cost_belongs_to_a_poor_front(experiment):
+    alone = claims.cheapest_alone(experiment)
+    assert alone["cost"] < alone["exact_average"] and alone["hv_ratio"] < 0.2
+
+
+@pytest.mark.parametrize("tests", [1, 2, 24, 144])
+def test_the_fewest_pairs_are_the_fewest_that_can_pass(tests):
+    def passes(pairs):
+        return holm([paired(np.arange(1, pairs + 1))["p"]] + [1] * (tests - 1))[0] < 0.05
+
+    assert passes(fewest_pairs(tests)) and not passes(fewest_pairs(tests) - 1)
+
+
+def planted(seeds, reached):
+    """Runs in which the improved algorithm is ahead. `reached` is how many of each algorithm's converge."""
+    rows = []
+    for rank, (name, count) in enumerate(zip(readings.ALGORITHMS, reached, strict=True)):
+        for seed in range(seeds):
+            figures = {"hv_ratio": 1 / (1 + rank + seed / 99), "mean_cost": 5 + rank, "mean_time": 5 + rank}
+            converged_at = 10 * rank + seed if seed < count else np.nan
+            rows.append({"algorithm": name, "seed": seed, "converged_at": converged_at, **figures})
+    return pd.DataFrame(rows).assign(**readings.READINGS[0])
+
+
+@pytest.mark.parametrize(
+    ("seeds", "reached", "words", "verdict"),
+    [
+        (30, (30, 30, 30), "median generation 14.5 against 24.5", "Holds"),
+        (30, (12, 0, 0), "12 of 30 runs reach ratio 0.9, against 0", "Holds"),
+        (30, (0, 0, 0), "no run of either", "Cannot be judged"),
+        (4, (4, 4, 4), "4 of 4 runs", "Too few seeds to tell"),
+    ],
+)
+def test_a_verdict_on_convergence_says_what_it_rests_on(experiment, seeds, reached, words, verdict):
+    table = claims.verdicts(experiment, planted(seeds, reached)).set_index(["Claim", "Baseline"]).sort_index()
+    row = table.loc["Faster convergence", "nsga2"]
+    assert words in row["Found here"] and "not reached" not in row["Found here"] and row.Verdict == verdict
+
+
+def test_the_sentence_on_the_mutation_follows_the_verdicts():
+    def sentence(*verdicts):
+        rows = {"mutation": ["a", "a", "b", "b"], "verdict": verdicts, "contrast": "nsga2", "sbx_index": 2}
+        return factors.describe(pd.DataFrame(rows), "nsga2", 2)
+
+    assert "2 better, 2 worse. The mutation alone decides" in sentence("better", "better", "worse", "worse")
+    assert "varies with coding or rounding" in sentence("better", "worse", "worse", "worse")
+    assert "All readings agree" in sentence(*["worse"] * 4)
+
+
+def test_exchange_and_spread_stand_in_for_each_other_under_the_headline_reading(paper):
+    reading = {name: HEADLINE[name] for name in readings.READING}
+    runs = readings.run(paper, {}, 30, [reading], readings.PARTS, record=False)
+    (gains,) = factors.crossover_gains(runs).itertuples()
+    assert min(gains.exchange, gains.spread) > 0.1 and gains.both < 0.7 * gains.sum
+
+
+def test_figure_5_shows_the_median_run_of_each_algorithm_in_one_panel():
+    experiment = Experiment.run(5, {}, HEADLINE | {"generations": 200})
+    lines = reproduction.figure5(experiment).axes[0].lines
+    assert len(lines) == 2 * 5 + 1
+    for name, label in (("improved", "Improved NSGA-II"), ("nsga2", "NSGA-II as printed")):
+        seed = experiment.runs[experiment.runs.algorithm == name].sort_values("hv_ratio", kind="stable").seed.iloc[2]
+        (bold,) = (line for line in lines if line.get_label().startswith(label))
+        assert list(bold.get_xdata()) == list(
+            experiment.fronts.groupby(["algorithm", "seed"]).get_group((name, seed)).cost
+        )
+
+
+def test_stored_runs_keep_the_reading_that_they_were_run_with(experiment, tmp_path):
+    earlier = Experiment.load(ROOT / "tests/release_1")
+    assert earlier.labels == {"improved": "Improved NSGA-II", "nsga2": "NSGA-II with exchange"}
+    assert "list of eligible printers" in earlier.note and "settled" not in earlier.note
+    experiment.save(tmp_path)
+    today = Experiment.load(tmp_path)
+    assert today.labels["nsga2"] == "NSGA-II as printed" and "settled after all twelve" in today.note
