@@ -40,12 +40,26 @@ def test_planted_effects_are_found_and_no_others():
     assert list(table.verdict) == ["worse", "worse", "better", "not detected", "not detected", "better"] * 2
 
 
-def test_an_effect_on_some_instances_only_gets_no_verdict():
-    runs, score = planted(instances=5)
-    score += (runs.crossover == "ndx") * (runs.instance < 2) + 0.1 * (runs.crowding == "dynamic")
+def test_the_instance_is_the_unit_of_a_test():
+    runs, score = planted(instances=12)
+    score += (runs.crossover == "ndx") * np.where(runs.instance < 3, 1, -0.05) + 0.1 * (runs.crowding == "dynamic")
     table = factorial.effects(runs.assign(hv_ratio=score)).set_index("contrast")
-    assert table.p_holm["NDX − SBX"] < 0.01 and table.verdict["NDX − SBX"] == "not detected"
-    assert table.verdict["Dynamic − one-shot"] == "better"
+    assert table.verdict["NDX − SBX"] == "not detected"
+    assert table.verdict["Dynamic − one-shot"] == "better" and table.p["Dynamic − one-shot"] == 2 / 2**12
+
+
+def test_five_instances_are_too_few_however_many_seeds_they_have():
+    runs, score = planted(instances=5)
+    table = factorial.effects(runs.assign(hv_ratio=score + (runs.crowding == "dynamic")))
+    assert set(table.verdict) == {"too few to test"}
+
+
+def test_a_verdict_that_one_score_alone_gives_names_that_score():
+    runs, score = planted()
+    both, one = 0.1 * (runs.crowding == "dynamic"), -0.1 * (runs.crossover == "ndx")
+    table = factorial.effects(runs.assign(hv_wide=score + both + one, hv_ratio=score + both))
+    cells = factorial.agreement(table).set_index("Contrast")["50 orders, mutation 1/n"]
+    assert (cells["Dynamic − one-shot"], cells["NDX − SBX"]) == ("better", "worse on hv_wide")
 
 
 def test_the_wide_hypervolume_by_hand():
@@ -106,7 +120,8 @@ def test_make_study_runs_its_notebooks_and_writes_the_solvers_results(tmp_path):
     assert result.returncode == 0, result.stderr
     runs = pd.read_csv(tmp_path / "data/results/study_runs.csv")
     assert len(runs) == len(list((tmp_path / "build/runs").glob("*.npz"))) == 2 * 2 * 2 * 7 * 3
-    last = pr.solve(pr.generate(30, 20, seed=1), "improved", seed=2, generations=20, mutation_rate=1 / 30)
-    assert runs.points.iloc[-1] == len(last)
+    problem = pr.generate(30, 20, seed=1)
+    last = pr.solve(problem, "improved", preset="paper", seed=2, generations=20, mutation_rate=1 / 30)
+    assert runs.igd_plus.iloc[-1] == pytest.approx(Scorer(pr.solve(problem).points).igd_plus(last.points), abs=1e-8)
     assert len(pd.read_csv(tmp_path / "figures/study_effects.csv")) == 3 * 4 * 8 and runs.hv_wide.min() > 0
     assert len(pd.read_csv(tmp_path / "data/results/replanning.csv")) == 2 * len(stream.POLICIES)

@@ -12,9 +12,10 @@ import pandas as pd
 
 from ..errors import check_whole
 from ..instances import generate
-from ..problem import Problem
+from ..problem import Problem, counted
 from ..solve import solve
 from ..solvers.genetic import CROSSOVERS, CROWDINGS
+from . import captions
 from .runs import Run, run_all
 from .scores import Scorer
 from .stats import holm, paired, verdict
@@ -34,6 +35,11 @@ CONTRASTS: dict[str, dict[tuple[str, str], float]] = {
     "Interaction": {NDX13: 1, NDX: -1, SBX13: -1, SBX: 1},
     "Recomputed − one-shot": {SBX_AGAIN: 0.5, NDX_AGAIN: 0.5, SBX: -0.5, NDX: -0.5},
     "Eq. 13 − recomputed": {SBX13: 0.5, NDX13: 0.5, SBX_AGAIN: -0.5, NDX_AGAIN: -0.5},
+}
+
+SHOWN_AS = {
+    "Improved − NSGA-II without exchange": "Improved − NSGA-II as printed",
+    "Improved − NSGA-II": "Improved − NSGA-II with exchange",
 }
 
 
@@ -63,7 +69,9 @@ class Study:
             problems, ("0.05", "1/n"), [EQ9, *product(CROSSOVERS, CROWDINGS)], range(seeds)
         ):
             rate = 1 / n if mutation == "1/n" else float(mutation)
-            switches = {"swap": False} if crossover == EQ9[0] else {"crossover": crossover, "crowding": crowding}
+            switches: dict[str, Any] = {"crossover": crossover, "crowding": crowding, "swap": True}
+            if (crossover, crowding) == EQ9:
+                switches |= {"crossover": "sbx", "swap": False}
             runs.append(Run(problems[n, k], "nsga2", seed, settings | switches | {"mutation_rate": rate}))
             design.append((n, mutation, crossover, crowding, seed, k))
         table = pd.DataFrame(design, columns=[*CONDITION, "crossover", "crowding", "seed", "instance"])
@@ -77,6 +85,13 @@ class Study:
         return table.set_axis(names, axis=1).reset_index()
 
 
+def caption(settings: dict[str, Any], instances: int, seeds: int) -> str:
+    """How the runs of a study were made."""
+    runs = captions.runs(settings, seeds, mutation_rate="as shown")
+    design = f"{counted(instances, 'simulated instance')} of each size, each with {runs}"
+    return f"{design} {captions.operators(settings)} {captions.sbx(settings)}"
+
+
 def _scorer(problem: Problem) -> Scorer:
     pairs = problem.pairs
     worst = [pairs.most(figures).sum() for figures in (pairs.cost, pairs.print_time + pairs.travel_time)]
@@ -86,31 +101,52 @@ def _scorer(problem: Problem) -> Scorer:
 def effects(runs: pd.DataFrame) -> pd.DataFrame:
     """Every contrast that the runs allow, for each score and condition. All the tests are corrected as one family.
 
-    With several instances, the interval is over their means, and a verdict also needs it to leave out 0.
+    The instance is the unit: its seeds are averaged, since runs on one instance are not independent evidence about
+    others. With a single instance the seeds are the units, and a verdict speaks of that instance alone.
     """
-    rows = []
     runs = runs.assign(instance=runs.get("instance", 0))
+    unit = "instance" if runs["instance"].nunique() > 1 else "seed"
+    rows = []
     for score, ((orders, mutation), group) in product(runs.columns.intersection(SCORES), runs.groupby(CONDITION)):
-        wide = group.pivot(index=["instance", "seed"], columns=["crossover", "crowding"], values=score)
+        wide = group.pivot_table(score, unit, ["crossover", "crowding"], "mean")
         for contrast, weights in CONTRASTS.items():
             if set(weights) <= set(wide):
                 differences = (wide[list(weights)] @ list(weights.values())).round(12)
-                test, means = paired(differences), differences.groupby("instance").mean()
-                test |= {end: paired(means)[end] for end in ("low", "high") if len(means) > 1}
-                rows.append({"score": score, "contrast": contrast, "orders": orders, "mutation": mutation} | test)
+                where = {"score": score, "contrast": contrast, "orders": orders, "mutation": mutation}
+                rows.append(where | paired(differences) | {"unit": unit, "units": len(differences)})
     table = pd.DataFrame(rows).assign(p_holm=lambda table: holm(table["p"]))
-    p = table["p_holm"].where(table["low"] * table["high"] > 0, 1)
-    return table.assign(verdict=verdict(table["effect"] * table["score"].map(SCORES), p))
+    gain = table["rank_biserial"] * table["score"].map(SCORES)
+    return table.assign(verdict=verdict(gain, table["p_holm"], table["units"]))
+
+
+def agreement(table: pd.DataFrame) -> pd.DataFrame:
+    """The verdicts of `effects`, with a row for each contrast and a column for each condition.
+
+    A verdict that only some of the scores give is followed by their names.
+    """
+    conditions = table["orders"].astype(str) + " orders, mutation " + table["mutation"].astype(str)
+    cells: dict[str, dict[str, str]] = {}
+    for (contrast, condition), rows in table.groupby([table["contrast"].replace(SHOWN_AS), conditions], sort=False):
+        cells.setdefault(condition, {})[contrast] = _in_words(rows)
+    return pd.DataFrame(cells).rename_axis("Contrast").reset_index()
+
+
+def _in_words(rows: pd.DataFrame) -> str:
+    if rows["verdict"].nunique() == 1:
+        return str(rows["verdict"].iloc[0])
+    detected = rows[rows["verdict"] != "not detected"].groupby("verdict")["score"]
+    return "; ".join(f"{name} on {' and '.join(scores)}" for name, scores in detected)
 
 
 def show_effects(table: pd.DataFrame) -> pd.DataFrame:
     return table[["score", "contrast", *CONDITION]].assign(
+        contrast=table["contrast"].replace(SHOWN_AS),
         **{
             "effect (95% interval)": [
-                f"{e:+.4f} ({a:+.4f}, {b:+.4f})" for e, a, b in table[["effect", "low", "high"]].to_numpy()
+                f"{e:+z.4f} ({a:+z.4f}, {b:+z.4f})" for e, a, b in table[["effect", "low", "high"]].to_numpy()
             ],
-            "rank-biserial": table["rank_biserial"].map("{:+.2f}".format),
+            "rank-biserial": table["rank_biserial"].map("{:+z.2f}".format),
             "Holm p": table["p_holm"].map("{:.2g}".format),
             "verdict": table["verdict"],
-        }
+        },
     )
