@@ -12,7 +12,10 @@ from ...charts.style import BLUE, GREEN, GREY, INK, MARKERS, ORANGE, PALETTE, RE
 from ...front import Front
 from ...instances import paper_table
 from ...problem import Problem
-from ..experiment import Experiment, points_of
+from .. import captions
+from ..algorithms import IMPROVED, LABELS
+from ..experiment import BASELINE, Experiment, points_of
+from . import looks
 
 NAMES = {"improved": "Improved NSGA-II", "nsga2": "NSGA-II"}
 COLOURS = {"improved": BLUE, "nsga2": ORANGE}
@@ -47,66 +50,82 @@ def eligibility(problem: Problem) -> Picture:
 
 @styled
 def figure5(experiment: Experiment) -> Picture:
-    """The published points beside ours, and then each algorithm's pooled front on its own."""
-    figure, (wide, *panels) = canvas(10, 3.7, experiment.note, ncols=3)
-    seeds, (cost, time) = experiment.runs["seed"].nunique(), experiment.exact.T
-    wide.plot(*points_of(paper_table("table6")).T, "s", ms=4.5, color=RED, label="Published: Table 6")
-    for name, row in paper_table("table5").set_index("algorithm").iterrows():
-        label = f"Published average, {NAMES[name]}"
-        wide.plot(1e4 * row["cost_average_1e4"], row["time_average_h"], "P", ms=7, color=COLOURS[name], label=label)
-    wide.plot(cost, time, color=INK, lw=2, label=f"Exact front: {len(cost)} points")
-    wide.set_title("Published and exact")
-    panels[1].sharex(panels[0])
-    panels[1].sharey(panels[0])
-    for axes, name in zip(panels, NAMES, strict=True):
-        found = experiment.found(name)
-        axes.step(cost, time, where="post", color=INK, lw=0.6)
-        axes.plot(*points_of(experiment.pooled(name)).T, "o", ms=2.8, mew=0, color=COLOURS[name])
-        axes.set_title(f"{NAMES[name]}, {seeds} run{'s' * (seeds > 1)} pooled")
-        text = f"{np.count_nonzero(found)} of {len(cost)} exact points;\n{found.sum() / seeds:.1f} in an average run"
-        axes.text(0.97, 0.95, text, transform=axes.transAxes, ha="right", va="top")
-    for axes in (wide, *panels):
-        _cost_and_time(axes)
-        axes.locator_params(axis="x", nbins=4)
-    figure.legend(loc="outside upper left", ncols=4, fontsize=8)
+    """The fronts of both algorithms against the exact one, and beside them the points that the paper prints."""
+    note = f"Bold: each algorithm's median run by hypervolume. Faint: its other runs. {experiment.note}"
+    figure, (ours, published) = canvas(7.6, 4.8, note, ncols=2, width_ratios=[1.75, 1])
+    _draw_runs(ours, experiment, BASELINE)
+    _draw_runs(ours, experiment, IMPROVED)
+    label = f"Exact front\n({len(experiment.exact)} points)"
+    ours.step(*experiment.exact.T, where="post", color=INK, lw=1.2, label=label)
+    ours.set_title("Regenerated: lower and further left is better")
+    figure.legend(*ours.get_legend_handles_labels(), loc="outside upper left", ncols=3, fontsize=8.5, columnspacing=1.5)
+    _cost_and_time(ours)
+    _draw_published(published, experiment)
     return figure
+
+
+def _draw_runs(axes: Any, experiment: Experiment, name: str) -> None:
+    kind, median = experiment.kinds[name], experiment.median_seed(name)
+    look = {"where": "post", "color": looks.COLOURS[kind]}
+    for seed, run in experiment.fronts[experiment.fronts["algorithm"] == name].groupby("seed"):
+        if seed == median:
+            ratio = experiment.per_run()["hv_ratio"][name, seed]
+            label = f"{LABELS[kind]}\n(hypervolume ratio {ratio:.2f})"
+            axes.step(*points_of(run).T, marker=looks.MARKERS[kind], ms=3.5, lw=1.5, zorder=3, label=label, **look)
+        else:
+            axes.step(*points_of(run).T, marker=".", ms=1.5, lw=0.7, alpha=0.3, **look)
+
+
+def _draw_published(axes: Any, experiment: Experiment) -> None:
+    axes.plot(*experiment.exact.T, color=INK, lw=1.2, label="Exact front")
+    axes.plot(*points_of(paper_table("table6")).T, "D", ms=3.5, color=BLUE, mfc="none", label="Table 6")
+    for name, row in paper_table("table5").set_index("algorithm").iterrows():
+        average = 1e4 * row["cost_average_1e4"], row["time_average_h"]
+        axes.plot(*average, "P", ms=7, color=COLOURS[name], label=f"Average, {NAMES[name]}")
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, high + 0.4 * (high - low))  # room for the legend
+    axes.set_title("Published, on wider axes")
+    axes.legend(loc="upper right", fontsize=7.5, handletextpad=0.3, labelspacing=0.3, borderaxespad=0)
+    _cost_and_time(axes)
+    axes.locator_params(axis="x", nbins=3)
 
 
 @styled
 def convergence(experiment: Experiment) -> Picture:
-    """The hypervolume ratio early on, and what is still missing of it on a logarithmic axis."""
+    """The hypervolume ratio, and what is still missing of it on a logarithmic axis."""
     note = f"Lines are medians over seeds; bands hold the middle 80%. {experiment.note}"
-    figure, (left, right) = canvas(8, 3.4, note, ncols=2)
+    figure, (left, right) = canvas(8, 4, note, ncols=2)
     table = experiment.convergence.assign(missing=lambda rows: (1 - rows["hv_ratio"]).clip(lower=FLOOR))
-    for name, dashes in (("nsga2", "--"), ("improved", "-")):
-        runs = table[table["algorithm"] == name]
-        for axes, column, rows in ((left, "hv_ratio", runs.query("generation <= 80")), (right, "missing", runs)):
-            low, median, high = rows.groupby("generation")[column].quantile([0.1, 0.5, 0.9]).unstack().T.to_numpy()
-            axes.plot(median, color=COLOURS[name], ls=dashes, label=NAMES[name])
-            axes.fill_between(range(len(median)), low, high, color=COLOURS[name], alpha=0.2, lw=0)
-    left.set(xlabel="Generation", ylabel="Hypervolume ratio", title="The first generations")
+    for name, kind in experiment.kinds.items():
+        runs = table[table["algorithm"] == name].groupby("generation")
+        for axes, column in ((left, "hv_ratio"), (right, "missing")):
+            low, median, high = runs[column].quantile([0.1, 0.5, 0.9]).unstack().T.to_numpy()
+            axes.plot(median, color=looks.COLOURS[kind], label=LABELS[kind])
+            axes.fill_between(range(len(median)), low, high, color=looks.COLOURS[kind], alpha=0.2, lw=0)
+    left.set(xlabel="Generation", ylabel="Hypervolume ratio", title="What is covered")
     right.set(xlabel="Generation", ylabel=f"1 − ratio (at least {FLOOR:g})", yscale="log", title="What is missing")
-    left.legend(loc="lower right")
+    figure.legend(*left.get_legend_handles_labels(), loc="outside upper center", ncols=3)
     return figure
 
 
-def _paired_panel(axes: Any, values: pd.Series, label: str) -> None:
-    """A dot for each run, and a line between the two runs of a seed."""
-    wide = values.unstack("algorithm")[list(NAMES)]
+def _paired_panel(axes: Any, values: pd.Series, kinds: dict[str, str], label: str) -> None:
+    """A dot for each run, and a line between the runs of a seed."""
+    wide = values.unstack("algorithm")[list(kinds)]
     shift = np.linspace(-0.12, 0.12, len(wide))  # so that equal runs do not hide each other
-    axes.plot([shift, 1 + shift], wide.to_numpy().T, color="#CCCCCC", lw=0.7, zorder=1)
-    for k, name in enumerate(NAMES):
-        sns.scatterplot(x=k + shift, y=wide[name].to_numpy(), color=COLOURS[name], marker=MARKERS[k], ax=axes)
+    axes.plot([k + shift for k in range(len(kinds))], wide.to_numpy().T, color="#CCCCCC", lw=0.7, zorder=1)
+    for k, (name, kind) in enumerate(kinds.items()):
+        look = {"color": looks.COLOURS[kind], "marker": looks.MARKERS[kind]}
+        sns.scatterplot(x=k + shift, y=wide[name].to_numpy(), ax=axes, **look)
         axes.hlines(wide[name].median(), k - 0.25, k + 0.25, color=INK, lw=1.2)
-    axes.set_xticks([0, 1], ["Improved", "NSGA-II"])
-    axes.set(xlim=(-0.45, 1.45), ylabel=label)
+    axes.set_xticks(range(len(kinds)), [LABELS[kind].replace(" ", "\n", 1) for kind in kinds.values()], size=8)
+    axes.set(xlim=(-0.45, len(kinds) - 0.55), ylabel=label)
     axes.grid(axis="x", visible=False)
 
 
 @styled
 def quality(experiment: Experiment) -> Picture:
     note = f"Grey lines join the runs of one seed; black bars are medians. {experiment.note}"
-    figure, panels = canvas(8, 3.2, note, ncols=3)
+    figure, panels = canvas(9.5, 3.7, note, ncols=3)
     labels = {
         "hv_ratio": "Hypervolume ratio (higher is better)",
         "igd_plus": "IGD+ (lower is better)",
@@ -114,22 +133,22 @@ def quality(experiment: Experiment) -> Picture:
     }
     runs = experiment.per_run()
     for axes, (column, label) in zip(panels, labels.items(), strict=True):
-        _paired_panel(axes, runs[column], label)
+        _paired_panel(axes, runs[column], experiment.kinds, label)
     panels[-1].locator_params(axis="y", integer=True)
     return figure
 
 
 @styled
 def running_time(experiment: Experiment) -> Picture:
-    figure, axes = canvas(4, 3.2, f"One core, compiled beforehand. {experiment.note}")
-    _paired_panel(axes, 1000 * experiment.per_run()["seconds"], "Running time (ms)")
+    figure, axes = canvas(6, 3.8, f"One core, compiled beforehand. {experiment.note}")
+    _paired_panel(axes, 1000 * experiment.per_run()["seconds"], experiment.kinds, "Running time (ms)")
     axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
     return figure
 
 
 @styled
 def table6_audit(checked: pd.DataFrame, exact: Front) -> Picture:
-    figure, axes = canvas(7, 4.2, f"Lines join the two figures for one plan. {exact.problem.caveat}")
+    figure, axes = canvas(7, 4.2, f"Lines join the two figures for one plan. {captions.model(exact.problem)}")
     cost, time = (checked[[f"printed_{name}", f"evaluated_{name}"]].to_numpy().T for name in ("cost", "time_h"))
     axes.plot(cost, time, color="#CCCCCC", lw=0.7)
     axes.plot(cost[0], time[0], "s", color=RED, label="Table 6 as printed")
@@ -162,7 +181,7 @@ def readings(fronts: list[Front]) -> Picture:
 @styled
 def last_delivery(total: Front, queued: Front) -> Picture:
     """When the last delivery arrives, for the plans of each objective's exact front."""
-    figure, axes = canvas(7, 4.2, queued.problem.caveat)
+    figure, axes = canvas(7, 4.2, captions.model(queued.problem))
     waits = [total.plan(k).last_delivery for k in range(len(total))]
     label = f"Planned for total time, as in the paper: {len(total)} plans"
     axes.plot(total.cost, waits, "s", ms=5, mfc="none", color=ORANGE, label=label)

@@ -6,27 +6,29 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.lines import Line2D
 
-from ...charts.style import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, PURPLE, RED, Picture, canvas, styled
+from ...charts.style import BLUE, GREY, INK, PALETTE, PURPLE, RED, SKY, Picture, canvas, styled
 from ...core.pairs import Array
-from ..factorial import CONDITION, EQ9, NDX, NDX13, SBX, SBX13, Study
-from ..readings import IMPROVED, WITH, WITHOUT
+from ..algorithms import IMPROVED, LABELS, WITH, WITHOUT
+from ..factorial import CONDITION, EQ9, NDX, NDX13, SBX, SBX13, SHOWN_AS, Study
+from ..stats import TOO_FEW
+from .looks import COLOURS
 
-VERDICTS = {"better": (BLUE, "o"), "worse": (RED, "s"), "not detected": (GREY, "D")}
+VERDICTS = {"better": (BLUE, "o"), "worse": (RED, "s"), "not detected": (GREY, "D"), TOO_FEW: (GREY, "x")}
 CORNERS = {
-    EQ9: ("NSGA-II without exchange", GREY, "-"),
-    SBX: ("NSGA-II", ORANGE, "-"),
-    SBX13: ("Dynamic crowding only", GREEN, "--"),
+    EQ9: (LABELS[WITHOUT], COLOURS[WITHOUT], "-"),
+    SBX: (LABELS[WITH], COLOURS[WITH], "-"),
+    SBX13: ("With exchange and dynamic crowding", SKY, "--"),
     NDX: ("NDX only", PURPLE, "--"),
-    NDX13: ("Improved NSGA-II", BLUE, "-"),
+    NDX13: (LABELS[IMPROVED], COLOURS[IMPROVED], "-"),
 }
 
 
 @styled
-def effects(table: pd.DataFrame, score: str, label: str) -> Picture:
+def effects(table: pd.DataFrame, score: str, label: str, caption: str = "") -> Picture:
     """A panel for each condition, and in it a row for each contrast."""
     table = table[table["score"] == score]
-    note = "Simulated instances. Means with 95% intervals over instances; verdicts by Wilcoxon tests, corrected."
-    contrasts = table["contrast"].unique()
+    note = f"Means with 95% intervals; verdicts by Wilcoxon tests with Holm's correction. {caption}"
+    contrasts = table["contrast"].replace(SHOWN_AS).unique()
     figure, panels = canvas(10, 5.6, note, nrows=2, ncols=table["orders"].nunique(), sharey=True, squeeze=False)
     for axes, ((orders, mutation), rows) in zip(panels.T.flat, table.groupby(CONDITION), strict=True):
         axes.axvline(0, color=INK, lw=0.8)
@@ -39,7 +41,8 @@ def effects(table: pd.DataFrame, score: str, label: str) -> Picture:
     panels[0, 0].invert_yaxis()
     for axes in panels[-1]:
         axes.set_xlabel(f"Change in {label}")
-    keys = [Line2D([], [], color=colour, marker=marker, label=name) for name, (colour, marker) in VERDICTS.items()]
+    used = {name: look for name, look in VERDICTS.items() if name in set(table["verdict"])}
+    keys = [Line2D([], [], color=colour, marker=marker, label=name) for name, (colour, marker) in used.items()]
     figure.legend(handles=keys, loc="outside upper center", ncols=3)
     return figure
 
@@ -52,8 +55,8 @@ def attained(fronts: list[Array], percent: float) -> Array:
 
 
 @styled
-def attainment(study: Study) -> Picture:
-    note = "One simulated instance a size. Lines are reached by half the runs; dotted lines by the best and by all."
+def attainment(study: Study, caption: str = "") -> Picture:
+    note = f"The first instance of each size. Half the runs reach a line; the best and all reach the dots. {caption}"
     figure, panels = canvas(9, 6.2, note, nrows=2, ncols=len(study.scorers), squeeze=False)
     for axes, ((orders, mutation), rows) in zip(
         panels.T.flat, study.runs.query("instance == 0").groupby(CONDITION), strict=True
@@ -74,10 +77,13 @@ def attainment(study: Study) -> Picture:
 
 
 @styled
-def control(runs: pd.DataFrame) -> Picture:
-    figure, axes = canvas(9, 3.8, "A dot is one run. Lower is better.")
-    colours = {"pymoo": GREEN, "pymoo, matched": INK, WITH: ORANGE, WITHOUT: GREY, IMPROVED: BLUE}
+def control(runs: pd.DataFrame, caption: str = "") -> Picture:
+    figure, axes = canvas(9, 3.8, f"A dot is one run. Lower is better. {caption}")
+    colours = {"pymoo": GREY, "pymoo, matched": INK} | {
+        LABELS[name]: COLOURS[name] for name in (WITH, WITHOUT, IMPROVED)
+    }
     look = {"hue_order": list(colours), "palette": colours, "size": 3.5, "alpha": 0.6, "dodge": True, "jitter": False}
+    runs = runs.assign(algorithm=runs["algorithm"].replace(LABELS))
     runs = runs[runs["algorithm"].isin(list(colours))]
     sns.stripplot(runs, x="problem", y="igd", hue="algorithm", log_scale=True, ax=axes, **look)
     axes.set(xlabel="", ylabel="IGD to the true front")

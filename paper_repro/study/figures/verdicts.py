@@ -6,16 +6,18 @@ import numpy as np
 import pandas as pd
 from matplotlib.patches import Patch
 
-from ...charts.style import BLUE, GREY, INK, ORANGE, RED, SKY, Picture, canvas, styled
-from ..audit import published_changes
-from ..readings import BASELINES, IMPROVED, WITH, WITHOUT, label
+from ...charts.style import INK, RED, SKY, Picture, canvas, styled
+from ..algorithms import BASELINES, IMPROVED, LABELS
+from ..claims import published_changes
+from ..readings import label
+from ..stats import TOO_FEW
+from .looks import COLOURS, MARKERS
 
-FILLS = {"better": SKY, "worse": "#F5B895", "not detected": "#EEEEEE"}
+FILLS = {"better": SKY, "worse": "#F5B895", "not detected": "#EEEEEE", TOO_FEW: "#FFF6D5"}
 LOOKS: dict[str, dict[str, Any]] = {
-    IMPROVED: {"color": BLUE, "marker": "o", "label": "Improved"},
-    WITHOUT: {"color": GREY, "marker": "D", "label": "NSGA-II without exchange (Eq. 9 as printed)"},
-    WITH: {"color": ORANGE, "marker": "s", "label": "NSGA-II with exchange"},
+    name: {"color": COLOURS[name], "marker": MARKERS[name], "label": LABELS[name]} for name in LABELS
 }
+MUTATIONS = {"polynomial": "Polynomial mutation", "one-gene": "One gene redrawn", "redraw": "Each gene redrawn"}
 
 
 def _cells(axes: Any, table: pd.DataFrame, texts: pd.Series, titles: list[str]) -> None:
@@ -35,14 +37,15 @@ def _cells(axes: Any, table: pd.DataFrame, texts: pd.Series, titles: list[str]) 
 @styled
 def ranking(runs: pd.DataFrame, compared: pd.DataFrame, caveat: str) -> Picture:
     note = (
-        f"The paper's instance, {runs['seed'].nunique()} seeds a cell. Means with 95% intervals. The ranking is by "
-        f"hypervolume, by Wilcoxon tests with Holm's correction. Dashed lines are the paper's Table 5. {caveat}"
+        "Means with 95% intervals. The ranking is by hypervolume, by Wilcoxon tests with Holm's correction. The two "
+        f"averages cannot rank algorithms; dashed lines are the changes in the paper's Table 5. {caveat}"
     )
     figure, (cells, ratio, *panels) = canvas(11, 5.2, note, ncols=4, sharey=True, width_ratios=[1.7, 1, 1, 1])
     ranked = compared[compared["measure"] == "hv_ratio"]
     words = ranked["verdict"].replace({"better": "holds", "worse": "reversed", "not detected": "undetected"})
-    words += ranked["effect"].map(" {:+.3f}".format)
-    _cells(cells, ranked, words, ["against NSGA-II\nwithout exchange", "against NSGA-II\nwith exchange"])
+    words = words.replace({TOO_FEW: "few seeds"})
+    words += ranked["effect"].map(" {:+z.3f}".format)
+    _cells(cells, ranked, words, ["against NSGA-II\nas printed", "against NSGA-II\nwith exchange"])
     cells.set_title("The paper's ranking,\nand the difference in hypervolume ratio")
     cells.tick_params(axis="x", labelsize=8)
     cells.tick_params(which="minor", length=0)
@@ -75,10 +78,28 @@ def ranking(runs: pd.DataFrame, compared: pd.DataFrame, caveat: str) -> Picture:
 def ideas(table: pd.DataFrame, caveat: str) -> Picture:
     note = f"Mean change in the hypervolume ratio, on the paper's instance. The last four columns add up. {caveat}"
     figure, axes = canvas(8.5, 4.8, note)
-    _cells(axes, table, table["effect"].map("{:+.4f}".format), list(table["contrast"].unique()))
+    _cells(axes, table, table["effect"].map("{:+z.4f}".format), list(table["contrast"].unique()))
     axes.axvline(0.5, color=INK, lw=0.8)
     axes.xaxis.tick_top()
-    figure.legend(
-        handles=[Patch(color=fill, label=name) for name, fill in FILLS.items()], loc="outside upper center", ncols=3
-    )
+    keys = [Patch(color=fill, label=name) for name, fill in FILLS.items() if name in set(table["verdict"])]
+    figure.legend(handles=keys, loc="outside upper center", ncols=3)
+    return figure
+
+
+@styled
+def factors(runs: pd.DataFrame, caption: str) -> Picture:
+    """A panel for each mutation, and in it each algorithm's mean hypervolume ratio at each SBX index."""
+    note = f"A line is the mean under one of the four ways to code and round a gene. {caption}"
+    figure, panels = canvas(7.6, 3.5, note, ncols=len(MUTATIONS), sharey=True)
+    indices = sorted(runs["sbx_index"].unique(), reverse=True)
+    for axes, (mutation, title) in zip(panels, MUTATIONS.items(), strict=True):
+        for name in (*BASELINES, IMPROVED):
+            rows = runs[(runs["mutation"] == mutation) & (runs["algorithm"] == name)]
+            means = rows.pivot_table("hv_ratio", "sbx_index", ["coding", "real_genes"]).loc[indices]
+            lines = axes.plot(means.to_numpy(), color=COLOURS[name], marker=MARKERS[name], ms=3.5, lw=0.9, alpha=0.8)
+            lines[0].set_label(LABELS[name])
+        axes.set_xticks(range(len(indices)), [f"{index:g}" for index in indices])
+        axes.set(title=title, xlabel="SBX index of NSGA-II", xlim=(-0.2, len(indices) - 0.8), ylim=(0, 1.04))
+    panels[0].set_ylabel("Hypervolume ratio")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     return figure
