@@ -1,9 +1,12 @@
 """Running the notebooks with papermill, and turning them into an HTML report."""
 
+import ast
+import copy
 import hashlib
 import json
 import logging
 import platform
+import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -20,10 +23,12 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbclient.exceptions import DeadKernelError
 from nbconvert import HTMLExporter
+from nbformat import NotebookNode
 
 from .. import shipped
 from ..errors import OUT_OF_MEMORY, InputError
 from ..output.files import staged
+from . import stored
 from .runs import code_hash
 
 JOBS = {
@@ -33,6 +38,7 @@ JOBS = {
     ),
     "study": ("07-improvements", "07a-ideas", "07b-control", "08-replanning"),
 }
+PLACES = ("out", "store", "workers", "scheduler")  # parameters that say where work is done, and change no result
 PLAIN_ERRORS = ("InputError", "TooLargeError", "ConnectionError", "OSError")  # these need no traceback
 
 
@@ -57,6 +63,7 @@ def _own_kernel() -> Iterator[AsyncKernelManager]:
 def run_notebooks(paths: Sequence[Path], out: Path, report: str, parameters: dict[str, Any]) -> Path:
     """Run each notebook with those `parameters` that it declares. Gives the report's first page.
 
+    A notebook that is itself in `out`/notebooks, as in a checkout, is stored with its new outputs.
     Nothing in `out` changes unless every notebook succeeds.
     """
     notebooks = {path: nbformat.read(path, 4) for path in paths}  # papermill would take braces in a path for fields
@@ -65,6 +72,7 @@ def run_notebooks(paths: Sequence[Path], out: Path, report: str, parameters: dic
     if unknown := sorted(set(parameters) - known):
         raise InputError(f"no notebook has a parameter {', '.join(unknown)}; they have {', '.join(sorted(known))}")
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    provenance = _provenance(paths, parameters)
     with staged(out) as stage, _own_kernel() as kernel:
         folder, titles = stage / "build" / report, {}
         folder.mkdir(parents=True)
@@ -73,14 +81,30 @@ def run_notebooks(paths: Sequence[Path], out: Path, report: str, parameters: dic
             given = {
                 name: value for name, value in (parameters | {"out": str(stage)}).items() if name in declared[path]
             }
-            titles[path.stem] = _run(notebooks[path], folder / path.name, given, kernel)
-        _write_index(folder, titles, _provenance(paths, parameters))
+            executed = _run(notebooks[path], path.name, given, kernel)
+            titles[path.stem] = _write_page(executed, folder / path.name)
+            if path.parent.resolve() == out.resolve() / "notebooks":
+                (stage / "notebooks").mkdir(exist_ok=True)
+                kept = stored.with_outputs(notebooks[path], executed, _changed(notebooks[path], given))
+                nbformat.write(kept, stage / "notebooks" / path.name)
+        _write_index(folder, dict(sorted(titles.items())), provenance)
     return out / "build" / report / "index.html"
 
 
-def _run(notebook: Any, path: Path, parameters: dict[str, Any], kernel: AsyncKernelManager) -> str:
-    """Execute one notebook, and write it and its page. Gives its title."""
-    started, failed = perf_counter(), f"{path.name} failed, and earlier outputs are unchanged."
+def _changed(notebook: NotebookNode, parameters: dict[str, Any]) -> dict[str, Any]:
+    """Those of `parameters` that give other results than the notebook's own values."""
+    declared = papermill.inspect_notebook(notebook)
+    changed = {}
+    for name, value in parameters.items():
+        if name not in PLACES and value != ast.literal_eval(declared[name]["default"]):
+            changed[name] = value
+    return changed
+
+
+def _run(source: NotebookNode, name: str, parameters: dict[str, Any], kernel: AsyncKernelManager) -> NotebookNode:
+    """An executed copy of the notebook."""
+    notebook = copy.deepcopy(source)
+    started, failed = perf_counter(), f"{name} failed, and earlier outputs are unchanged."
     options = {
         "km": kernel,
         "kernel_name": "python3",
@@ -96,6 +120,13 @@ def _run(notebook: Any, path: Path, parameters: dict[str, Any], kernel: AsyncKer
     except DeadKernelError:
         raise NotebookError(f"{failed} Its Python process was ended, most likely for lack of memory.") from None
     del notebook.cells[0], notebook.metadata.papermill["input_path"]
+    print(f"      done in {perf_counter() - started:.0f} s", file=sys.stderr)
+    return notebook
+
+
+def _write_page(executed: NotebookNode, path: Path) -> str:
+    """Write an executed notebook, and its page of the report. Gives its title."""
+    notebook = copy.deepcopy(executed)
     nbformat.write(notebook, path)
     title = str(notebook.cells[0].source).splitlines()[0].lstrip("# ")
     for cell in (cell for cell in notebook.cells if "outputs" in cell):  # progress bars are for the terminal
@@ -104,13 +135,25 @@ def _run(notebook: Any, path: Path, parameters: dict[str, Any], kernel: AsyncKer
     exporter.log.setLevel(logging.ERROR)
     page, _ = exporter.from_notebook_node(notebook, {"metadata": {"name": title}})
     path.with_suffix(".html").write_text(page, encoding="utf-8")
-    print(f"      done in {perf_counter() - started:.0f} s", file=sys.stderr)
     return title
+
+
+def _git(*arguments: str) -> str | None:
+    """What git prints for the checkout, or None where there is no git or no checkout."""
+    if not (shipped.ROOT / ".git").exists():
+        return None
+    try:
+        return subprocess.check_output(["git", *arguments], cwd=shipped.ROOT, text=True).strip()
+    except (OSError, subprocess.CalledProcessError):
+        return None
 
 
 def _provenance(notebooks: Sequence[Path], parameters: dict[str, Any]) -> dict[str, Any]:
     inputs = [*sorted(shipped.PAPER.glob("*.csv")), *notebooks]
+    edits = _git("status", "--porcelain", "--untracked-files=no")
     return {
+        "git_commit": _git("rev-parse", "HEAD"),
+        "uncommitted_changes": None if edits is None else bool(edits),
         "parameters": parameters,
         "seeds": list(range(parameters.get("seeds", 0))),
         "python": platform.python_version(),
@@ -129,7 +172,7 @@ def _write_index(folder: Path, titles: dict[str, str], provenance: dict[str, Any
         '<!doctype html><html lang="en"><meta charset="utf-8"><title>He et al. (2021) reproduced</title>'
         '<body style="font: 16px/1.6 system-ui, sans-serif; max-width: 50rem; margin: 2rem auto">'
         f"<h1>He et al. (2021) reproduced</h1><ol>{links}</ol>"
-        f"<details><summary>Parameters, seeds, input hashes and versions</summary><pre>{escape(record)}</pre>"
+        f"<details><summary>Commit, parameters, seeds, input hashes and versions</summary><pre>{escape(record)}</pre>"
         "</details></body></html>\n",
         encoding="utf-8",
     )
