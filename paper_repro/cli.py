@@ -17,7 +17,18 @@ import click
 
 from . import shipped
 from .errors import OUT_OF_MEMORY, InputError, InputWarning, NoPlanError, TooLargeError
-from .options import CODINGS, MUTATIONS, OBJECTIVES, OVERSIZES, SOLVERS, TRANSPORTS, GeneticOptions, Reading, read_pairs
+from .options import (
+    CODINGS,
+    HEADLINE,
+    MUTATIONS,
+    OBJECTIVES,
+    OVERSIZES,
+    SOLVERS,
+    TRANSPORTS,
+    GeneticOptions,
+    Reading,
+    read_pairs,
+)
 from .output.files import refuse_overwrite, staged
 
 option = partial(click.option, show_default=True)
@@ -78,10 +89,9 @@ def _reading_options(oversize: str) -> Callable[..., Any]:
     )
 
 
-def _run_options(seeds: int) -> Callable[..., Any]:
+def _run_options() -> Callable[..., Any]:
     return _options(
         option("--out", type=FOLDER, default=".", help="Gets figures/, data/results/ and build/."),
-        option("--seeds", type=click.IntRange(1), default=seeds, help="Runs of each algorithm."),
         option("--population", default=GeneticOptions.population, help="Plans in each generation."),
         option("--generations", default=GeneticOptions.generations, help="Generations in each run."),
     )
@@ -101,19 +111,20 @@ def _run_notebooks(job: str, out: Path, parameters: dict[str, Any]) -> None:
 
 
 @main.command()
-@_run_options(seeds=10)
+@_run_options()
+@option("--seeds", type=click.IntRange(1), default=10, help="Runs of each algorithm.")
 @option("--crossover-rate", default=GeneticOptions.crossover_rate, help="For each pair of parents.")
 @option("--mutation-rate", default=GeneticOptions.mutation_rate, help="For each gene; with one-gene, for each child.")
-@option("--sbx-index", default=GeneticOptions.sbx_index, help="Of the baseline's crossover.")
-@switch("--swap", default=GeneticOptions.swap, help="Whether the baseline, too, exchanges genes as in Eq. 11.")
+@option("--sbx-index", default=HEADLINE["sbx_index"], help="Of the baseline's crossover.")
+@switch("--swap", default=HEADLINE["swap"], help="Whether the baseline, too, exchanges genes as in Eq. 11.")
 @option(
     "--coding",
     type=click.Choice(CODINGS),
-    default=GeneticOptions.coding,
+    default=HEADLINE["coding"],
     help="A place among the eligible, or a number.",
 )
-@switch("--real-genes", default=GeneticOptions.real_genes, help="Round genes only to evaluate them.")
-@option("--mutation", type=click.Choice(list(MUTATIONS)), default=GeneticOptions.mutation, help="The paper names none.")
+@switch("--real-genes", default=HEADLINE["real_genes"], help="Round genes only to evaluate them.")
+@option("--mutation", type=click.Choice(list(MUTATIONS)), default=HEADLINE["mutation"], help="The paper names none.")
 @option("--reading-seeds", type=click.IntRange(2), default=30, help="Runs under each reading of the algorithm.")
 @option("--verdict-seeds", type=click.IntRange(2), default=200, help="Runs behind the audit's verdicts.")
 @_reading_options(oversize="relax")
@@ -138,15 +149,18 @@ def _sizes(context: click.Context, option: click.Parameter, text: str) -> list[i
 
 
 @main.command()
-@_run_options(seeds=30)
+@_run_options()
+@option("--seeds", type=click.IntRange(1), help="Runs of each algorithm.  [default: 3 on each instance, 30 on ZDT]")
 @option("--sizes", default="50,200,500", callback=_sizes, help="Orders in each simulated instance.")
-@option("--instances", type=click.IntRange(1), default=5, help="Simulated instances of each size.")
+@option("--instances", type=click.IntRange(1), default=30, help="Simulated instances of each size.")
 @option("--verdict-seeds", type=click.IntRange(2), default=200, help="Runs under each reading of the algorithm.")
 @option("--streams", type=click.IntRange(1), default=20, help="Simulated streams of orders, for re-planning.")
 @option("--workers", type=click.IntRange(1), help="Threads on this machine.  [default: one for each core]")
 @option("--scheduler", metavar="ADDRESS", help="Send the runs to this Dask cluster instead.")
 def study(out: Path, **parameters: Any) -> None:
     """Test the paper's two improvements, and re-planning against dispatch rules. Resumes if interrupted."""
+    if parameters["seeds"] is None:
+        del parameters["seeds"]  # each notebook has its own number
     _run_notebooks("study", out, parameters | {"store": str(out.resolve() / "build" / "runs")})
 
 

@@ -2,7 +2,9 @@
 
 import json
 import os
+import re
 import shutil
+import subprocess
 import sys
 from itertools import pairwise
 
@@ -16,10 +18,17 @@ import paper_repro as pr
 from paper_repro import cli
 from paper_repro.study import audit
 from paper_repro.study.notebooks import JOBS, NotebookError, run_notebooks
+from paper_repro.study.scores import Scorer
 
 from .oracles import ROOT, assert_same_points, expected_front, python
 
 HOLD_RUNNING_TIMES = ("running_time", "table5", "audit_verdicts")
+PRINTER_GENES = {"coding": "printer", "mutation": "polynomial"}
+HEADLINE = {
+    "improved": {"solver": "improved", **PRINTER_GENES},
+    "nsga2": {"solver": "nsga2", "swap": False, **PRINTER_GENES},
+    "nsga2 with exchange": {"solver": "nsga2", **PRINTER_GENES},
+}
 
 
 def outputs(folder):
@@ -55,7 +64,7 @@ def test_the_exact_fronts_are_the_reference_ones(out):
 
 def test_scores_match_a_plain_calculation(out):
     runs, fronts = (pd.read_csv(out / f"data/results/{name}.csv") for name in ("runs", "fronts"))
-    assert runs.groupby("algorithm").seed.apply(list).to_dict() == {"improved": [*range(10)], "nsga2": [*range(10)]}
+    assert runs.groupby("algorithm").seed.apply(list).to_dict() == {name: [*range(10)] for name in HEADLINE}
     exact = expected_front("total")
     low, span = exact.min(axis=0), np.ptp(exact, axis=0)
     exact = (exact - low) / span
@@ -76,10 +85,31 @@ def test_table5_has_the_published_rows_and_the_means_of_the_runs(out, paper):
     assert list(table.columns[:8]) == ["source", *published.columns]
     assert table.query("source == 'published'")[published.columns].values.tolist() == published.values.tolist()
     for row in table.query("source == 'regenerated'").itertuples():
-        fronts = [pr.solve(paper, row.algorithm, seed=seed) for seed in range(10)]
+        fronts = [pr.solve(paper, seed=seed, **HEADLINE[row.algorithm]) for seed in range(10)]
         assert row.cost_average_1e4 == pytest.approx(np.mean([front.cost.mean() for front in fronts]) / 1e4)
         assert row.time_sd_h == pytest.approx(np.std([front.time.mean() for front in fronts], ddof=1))
         assert row.time_optimal_h == pytest.approx(min(front.time.min() for front in fronts))
+        score = Scorer(expected_front("total"))
+        assert row.hv_ratio_average == pytest.approx(np.mean([score.hv_ratio(each.points) for each in fronts]), 1e-6)
+    assert list(table.algorithm) == ["improved", "nsga2", *HEADLINE]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "md", "tex"])
+def test_published_values_keep_their_digits(out, suffix):
+    text = (out / f"figures/table5.{suffix}").read_text(encoding="utf-8")
+    assert "8.500" in text and "7.560" in text
+
+
+@pytest.mark.parametrize("name", ["table5", "table6", "audit_verdicts", "readings_table", "factors_table"])
+def test_a_caption_says_in_words_how_its_runs_were_made(out, name):
+    caption = (out / f"figures/{name}.md").read_text(encoding="utf-8").splitlines()[0]
+    assert "population 100, 500 generations, crossover rate 0.9, mutation rate 0.05" in caption
+    assert re.search(r"\d+ seeds \(0 to \d+\)", caption) and not re.search(r"\w=\w", caption)
+
+
+def test_no_table_or_notebook_prints_a_negative_zero(out):
+    paths = [*out.glob("figures/*.md"), *ROOT.glob("figures/*.md"), *ROOT.glob("notebooks/*.ipynb")]
+    assert [path.name for path in paths if re.search(r"-0\.0+(?!\d)", path.read_text(encoding="utf-8"))] == []
 
 
 def test_table6_has_feasible_plans_that_add_up(out, paper):
@@ -124,11 +154,31 @@ def test_every_reading_is_reported_and_is_what_solve_gives(out, paper):
     assert list(weakly_mutated.verdict) == ["better"] * 8
 
 
-def test_the_verdict_on_convergence_rests_on_hundreds_of_seeds(out):
-    runs = pd.read_csv(out / "data/results/verdict_runs.csv").groupby("algorithm").converged_at
-    assert set(runs.count()) == {200} and list(runs.median()[["improved", "nsga2"]]) == pytest.approx([62, 38], abs=5)
-    verdicts = pd.read_csv(out / "figures/audit_verdicts.csv").set_index(["Claim", "Baseline"]).Verdict
-    assert verdicts["Faster convergence", "nsga2"] == "Reversed"
+def test_the_sbx_index_is_shown_as_a_factor(out):
+    ranked = pd.read_csv(out / "figures/factors_table.csv").query("contrast == 'nsga2 without exchange'")
+    usual = ranked[ranked.sbx_index == 20].groupby("mutation").verdict.agg(set).to_dict()
+    assert usual == {"redraw": {"worse"}, "one-gene": {"better"}, "polynomial": {"better"}}
+    wide = ranked[ranked.sbx_index == 2].verdict.value_counts().to_dict()
+    assert wide == {"better": 5, "worse": 1, "not detected": 6}
+
+
+def test_the_verdicts_rest_on_hundreds_of_seeds_and_on_the_hypervolume(out):
+    runs = pd.read_csv(out / "data/results/verdict_runs.csv").groupby("algorithm")
+    means, baseline = runs.mean(numeric_only=True), "nsga2 without exchange"
+    assert set(runs.size()) == {200}
+    assert list(means.hv_ratio[["improved", baseline, "nsga2"]]) == pytest.approx([0.885, 0.618, 0.986], abs=0.03)
+    change = 100 * (means.loc["improved"] / means.loc[baseline] - 1)
+    assert (change.mean_cost, change.mean_time) == pytest.approx((-0.98, -0.17), abs=0.1)
+    table = pd.read_csv(out / "figures/audit_verdicts.csv").set_index(["Claim", "Baseline"]).sort_index()
+    assert table["Found here"]["Lower average cost", baseline].startswith(f"{change.mean_cost:+.2f}%")
+    assert table.Verdict["A better front"].to_dict() == {baseline: "Holds", "nsga2": "Reversed"}
+    assert set(table.Verdict["Lower average cost"]) == {"Cannot rank algorithms"}
+
+
+def test_table_5_and_the_verdicts_give_the_same_running_times(out):
+    seconds = pd.read_csv(out / "figures/table5.csv").query("source == 'regenerated'").runtime_average_s.to_numpy()
+    found = pd.read_csv(out / "figures/audit_verdicts.csv").query("Claim == 'Shorter running time'")["Found here"]
+    assert [int(text.split("%")[0]) for text in found] == [round(100 * (seconds[0] / each - 1)) for each in seconds[1:]]
 
 
 def test_every_format_is_written_with_its_caveat_and_provenance(out):
@@ -140,6 +190,8 @@ def test_every_format_is_written_with_its_caveat_and_provenance(out):
     record = json.loads((out / "build/report/provenance.json").read_text())
     assert record["seeds"] == [*range(10)] and record["versions"]["numpy"] == np.__version__
     assert "orders.csv" in record["input_sha256"]
+    head = subprocess.run(["git", "rev-parse", "HEAD"], cwd=ROOT, capture_output=True, text=True).stdout.strip()
+    assert record["git_commit"] == (head if (ROOT / ".git").exists() else None)
 
 
 def test_the_notebooks_on_their_own_defaults_write_the_same_bytes_again(out, tmp_path):
@@ -158,9 +210,28 @@ def test_every_option_is_a_parameter_of_some_notebook():
         assert {option.name for option in cli.main.commands[job].params} <= declared
 
 
-def test_notebooks_are_stored_without_outputs():
-    for path in (ROOT / "notebooks").glob("*.ipynb"):
-        assert not any(cell.get("outputs") for cell in nbformat.read(path, 4).cells), path
+@pytest.mark.parametrize("name", [name for names in JOBS.values() for name in names])
+def test_a_notebook_is_stored_with_small_outputs_and_no_dates_or_paths(name):
+    text = (ROOT / f"notebooks/{name}.ipynb").read_text(encoding="utf-8")
+    code = [cell for cell in nbformat.reads(text, 4).cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == [*range(1, len(code) + 1)]
+    assert any(cell.outputs for cell in code) and len(text) < 300_000
+    assert not re.search(r"\d{4}-\d\d-\d\d|\.staging-|site-packages| at 0x|[\s\"']/(home|tmp|Users)/", text)
+
+
+def test_a_notebook_in_the_output_folder_gets_its_outputs_and_names_the_parameters_that_differ(tmp_path):
+    (tmp_path / "notebooks").mkdir()
+    show = "import sys; print(seeds, flush=True); print('careful', file=sys.stderr); print(size)"
+    path = notebook(tmp_path / "notebooks/a.ipynb", "out = '.'\nseeds = 1\nsize = 5", show)
+    run_notebooks([path], tmp_path, "report", {"seeds": 1, "size": 5})
+    usual = path.read_text()
+    assert [output.text for output in nbformat.reads(usual, 4).cells[2].outputs] == ["1\n5\n"]
+    run_notebooks([path], tmp_path, "report", {"seeds": 2, "size": 5})
+    assert nbformat.read(path, 4).cells[2].source.splitlines()[1:] == ["seeds = 2"]
+    run_notebooks([path], tmp_path / "elsewhere", "report", {"seeds": 3})
+    assert nbformat.read(path, 4).cells[3].outputs[0].text == "2\n5\n"
+    run_notebooks([path], tmp_path, "report", {"seeds": 1})
+    assert path.read_text() == usual
 
 
 def test_a_misspelt_parameter_is_refused(tmp_path):
