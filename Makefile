@@ -1,6 +1,7 @@
 # NAME=VALUE on the command line becomes the command's --name option, so a misspelt name is refused.
 PYTHON ?= python3
-GIVEN := $(filter-out PYTHON,$(foreach v,$(.VARIABLES),$(if $(filter command,$(origin $v)),$v)))
+TYPST ?= typst
+GIVEN := $(filter-out PYTHON TYPST,$(foreach v,$(.VARIABLES),$(if $(filter command,$(origin $v)),$v)))
 OPTIONS := $(foreach v,$(GIVEN),--$(shell echo '$v' | tr 'A-Z_' 'a-z-')='$(subst ','\'',$(value $v))')
 
 ifeq ($(notdir $(CONDA_DEFAULT_ENV)),paper-repro)
@@ -11,7 +12,7 @@ PY := .venv/bin/python
 needs = .venv/has-$1
 endif
 
-.PHONY: help install reproduce study lab test test-browser bench lock clean
+.PHONY: help install reproduce study article lab test test-browser bench lock clean
 .DELETE_ON_ERROR:
 
 help: ## List the targets
@@ -24,6 +25,15 @@ reproduce: $(call needs,base) ## Regenerate the tables and figures, e.g. SEEDS=3
 
 study: $(call needs,dask) ## Test the paper's improvements and simulate re-planning, e.g. SCHEDULER=address
 	$(PY) -m paper_repro study $(OPTIONS)
+
+article: $(call needs,base) ## Build docs/article/article.pdf from the stored results; needs Typst
+	@command -v "$(TYPST)" >/dev/null || { \
+		echo "This needs Typst 0.14 or later. The environment of environment.yml has it, or else:"; \
+		echo "  micromamba create -p build/typst -c conda-forge typst    # or conda, or mamba"; \
+		echo "  make article TYPST=build/typst/bin/typst"; \
+		exit 1; } >&2
+	$(PY) -m paper_repro.study.article
+	"$(TYPST)" compile --root . --ignore-system-fonts docs/article/article.typ
 
 lab: $(call needs,base) ## Open the notebooks and the explorer in JupyterLab, e.g. PORT=8899
 	JUPYTER_PREFER_ENV_PATH=1 $(PY) -m jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) $(OPTIONS) notebooks

@@ -7,6 +7,7 @@ dependencies:
   - python>=3.11,<3.14
   - make
   - pip
+  - typst>=0.14
   - anywidget>=0.9.13
   - charset-normalizer>=3.3
   - click>=8.2
@@ -22,6 +23,7 @@ dependencies:
   - openpyxl>=3.1.2
   - pandas>=2.2.2
   - papermill>=2.6
+  - pillow>=10
   - python-dateutil>=2.9
   - scipy>=1.15
   - seaborn>=0.13.2

@@ -4,7 +4,7 @@ import pytest
 
 from .oracles import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "figures/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -14,3 +14,8 @@ def test_links_lead_somewhere_and_python_examples_run(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
     for example in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         exec(example, {})
+
+
+def test_the_index_of_figures_lists_them_all():
+    linked = re.findall(r"\]\((\w+)\.\w+\)", (ROOT / "figures/README.md").read_text(encoding="utf-8"))
+    assert set(linked) == {path.stem for path in (ROOT / "figures").iterdir()} - {"README"}

@@ -24,7 +24,7 @@ def make(*arguments, **environment):
 
 def test_environment_yml_is_in_step_with_pyproject():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    tools = {"python>=3.11,<3.14", "make", "pip", "--editable=.[test]"}
+    tools = {"python>=3.11,<3.14", "make", "pip", "typst>=0.14", "--editable=.[test]"}
     needed = [line for line in PROJECT["dependencies"] if ";" not in line]  # conda has its own builds for Intel Macs
     assert {*conda, *pip["pip"]} == {*needed, *PROJECT["optional-dependencies"]["dask"], *tools}
 
@@ -72,12 +72,10 @@ def test_the_wheel_does_the_whole_job_outside_the_checkout_with_other_parameters
     result = python("-m", "paper_repro", "reproduce", "--out", "out", *given, **options)
     assert result.returncode == 0, result.stderr
     runs, exact = (pd.read_csv(tmp_path / f"out/data/results/{name}.csv") for name in ("runs", "exact_front"))
-    assert len(runs) == 4 and runs.points.max() <= 9 and len(exact) == 15
+    assert len(runs) == 6 and runs.points.max() <= 9 and len(exact) == 15
     assert pd.read_csv(tmp_path / "out/data/results/convergence.csv").generation.max() == 5
     fronts = pd.read_csv(tmp_path / "out/data/results/fronts.csv").query("seed == 1")
     problem = pr.load_paper(transport="distance", oversize="skip")
     for name, swap in (("improved", True), ("nsga2", False)):  # swap is a reading of the baseline alone
-        front = pr.solve(
-            problem, name, seed=1, population=9, generations=5, swap=swap, coding="printer", real_genes=True
-        )
+        front = pr.solve(problem, name, preset="paper", seed=1, population=9, generations=5, swap=swap, real_genes=True)
         assert list(fronts.cost[fronts.algorithm == name]) == pytest.approx(front.cost)

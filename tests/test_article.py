@@ -1,0 +1,87 @@
+"""The article and the README say what the stored results say. None of this needs Typst."""
+
+import json
+import re
+import shutil
+import sys
+
+import pandas as pd
+import pytest
+
+import paper_repro as pr
+from paper_repro.study import article
+
+from .oracles import ROOT
+from .test_packaging import make
+
+SOURCE = (ROOT / "docs/article/article.typ").read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def numbers():
+    found = article.Article(ROOT)
+    assert found.untrue == []
+    return found.numbers
+
+
+@pytest.fixture
+def copy(tmp_path):
+    for folder in ("data/results", "docs/article"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    "phrase",
+    [
+        "the exact front, which has {exact[points]} points",
+        "covers {verdicts[improved]} of its hypervolume, against {verdicts[as_printed]} for NSGA-II as the paper",
+        "now include covers {verdicts[with_exchange]}. These are means over {verdicts[seeds]} seeds",
+        "cost by {verdicts[cost_fall]} and the average time by {verdicts[time_fall]}, over {verdicts[seeds]} seeds",
+        "The paper prints {verdicts[printed_cost_fall]} and {verdicts[printed_time_fall]}",
+        "Orders {audit[stuck]} fit no printer",
+        "for {audit[broken]} of the {setup[orders]} orders",
+        "from {exact[cheapest]} at {exact[slowest]} h to {exact[dearest]} at {exact[fastest]} h",
+        "after {exact[last_delivery]} h at both ends of it. For {exact[extra]} more",
+        "it can come after {exact[soonest]} h",
+    ],
+)
+def test_the_readme_has_the_numbers_of_the_results(numbers, phrase):
+    assert phrase.format(**numbers) in " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+
+
+def test_the_headline_numbers_are_plain_means_of_the_stored_runs(numbers):
+    means = pd.read_csv(ROOT / "data/results/verdict_runs.csv").groupby("algorithm").hv_ratio.mean()
+    shown = [float(numbers["verdicts"][name].rstrip("%")) for name in ("improved", "with_exchange", "as_printed")]
+    assert shown == pytest.approx(list(100 * means[["improved", "nsga2", "nsga2 without exchange"]]), abs=0.05)
+
+
+def test_the_article_uses_every_number_and_names_the_notebook_of_each_figure(numbers):
+    given = {(section, name) for section, names in numbers.items() for name in names}
+    used = set(re.findall(rf"\b({'|'.join(numbers)})\.(\w+)", SOURCE))
+    assert used == given
+    for notebook, figure in re.findall(r'#exhibit\("Figure .", "(.+?)"\).*?#picture\("(\w+)"', SOURCE, re.DOTALL):
+        assert f'save(out, \\"{figure}\\")' in (ROOT / f"notebooks/{notebook}.ipynb").read_text(encoding="utf-8")
+
+
+def test_a_changed_result_changes_its_number(copy):
+    path = copy / "data/results/verdict_runs.csv"
+    runs = pd.read_csv(path)
+    runs.assign(hv_ratio=runs.hv_ratio.mask(runs.algorithm == "nsga2 without exchange", 0.25)).to_csv(path, index=False)
+    article.write(copy)
+    written = json.loads((copy / "docs/article/numbers.json").read_text(encoding="utf-8"))
+    assert written["verdicts"]["as_printed"] == "25.0%"
+
+
+def test_results_that_contradict_the_prose_stop_the_build(copy):
+    path, before = copy / "data/results/verdict_runs.csv", (copy / "docs/article/numbers.json").read_bytes()
+    runs = pd.read_csv(path)
+    runs.assign(hv_ratio=runs.hv_ratio.mask(runs.algorithm == "improved", 0.0)).to_csv(path, index=False)
+    with pytest.raises(pr.InputError, match="the article says that hv_ratio is better than as printed"):
+        article.write(copy)
+    assert (copy / "docs/article/numbers.json").read_bytes() == before
+
+
+def test_without_typst_make_says_how_to_get_it():
+    result = make("article", "TYPST=no-such-program", CONDA_DEFAULT_ENV="paper-repro", CONDA_PREFIX=sys.prefix)
+    assert result.returncode != 0 and "conda-forge typst" in result.stderr
