@@ -36,7 +36,7 @@ def copy(tmp_path):
     [
         "the exact front, which has {exact[points]} points",
         "covers {verdicts[improved]} of its hypervolume, against {verdicts[as_printed]} for NSGA-II as the paper",
-        "now include covers {verdicts[with_exchange]}. These are means over {verdicts[seeds]} seeds",
+        "implementations include covers {verdicts[with_exchange]}. These are means over {verdicts[seeds]} seeds",
         "cost by {verdicts[cost_fall]} and the average time by {verdicts[time_fall]}, over {verdicts[seeds]} seeds",
         "The paper prints {verdicts[printed_cost_fall]} and {verdicts[printed_time_fall]}",
         "Orders {audit[stuck]} fit no printer",
@@ -56,11 +56,17 @@ def test_the_headline_numbers_are_plain_means_of_the_stored_runs(numbers):
     assert shown == pytest.approx(list(100 * means[["improved", "nsga2", "nsga2 without exchange"]]), abs=0.05)
 
 
+def test_a_run_that_finds_the_exact_front_is_not_counted_as_cheaper_than_it(numbers):
+    runs = pd.read_csv(ROOT / "data/results/readings.csv").query("hv_ratio < 1")
+    exact = pd.read_csv(ROOT / "data/results/exact_front.csv")
+    assert numbers["factors"]["below_exact"] == str((runs.mean_cost < exact.cost.mean()).sum())
+
+
 def test_the_article_uses_every_number_and_names_the_notebook_of_each_figure(numbers):
     given = {(section, name) for section, names in numbers.items() for name in names}
     used = set(re.findall(rf"\b({'|'.join(numbers)})\.(\w+)", SOURCE))
     assert used == given
-    for notebook, figure in re.findall(r'#exhibit\("Figure .", "(.+?)"\).*?#picture\("(\w+)"', SOURCE, re.DOTALL):
+    for notebook, figure in re.findall(r'#exhibit\("Figure [^"]+", "(.+?)"\).*?#picture\("(\w+)"', SOURCE, re.DOTALL):
         assert f'save(out, \\"{figure}\\")' in (ROOT / f"notebooks/{notebook}.ipynb").read_text(encoding="utf-8")
 
 

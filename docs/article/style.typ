@@ -14,6 +14,7 @@
   show raw: set text(size: 8.3pt)
   show figure.caption: set text(size: 9pt)
   show figure.caption: set align(left)
+  show figure.caption: set par(justify: false)
   show figure.where(kind: table): set figure.caption(position: top)
   show "NSGA-II": box
 

@@ -13,7 +13,7 @@ import pandas as pd
 
 from .. import shipped
 from ..errors import InputError
-from ..instances import paper_table
+from ..instances import load_paper, paper_table
 from ..options import Reading
 from ..solve import solve
 from . import audit, captions, claims, factorial, factors, readings, regenerate
@@ -69,14 +69,18 @@ class Article:
         printed = paper_table("table5").set_index("algorithm")
         least_cost, least_time = experiment.exact.min(axis=0)
         self._premise("Table 5 has the improved algorithm ahead", ratios["improved"].mean() > ratios["nsga2"].mean())
-        self._premise("the printed time is below the least possible", printed["time_optimal_h"].min() < least_time)
+        printed_cost, printed_time = 1e4 * printed["cost_optimal_1e4"].min(), printed["time_optimal_h"].min()
+        by_distance = solve(load_paper(transport="distance"), "exact")
+        self._premise("the printed time is below the least possible", printed_time < min(least_time, *by_distance.time))
+        self._premise("the printed cost lies between the two least", least_cost < printed_cost < by_distance.cost[0])
         return {
             "table5": _rows(regenerate.show_table5(experiment)),
             "table6": _rows(regenerate.show_table6(regenerate.table6(experiment))),
             "wins": int((ratios["improved"] > ratios["nsga2"]).sum()),
             "cost_below_printed": f"{1 - costs['improved'] / (1e4 * printed['cost_average_1e4']['improved']):.0%}",
-            "printed_cost_over_least": f"{1e4 * printed['cost_optimal_1e4'].min() / least_cost - 1:.0%}",
-            "printed_least_time": int(printed["time_optimal_h"].min()),
+            "printed_cost_over_least": f"{printed_cost / least_cost - 1:.0%}",
+            "printed_cost_under_least_by_distance": f"{1 - printed_cost / by_distance.cost[0]:.0%}",
+            "printed_least_time": int(printed_time),
         }
 
     def _verdicts(self) -> dict[str, Any]:
@@ -112,6 +116,10 @@ class Article:
         ranked = factors.rankings(runs)
         printed = ranked[ranked["contrast"] == WITHOUT]
         usual, wide = (printed[printed["sbx_index"] == index] for index in (20, 2))
+        exchanging = ranked[(ranked["contrast"] == WITH) & (ranked["sbx_index"] == 20)]
+        headline_at_2 = wide.loc[wide["reading"] == "printer, rounded, polynomial", "verdict"]
+        self._premise("the lead is not detected at index 2", list(headline_at_2) == ["not detected"])
+        self._premise("it beats NSGA-II with exchange under some reading", "better" in set(exchanging["verdict"]))
         redraws = usual["mutation"] == "redraw"
         self._premise("two mutations favour the improved algorithm", set(usual["verdict"][~redraws]) == {"better"})
         self._premise("redrawing each gene favours the baseline", set(usual["verdict"][redraws]) == {"worse"})
@@ -129,9 +137,9 @@ class Article:
             "baseline_at_2": f"{means[WITHOUT, 2]:.2f}",
             "improved": f"{means[IMPROVED, 20]:.2f}",
             "at_2": factors.count_verdicts(wide["verdict"]),
+            "against_exchange": factors.count_verdicts(exchanging["verdict"]),
             "all_runs": f"{len(every):,}",
-            "below_exact": f"{(every['mean_cost'] < self.experiment.exact[:, 0].mean()).sum():,}",
-            "dearest_average": _yuan(every["mean_cost"].max()),
+            "below_exact": f"{claims.runs_below_exact(every, self.experiment):,}",
         }
 
     def _ideas(self) -> dict[str, Any]:
@@ -164,10 +172,12 @@ class Article:
         medians = self._stored("zdt").pivot_table("igd", "problem", "algorithm", "median")
         against = medians[IMPROVED] / medians[WITH]
         recomputed = (medians["ndx recomputed"] / medians["ndx"]).drop("ZDT4")
+        as_printed = (medians[WITHOUT] / medians[IMPROVED])[["ZDT1", "ZDT2", "ZDT3"]]
         self._premise("it is ahead on all ZDT problems but ZDT4", list(against.index[against >= 1]) == ["ZDT4"])
         self._premise("recomputing helps on the others", recomputed.max() < 1)
         return {
             "from_pymoo": f"{abs(medians[WITH] / medians['pymoo, matched'] - 1).max():.0%}",
+            "as_printed": f"{as_printed.min():.0f} to {as_printed.max():.0f}",
             "zdt4": f"{against['ZDT4']:.0f}",
             "recomputing": f"{1 - recomputed.max():.0%} to {1 - recomputed.min():.0%}",
         }
@@ -178,8 +188,10 @@ class Article:
         matches = moves.groupby(["from_plan", "to_plan"])["matches"].sum()
         printed_average = 1e4 * paper_table("table5")["cost_average_1e4"].max()
         dearest = audit.dearest_cost(self.experiment.problem)
+        by_distance = audit.dearest_cost(load_paper(transport="distance"))
         self._premise("three steps contradict Table 3", list(steps["contradicts"]) == [True] * 3)
         self._premise("the printed average is above the dearest plan", printed_average > dearest)
+        self._premise("it is not so with transport by distance", printed_average < by_distance)
         return {
             "stuck": _listed(stuck["order"]),
             "never": _listed(stuck["order"][~stuck["fits_if_turned"]]),
@@ -194,6 +206,7 @@ class Article:
             "unmatched": _listed(f"{first}→{second}" for first, second in matches.index[matches == 0]),
             "printed_average": _yuan(printed_average),
             "dearest": _yuan(dearest),
+            "dearest_by_distance": _yuan(by_distance),
         }
 
     def _exact(self) -> dict[str, Any]:

@@ -43,6 +43,12 @@ def many_runs(experiment: Experiment, seeds: int = 200) -> pd.DataFrame:
     return readings.run(experiment.problem, experiment.settings, seeds, [own])
 
 
+def runs_below_exact(runs: pd.DataFrame, experiment: Experiment) -> int:
+    """How many runs have a lower average cost than the exact front. One that finds that front differs by rounding."""
+    exact_average = experiment.exact[:, 0].mean()
+    return int((runs["mean_cost"] < exact_average * (1 - 1e-9)).sum())
+
+
 def cheapest_alone(experiment: Experiment) -> dict[str, float]:
     """A front of the cheapest plan alone, which shows why an average cannot rank: none has a lower average cost."""
     exact = experiment.exact
