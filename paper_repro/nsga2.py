@@ -29,6 +29,7 @@ class Rules(NamedTuple):
     mutation_rate: float
     sbx_index: float
     swap: bool  # Eq. 11's exchange of genes
+    crossed_share: float = 1.0  # the chance that a crossover takes in a gene; the paper crosses all
 
 
 class Coding(NamedTuple):
@@ -56,7 +57,10 @@ def draw_gene(coding: Coding, i: int, rng: Generator) -> float:
     """Step 2: one of order i's eligible printers at random, or any value in range on a test problem."""
     if len(coding.eligible):
         return coding.eligible[coding.start[i] + below(coding.start[i + 1] - coding.start[i], rng)]
-    return coding.low[i] + rng.random() * (coding.high[i] - coding.low[i])
+    span = coding.high[i] - coding.low[i]
+    if coding.real:
+        return coding.low[i] + rng.random() * span
+    return coding.low[i] + below(int(span) + 1, rng)
 
 
 @inlined_kernel
@@ -75,6 +79,8 @@ def ndx_spread(rng: Generator) -> float:
 def cross(first: Array, second: Array, rules: Rules, rng: Generator, differing: Array) -> None:
     """Eqs. 9-11: two parents become two children, gene by gene. Equal genes would stay as they are."""
     for i in differing[: find_differing(first, second, differing)]:
+        if rules.crossed_share < 1 and rng.random() >= rules.crossed_share:
+            continue
         u, r = two_random(rng)
         a = ndx_spread(rng) if rules.crossover == NDX else sbx_spread(u, rules.sbx_index)
         if rules.swap:

@@ -86,6 +86,7 @@ class GeneticOptions:
     population: int = 100
     generations: int = 500
     crossover_rate: float = 0.9
+    crossed_share: float = 1.0  # the chance that a crossover takes in a gene
     mutation_rate: float = 0.05
     sbx_index: float = 20.0
     swap: bool = True
@@ -102,6 +103,7 @@ class GeneticOptions:
         check_number("population", self.population, most=2**19)
         check_whole("generations", self.generations, 0)
         check_number("crossover_rate", self.crossover_rate, most=1)
+        check_number("crossed_share", self.crossed_share, most=1)
         check_number("mutation_rate", self.mutation_rate, most=1)
         check_number("sbx_index", self.sbx_index)
         check_choice("coding", self.coding, CODINGS)

@@ -32,9 +32,17 @@ class Settings(GeneticOptions):
 
     @property
     def rules(self) -> Rules:
-        kinds = CROSSOVERS.get(str(self.crossover), nsga2.OWN), MUTATIONS.get(str(self.mutation), nsga2.OWN)
-        rates = float(self.crossover_rate), float(self.mutation_rate), float(self.sbx_index)
-        return Rules(int(self.population), *kinds, CROWDINGS[self.crowding], *rates, bool(self.swap))
+        return Rules(
+            size=int(self.population),
+            crossover=CROSSOVERS.get(str(self.crossover), nsga2.OWN),
+            mutation=MUTATIONS.get(str(self.mutation), nsga2.OWN),
+            crowding=CROWDINGS[self.crowding],
+            crossover_rate=float(self.crossover_rate),
+            mutation_rate=float(self.mutation_rate),
+            sbx_index=float(self.sbx_index),
+            swap=bool(self.swap),
+            crossed_share=float(self.crossed_share),
+        )
 
     @property
     def method(self) -> str:
