@@ -1,6 +1,7 @@
 """Runs the benchmarks and prints their tables as Markdown. Takes about twenty minutes in all."""
 
 import platform
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
@@ -8,7 +9,21 @@ import click
 
 from .harness import pin, processor
 
-PARTS = ("nsga2", "exact", "scale", "cores", "delivery", "anytime", "lots", "national", "lateness", "startup", "zdt")
+# Each part is a function of that name, in this module of the benchmarks.
+PARTS = {
+    "nsga2": "total_time",
+    "exact": "total_time",
+    "scale": "total_time",
+    "cores": "total_time",
+    "delivery": "last_delivery",
+    "anytime": "last_delivery",
+    "lots": "bulk",
+    "national": "bulk",
+    "lateness": "urgency",
+    "startup": "startup",
+    "zdt": "control",
+    "minimise": "own_problem",
+}
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 
 
@@ -31,15 +46,16 @@ def main(
     if unknown := set(parts) - set(PARTS):
         raise click.BadParameter(f"{', '.join(unknown)} is not one of {', '.join(PARTS)}", param_hint="--only")
     pinned = pin(1)  # before any peer starts its threads
-    from . import bulk, control, last_delivery, published, startup, total_time, urgency
+    from . import bulk, published, urgency
 
     versions = ", ".join(f"{name} {version(name)}" for name in ("numba", "pygmo", "pymoo", "pymoors", "highspy"))
     print(f"{processor()}, {'one core' if pinned else 'NOT PINNED'}, Python {platform.python_version()}, {versions}")
     for part in parts:
+        run = getattr(import_module(f".{PARTS[part]}", __package__), part)
         if part in ("lots", "national", "startup"):
-            (vars(bulk) | vars(startup))[part](against)
-            continue
-        (vars(total_time) | vars(last_delivery) | vars(control) | vars(urgency))[part]()
+            run(against)
+        else:
+            run()
     if minkowski:
         published.minkowski(minkowski)
     if rcmax:

@@ -11,6 +11,7 @@ from .errors import InputError, InputWarning, MisfitWarning, NoPlanError, TooLar
 if TYPE_CHECKING:
     from .front import Front
     from .instances import generate, load_paper
+    from .minimise import minimise
     from .plan import Plan, evaluate
     from .planning.reader import read_problem, replan
     from .problem import Problem
@@ -28,6 +29,7 @@ __all__ = [
     "evaluate",
     "generate",
     "load_paper",
+    "minimise",
     "read_problem",
     "replan",
     "solve",
@@ -35,6 +37,7 @@ __all__ = [
 _HOMES = {
     "front": ["Front"],
     "instances": ["generate", "load_paper"],
+    "minimise": ["minimise"],
     "plan": ["Plan", "evaluate"],
     "planning.reader": ["read_problem", "replan"],
     "problem": ["Problem"],
@@ -53,7 +56,8 @@ class _Package(ModuleType):
         return moved.submodules(__name__)(name)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if not (name == "solve" and isinstance(value, ModuleType)):  # importing the module would hide the function
+        hides_a_function = name in __all__ and isinstance(value, ModuleType)  # as importing solve.py would
+        if not hides_a_function:
             super().__setattr__(name, value)
 
     def __dir__(self) -> list[str]:
