@@ -17,7 +17,7 @@ from .core.pairs import Array
 from .core.random import below, next_hit, two_below, two_random
 
 OWN, SBX, NDX, REDRAW, ONE_GENE, POLYNOMIAL = range(6)  # operators; OWN is the reader's
-ONE_SHOT, RECOMPUTED, DYNAMIC = range(3)  # kinds of crowding
+ONE_SHOT, RECOMPUTED, DYNAMIC, ONE_SHOT_EQ13 = range(4)  # kinds of crowding
 
 
 class Rules(NamedTuple):
@@ -143,7 +143,7 @@ def room(scores: Array, front: Array, before: int, after: int, kind: int) -> flo
     a, b, first, last = front[before], front[after], front[0], front[-1]
     gap1 = (scores[b, 0] - scores[a, 0]) / max(scores[last, 0] - scores[first, 0], 1e-300)
     gap2 = (scores[a, 1] - scores[b, 1]) / max(scores[first, 1] - scores[last, 1], 1e-300)
-    return dynamic_distance(gap1, gap2) if kind == DYNAMIC else crowding_distance(gap1, gap2)
+    return dynamic_distance(gap1, gap2) if kind in (DYNAMIC, ONE_SHOT_EQ13) else crowding_distance(gap1, gap2)
 
 
 @kernel
@@ -156,7 +156,7 @@ def thin(scores: Array, front: Array, keep: int, kind: int) -> Array:
     for left in range(n, keep, -1):
         k = 1 + place_of_least(crowding[1:-1]) if left > 2 else n - 1
         crowding[k] = math.nan
-        if kind != ONE_SHOT and left > 2:  # measure again after each removal; only the two neighbours can change
+        if kind in (RECOMPUTED, DYNAMIC) and left > 2:  # measure again; only the two neighbours can change
             after[before[k]], before[after[k]] = after[k], before[k]
             for near in (before[k], after[k]):
                 crowding[near] = room(scores, front, before[near], after[near], kind)

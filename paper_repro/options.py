@@ -17,7 +17,7 @@ OBJECTIVES = {
 MEANS = ("waiting", "lateness")  # the objectives that are a mean over the orders
 CROSSOVERS = ("sbx", "ndx")
 MUTATIONS = ("redraw", "one-gene", "polynomial")
-CROWDINGS = ("one-shot", "recomputed", "dynamic")
+CROWDINGS = ("one-shot", "one-shot-eq13", "recomputed", "dynamic")
 CODINGS = ("index", "printer")
 ALGORITHMS = {
     "improved": {"crossover": "ndx", "crowding": "dynamic"},

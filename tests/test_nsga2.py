@@ -56,7 +56,7 @@ def plain_crowding(points, span, dynamic):
     return np.array([*distances, math.inf])
 
 
-@given(seeds, st.integers(2, 15), st.integers(1, 5), st.sampled_from(list(genetic.CROWDINGS)))
+@given(seeds, st.integers(2, 15), st.integers(1, 5), st.sampled_from(list(genetic.ALL_CROWDINGS)))
 def test_ranks_on_small_grids_match_brute_force_and_crowding_is_never_nan(seed, size, side, crowding):
     points = np.random.default_rng(seed).integers(0, [side, 4], (2 * size, 2))
     (kept, ranks, room), expected = survivors(points, size, crowding), plain_ranks(points)
@@ -64,17 +64,17 @@ def test_ranks_on_small_grids_match_brute_force_and_crowding_is_never_nan(seed, 
     assert (room >= 0).all()
 
 
-@given(seeds, st.integers(2, 15), st.sampled_from(list(genetic.CROWDINGS)))
+@given(seeds, st.integers(2, 15), st.sampled_from(list(genetic.ALL_CROWDINGS)))
 def test_thinning_matches_equations_12_and_13_recomputed_in_full(seed, size, crowding):
     points = np.sort(np.random.default_rng(seed).random((2 * size, 2)), axis=0) * [900, -3] + [0, 3]
     left, span = np.arange(2 * size), np.ptp(points, axis=0)
-    if crowding == "one-shot":
-        left = np.sort(np.argsort(plain_crowding(points, span, False))[size:])
+    if crowding.startswith("one-shot"):
+        left = np.sort(np.argsort(plain_crowding(points, span, crowding == "one-shot-eq13"))[size:])
     while len(left) > size:
         left = np.delete(left, 1 + plain_crowding(points[left], span, crowding == "dynamic")[1:-1].argmin())
     kept, _, room = survivors(points, size, crowding)
     assert kept == list(left)
-    if crowding != "one-shot":
+    if not crowding.startswith("one-shot"):
         assert room == pytest.approx(plain_crowding(points[left], span, crowding == "dynamic"))
 
 
@@ -117,6 +117,12 @@ def test_children_keep_the_mean_and_spread_as_equations_9_to_11_say(crossover, s
     assert first[::2] + second[::2] == pytest.approx(8) and set(first[1::2]) == set(second[1::2]) == {6}
     assert stats.kstest(abs(a), spread).pvalue > 0.01
     assert np.mean(a > 0) == pytest.approx(0.5, abs=0.01) and abs(np.corrcoef(a > 0, abs(a))[0, 1]) < 0.02
+
+
+def test_each_gene_is_crossed_at_the_crossed_share():
+    first, second = np.full(20_000, 6.0), np.full(20_000, 2.0)
+    nsga2.cross(first, second, Settings(crossed_share=0.3).rules, generator(0), np.empty(20_000, "u4"))
+    assert np.mean(first != 6) == pytest.approx(0.3, abs=0.01) and np.array_equal(first == 6, second == 2)
 
 
 @pytest.mark.parametrize("rate", [0.0, 0.05, 0.6, 1.0])

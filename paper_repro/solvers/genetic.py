@@ -19,7 +19,9 @@ from .coding import Genes, make_coding
 
 CROSSOVERS = {"sbx": nsga2.SBX, "ndx": nsga2.NDX}
 MUTATIONS = {"redraw": nsga2.REDRAW, "one-gene": nsga2.ONE_GENE, "polynomial": nsga2.POLYNOMIAL}
+# These lead step by step from NSGA-II to the paper, and are the ones that the studies compare.
 CROWDINGS = {"one-shot": nsga2.ONE_SHOT, "recomputed": nsga2.RECOMPUTED, "dynamic": nsga2.DYNAMIC}
+ALL_CROWDINGS = CROWDINGS | {"one-shot-eq13": nsga2.ONE_SHOT_EQ13}
 READINGS = ("swap", "coding", "real_genes", "mutation")  # the settings on which the paper is unclear
 GENES_PER_TICK = 10_000_000
 _KERNELS = {
@@ -36,7 +38,7 @@ class Settings(GeneticOptions):
             size=int(self.population),
             crossover=CROSSOVERS.get(str(self.crossover), nsga2.OWN),
             mutation=MUTATIONS.get(str(self.mutation), nsga2.OWN),
-            crowding=CROWDINGS[self.crowding],
+            crowding=ALL_CROWDINGS[self.crowding],
             crossover_rate=float(self.crossover_rate),
             mutation_rate=float(self.mutation_rate),
             sbx_index=float(self.sbx_index),
