@@ -31,7 +31,15 @@ def load_paper(
     return Problem.from_tables(paper_table("printers"), paper_table("orders"), reading)
 
 
-def generate(n_orders: int, n_printers: int, *, seed: int = 0, transport: str = "volume") -> Problem:
+def generate(
+    n_orders: int,
+    n_printers: int,
+    *,
+    seed: int = 0,
+    transport: str = "volume",
+    alpha: float = Reading.alpha,
+    beta: float = Reading.beta,
+) -> Problem:
     """A simulated instance like the paper's, in which every order fits some printer.
 
     A printer is one of Table 3's, with its price and speed varied by up to 10%, anywhere in the
@@ -53,4 +61,4 @@ def generate(n_orders: int, n_printers: int, *, seed: int = 0, transport: str = 
     fitting = np.flatnonzero((model.misfits(printers, parts) == 0).any(axis=1))
     orders = scatter(parts, rng.choice(fitting, n_orders), ["x_km", "y_km", "weight_g"])
     orders[list(model.SIZES)] *= rng.uniform(0.8, 1.0, (n_orders, 3))
-    return Problem.from_tables(printers, orders, Reading(transport=transport))
+    return Problem.from_tables(printers, orders, Reading(transport=transport, alpha=alpha, beta=beta))
