@@ -199,9 +199,23 @@ def test_the_notebooks_on_their_own_defaults_write_the_same_bytes_again(out, tmp
     shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
     for name in JOBS["reproduce"]:
         papermill.execute_notebook(tmp_path / f"notebooks/{name}.ipynb", None, cwd=tmp_path / "notebooks")
-    first, again = outputs(out), outputs(tmp_path)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["build", "notebooks"]
+    first, again = outputs(out), outputs(tmp_path / "build/lab")
     assert len(first) > 25 and first.keys() == again.keys()
     assert [name for name in first if first[name] != again[name]] == []
+
+
+@pytest.mark.parametrize("name", ["03-tables", "04-comparison"])
+def test_a_notebook_run_alone_finds_the_stored_runs(name, tmp_path):
+    (tmp_path / "notebooks").mkdir()
+    papermill.execute_notebook(ROOT / f"notebooks/{name}.ipynb", None, cwd=tmp_path / "notebooks")
+    assert list(tmp_path.glob("build/lab/figures/*.png"))
+
+
+@pytest.mark.parametrize("name", [name for names in JOBS.values() for name in names])
+def test_by_hand_a_notebook_writes_only_where_git_does_not_look(name):
+    declared = papermill.inspect_notebook(ROOT / f"notebooks/{name}.ipynb")
+    assert all(declared[place]["default"].startswith('"../build/') for place in {"out", "store"} & set(declared))
 
 
 def test_every_option_is_a_parameter_of_some_notebook():
