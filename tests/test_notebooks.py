@@ -70,7 +70,7 @@ def test_scores_match_a_plain_calculation(out):
     exact = (exact - low) / span
 
     def area(points):
-        return np.diff(points[:, 0].clip(max=1.1), append=1.1) @ (1.1 - points[:, 1])
+        return np.diff(points[:, 0].clip(max=1.1), append=1.1) @ (1.1 - points[:, 1]).clip(min=0)
 
     for run in runs.itertuples():
         points = fronts[(fronts.algorithm == run.algorithm) & (fronts.seed == run.seed)][["cost", "time_h"]]
