@@ -38,6 +38,15 @@ class TooLargeError(ValueError):
     """The exact front does not fit the time or memory allowed."""
 
 
+def in_words(error: Exception) -> str:
+    """For a widget to show. An error that we did not expect keeps the name of its class."""
+    if isinstance(error, InputError | TooLargeError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return OUT_OF_MEMORY
+    return repr(error)
+
+
 def check_type(name: str, value: Any, kind: type) -> None:
     if not isinstance(value, kind):
         raise InputError(f"{name} must be a {kind.__name__}, not {type(value).__name__}")

@@ -19,7 +19,7 @@ CROSSOVERS = ("sbx", "ndx")
 MUTATIONS = ("redraw", "one-gene", "polynomial")
 CROWDINGS = ("one-shot", "one-shot-eq13", "recomputed", "dynamic")
 CODINGS = ("index", "printer")
-ALGORITHMS = {
+ALGORITHMS: dict[str, dict[str, Any]] = {
     "improved": {"crossover": "ndx", "crowding": "dynamic"},
     "nsga2": {"crossover": "sbx", "crowding": "one-shot"},
 }

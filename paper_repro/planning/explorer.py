@@ -10,7 +10,7 @@ from typing import Any
 import ipywidgets as ui
 import pandas as pd
 
-from ..errors import OUT_OF_MEMORY, InputError, InputWarning, TooLargeError
+from ..errors import InputError, InputWarning, in_words
 from ..front import Front
 from ..instances import paper_table
 from ..lists.earlier import Stored
@@ -120,8 +120,7 @@ class Explorer:
             step()
             self.message.value = ""
         except Exception as error:  # in a callback it would otherwise vanish into a log
-            text = str(error) if isinstance(error, InputError | TooLargeError) else repr(error)
-            text = OUT_OF_MEMORY if isinstance(error, MemoryError) else text
+            text = in_words(error)
             self.message.value = f'<pre role="alert" style="color: #a00; white-space: pre-wrap">{escape(text)}</pre>'
             self.report, self._front, self.downloads.value, self.content.value = None, None, "", ""
         finally:

@@ -1,5 +1,6 @@
 """Runs `nsga2` on a problem: checks the settings, allocates, keeps the clock and reads off the front."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -46,6 +47,9 @@ class Settings(GeneticOptions):
             crossed_share=float(self.crossed_share),
         )
 
+    def genes(self, pairs: Pairs) -> Genes:
+        return Genes(pairs, by_printer=self.coding == "printer", real=self.real_genes)
+
     @property
     def method(self) -> str:
         names = [name for name, corner in ALGORITHMS.items() if corner.items() <= vars(self).items()]
@@ -73,26 +77,42 @@ def _loop(evolve: Any, problem: Any) -> Any:
 
 
 def optimise(
-    objective: Any, problem: Any, coding: Coding, settings: Settings, seed: int, clock: Clock | None = None
+    objective: Any,
+    problem: Any,
+    coding: Coding,
+    settings: Settings,
+    seed: int,
+    clock: Clock | None = None,
+    *,
+    whole: bool = False,
 ) -> tuple[Population, list[Array]]:
-    """One seeded run on any kernel `objective(problem, genes, scores)`: the last parents, and the recorded fronts."""
+    """One seeded run on any kernel `objective(problem, genes, scores)`.
+
+    Gives the last parents and, if the settings say `record`, each generation's front, or its `whole` population.
+    """
     _refuse_patches()
-    rules, rng, end, history = settings.rules, generator(seed), int(settings.generations) + 1, []
+    rules, rng, end = settings.rules, generator(seed), int(settings.generations) + 1
     own = [operators.compiled(role, getattr(settings, role)) for role in operators.SIGNATURES]
     n, genes = rules.size, len(coding.low)
     pop, evolve = _allocate(n, genes), _loop(nsga2.evolve, numba.typeof(problem))
     stride = max(1, GENES_PER_TICK // (n * (genes + n)))
+    history: list[Array] = []
     with operators.running((settings.crossover, settings.mutation), seed):
         for begin in range(0, end, stride):
             stop = min(begin + stride, end)
-            scores = np.empty(((stop - begin) * settings.record, n, 2))
+            scores = np.empty((stop - begin if settings.record else 0, n, 2))
             evolve(objective, problem, pop, coding, rules, *own, rng, (begin, stop), scores)
             if settings.record:
-                keep_fronts(scores, sizes := np.empty(len(scores), np.int64))
-                history += [points[:size] for points, size in zip(scores, sizes.tolist(), strict=True)]
+                history.extend(scores if whole else _fronts(scores))
             if clock and not clock.tick(stop / end):
                 break
     return Population(*(column[:n] for column in pop)), history
+
+
+def _fronts(scores: Array) -> list[Array]:
+    sizes = np.empty(len(scores), np.int64)
+    keep_fronts(scores, sizes)
+    return [points[:size] for points, size in zip(scores, sizes.tolist(), strict=True)]
 
 
 def _refuse_patches() -> None:
@@ -105,7 +125,7 @@ def _refuse_patches() -> None:
 
 def run(pairs: Pairs, settings: Settings, *, queued: bool, seed: int, clock: Clock) -> Solution:
     """One seeded run. The result is the front of the last population."""
-    genes = Genes(pairs, by_printer=settings.coding == "printer", real=settings.real_genes)
+    genes = settings.genes(pairs)
     pop, history = optimise(*genes.objective(queued, snapped=True), genes.coding, settings, seed, clock)
     objective, problem = genes.objective(queued)
     objective(problem, pop.genes, pop.scores)
@@ -113,3 +133,17 @@ def run(pairs: Pairs, settings: Settings, *, queued: bool, seed: int, clock: Clo
     plans = genes.plans(pop.genes[rows])
     cost, time = pop.scores[rows].T.copy()
     return Solution(cost, time, plans.__getitem__, settings.method, history=history or None)
+
+
+def all_scores(pairs: Pairs, settings: Settings, seed: int) -> Array:
+    """The cost and total time of every member in that same run: generations × members × 2."""
+    genes, recording = settings.genes(pairs), replace(settings, record=True)
+    _, history = optimise(*genes.objective(queued=False, snapped=True), genes.coding, recording, seed, whole=True)
+    return np.array(history)
+
+
+def last_plans(pairs: Pairs, settings: Settings, seed: int) -> Array:
+    """The plan of each member of the last generation, in the order of `all_scores`."""
+    genes = settings.genes(pairs)
+    pop, _ = optimise(*genes.objective(queued=False, snapped=True), genes.coding, settings, seed)
+    return genes.plans(pop.genes)

@@ -29,6 +29,9 @@ class Scorer:
     def scale(self, points: Array) -> Array:
         return (points - self._low) / self._span
 
+    def unscale(self, points: Array) -> Array:
+        return self._low + points * self._span
+
     def _hypervolume(self, points: Array) -> float:
         return float(moocore.hypervolume(self.scale(points), ref=REFERENCE)) if len(points) else 0.0
 

@@ -1,0 +1,131 @@
+"""Joins the controls to the runs, and the runs to the picture."""
+
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import ipywidgets as ui
+from IPython.display import display
+
+from ...errors import InputError, in_words
+from ...fitting import has_positions
+from .controls import GENERATED, PAPER, Controls
+from .instance import Instance
+from .race import Race
+from .setup import SIDES
+from .stage import Stage
+
+PICK_A_POINT = "<p>Click a point to see its plan on the map.</p>"
+
+
+class Playground:
+    """Show it in a notebook. `race` and `seed` are always those of the picture, whatever the controls hold."""
+
+    def __init__(self) -> None:
+        self.controls = Controls()
+        self.stage = Stage()
+        self.message = ui.HTML()
+        self.notes = ui.HTML()
+        self.listing = ui.HTML()
+        self.map = ui.HTML()
+        self.race: Race | None = None
+        self.seed = 0
+        self._instance: Instance | None = None  # that of the controls, once it has been loaded
+
+        for widget in self.controls.of_instance:
+            widget.observe(lambda _: self._attempt(self._load_and_run), "value")
+        for widget in self.controls.of_run:
+            widget.observe(lambda _: self._attempt(self._run), "value")
+        self.controls.many_seeds.on_click(lambda _: self._attempt(self._run_many))
+        self.stage.observe(lambda _: self._list_code(), "generation")
+        self.stage.on_msg(self._receive_pick)
+
+        switches = [self.controls.left.view, self.controls.right.view]
+        above = ui.GridBox(switches, layout={"grid_template_columns": "1fr 1fr"})
+        parts = [above, self.message, self.stage, self.map, self.notes, self.listing]
+        picture = ui.VBox(parts, layout={"flex": "1 1 34em", "min_width": "0"})
+        self.view = ui.HBox([self.controls.view, picture], layout={"flex_flow": "row wrap"})
+        for name in ("playground", "tex2jax_ignore", "mathjax_ignore"):  # so that a $ in a user's text stays one
+            self.view.add_class(name)
+        self._attempt(self._run)
+
+    def _ipython_display_(self) -> None:
+        display(self.view)
+
+    @property
+    def code(self) -> str:
+        """Python that gives the two fronts on screen."""
+        if self.race is None:
+            return ""
+        calls = [self.race.setup.code(side, self.seed, self.stage.generation) for side in SIDES]
+        return "\n".join(["import paper_repro as pr", self.race.instance.code, *calls])
+
+    def _attempt(self, step: Callable[[], None]) -> None:
+        """Run a step. An error becomes a message, and the picture stays."""
+        self.message.value = '<p class="working">Working…</p>'
+        try:
+            step()
+        except Exception as error:  # in a callback it would otherwise vanish into a log
+            self.message.value = f'<pre role="alert">{escape(in_words(error))}\nThe last picture stays.</pre>'
+        else:
+            self.message.value = ""
+
+    def _load_and_run(self) -> None:
+        self._instance = None
+        self._run()
+
+    def _load(self) -> Instance:
+        controls = self.controls
+        if controls.source.value == PAPER:
+            return Instance.paper(controls.reading)
+        if controls.source.value == GENERATED:
+            return Instance.generated(controls.orders.value, controls.printers.value, controls.reading)
+        missing = [kind for kind, upload in controls.uploads.items() if not upload.value]
+        if missing:
+            raise InputError(f"Upload your {' and '.join(missing)}. The files in data/examples are templates.")
+        return Instance.own(controls.uploads["printers"].file(), controls.uploads["orders"].file(), controls.reading)
+
+    def _run(self) -> None:
+        if self._instance is None:
+            self._instance = self._load()
+        race, seed = Race(self._instance, self.controls.setup), self.controls.seed.box.value
+        tracks = {side: race.track(side, seed) for side in SIDES}
+
+        if race != self.race:  # another seed is one of the same spread
+            self.stage.spread = {}
+        self.race, self.seed = race, seed
+        self.stage.show(race, tracks)
+        self.notes.value = "".join(f"<p>{escape(note)}</p>" for note in race.instance.notes)
+        self.map.value = PICK_A_POINT
+        self._list_code()
+
+    def _run_many(self) -> None:
+        self._run()  # so that a bad value in the controls is refused here too
+        assert self.race is not None
+        self.stage.show_spread(self.race.spread())
+
+    def _list_code(self) -> None:
+        self.listing.value = f'<pre class="code" aria-label="Python">{escape(self.code)}</pre>'
+
+    def _receive_pick(self, _widget: Stage, point: dict[str, Any], _buffers: list[bytes]) -> None:
+        message = self.message.value  # about a bad value that is still there
+        self._attempt(lambda: self.pick(**point))
+        self.message.value = self.message.value or message
+
+    def pick(self, side: str, generation: int, member: int) -> None:
+        """Show the plan of a population's member. With `side="best"`, `member` is a point of the exact front."""
+        assert self.race is not None
+        if side == "best":
+            plan = self.race.instance.best.plan(member)
+            origin = "The black front"
+        else:
+            plan = self.race.plan(side, self.seed, generation, member)
+            origin = f"{self.race.setup.ideas(side).label}, generation {generation}"
+        title = f"{origin}: cost {plan.cost:,.2f}, total time {plan.time:,.2f} h, on {len(plan.printers)} printers."
+        if has_positions(plan.problem.printers):
+            picture = plan.map().svg()
+        else:
+            picture = plan.jobs[["order", "printer"]].to_html(index=False, max_rows=30)
+            title += " The lists have no positions, so there is no map."
+        self.stage.picked = {"side": side, "point": [plan.cost, plan.time]}
+        self.map.value = f'<figure aria-label="Plan"><figcaption>{escape(title)}</figcaption>{picture}</figure>'

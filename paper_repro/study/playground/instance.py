@@ -1,0 +1,72 @@
+"""The instance that the playground runs on, with its exact front and the Python that loads it."""
+
+import inspect
+import io
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ...errors import InputError, InputWarning, MisfitWarning, check_number
+from ...front import Front
+from ...instances import generate, load_paper
+from ...planning.reader import read_problem
+from ...problem import Problem
+from ...solve import solve
+from .setup import as_call, as_literal
+
+MOST_ORDERS = 2000
+MOST_PRINTERS = 500
+SECONDS = 5.0  # for the exact front, after which one with a proven gap takes its place
+
+
+@dataclass(frozen=True)
+class Instance:
+    problem: Problem
+    best: Front  # the exact front, unless that is too large
+    code: str
+    notes: tuple[str, ...]  # what was assumed, waived or left out
+
+    @classmethod
+    def paper(cls, reading: dict[str, Any]) -> "Instance":
+        """`reading` has keywords of `load_paper`, here and below."""
+        return cls._solved(load_paper(**reading), _call(load_paper, [], reading))
+
+    @classmethod
+    def generated(cls, orders: int, printers: int, reading: dict[str, Any]) -> "Instance":
+        _check_size(orders, printers)
+        used = {name: reading[name] for name in ("transport", "alpha", "beta")}  # every order fits as it stands
+        return cls._solved(generate(orders, printers, **used), _call(generate, [orders, printers], used))
+
+    @classmethod
+    def own(cls, printers: io.BytesIO, orders: io.BytesIO, reading: dict[str, Any]) -> "Instance":
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            problem = read_problem(printers, orders, **reading)
+        notes = [str(each.message) for each in caught if each.category in (InputWarning, MisfitWarning)]
+        notes += [f"{label}: {text}." for label, text in problem.notes.items()]
+        if not problem.n_orders:
+            raise InputError(f"No order of {orders.name} can be assigned.", advice="\n".join(notes))
+        _check_size(problem.n_orders, problem.n_printers)
+        code = _call(read_problem, [printers.name, orders.name], reading)
+        return cls._solved(problem, code, notes)
+
+    @classmethod
+    def _solved(cls, problem: Problem, code: str, notes: list[str] | None = None) -> "Instance":
+        best = solve(problem, time_limit=SECONDS, progress=False)
+        notes = list(notes or filter(None, [problem.caveat]))
+        if not best.exact:
+            notes.append(f"The exact front is too large. The one in its place is {best.proof}.")
+        return cls(problem, best, f"problem = {code}", tuple(notes))
+
+
+def _call(function: Callable[..., Problem], arguments: list[Any], keywords: dict[str, Any]) -> str:
+    """The call as it would be typed, without the keywords that have their default."""
+    parameters = inspect.signature(function).parameters
+    differing = {name: value for name, value in keywords.items() if value != parameters[name].default}
+    return as_call(function.__name__, [as_literal(argument) for argument in arguments], differing)
+
+
+def _check_size(orders: int, printers: int) -> None:
+    check_number("the number of orders", orders, most=MOST_ORDERS)
+    check_number("the number of printers", printers, most=MOST_PRINTERS)

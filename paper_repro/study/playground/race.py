@@ -1,0 +1,88 @@
+"""The runs that the playground shows: one seed in full, or the spread over many."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.pairs import Array
+from ...errors import check_whole
+from ...plan import Plan
+from ...solvers import genetic
+from ..runs import executor
+from ..scores import Scorer
+from ..stats import LEVEL, paired
+from .instance import Instance
+from .setup import SIDES, Setup
+
+MANY_SEEDS = 30
+SAMPLED_GENERATIONS = 50  # at which each of many seeds is scored
+
+
+class Track(NamedTuple):
+    """One run."""
+
+    scores: Array  # generations × members × (cost, time)
+    ratios: Array  # the hypervolume ratio of each generation
+
+
+class Spread(NamedTuple):
+    """The runs of seeds 0 to MANY_SEEDS - 1."""
+
+    generations: Array  # those that were scored, from the first to the last
+    ratios: dict[str, Array]  # for each side, seeds × those generations
+
+    @property
+    def verdict(self) -> str:
+        """The two sides compared at the last generation, seed by seed."""
+        left, right = (self.ratios[side][:, -1].round(9) for side in SIDES)
+        test = paired(right - left)
+        if test["p"] >= LEVEL:
+            finding = "No difference is detected"
+        elif test["rank_biserial"] > 0:
+            finding = "The right is better"
+        else:
+            finding = "The left is better"
+        return (
+            f"Over {len(left)} seeds, the median ratio is {np.median(left):.3f} on the left and "
+            f"{np.median(right):.3f} on the right. The left is ahead for {np.sum(left > right)} seeds, and the right "
+            f"for {np.sum(right > left)}. {finding} (Wilcoxon's test, p = {test['p']:.1g})."
+        )
+
+
+@dataclass(frozen=True)
+class Race:
+    instance: Instance
+    setup: Setup
+
+    def track(self, side: str, seed: int) -> Track:
+        scores = self._scores(side, seed)
+        return Track(scores, self._ratios(scores))
+
+    def spread(self) -> Spread:
+        last = self.setup.shared["generations"]
+        # Closer together at the start, where the curves are steep.
+        generations = np.unique(np.rint(last * np.linspace(0, 1, SAMPLED_GENERATIONS) ** 2).astype(int))
+
+        def sample(side: str, seed: int) -> Array:
+            return self._ratios(self._scores(side, seed)[generations])
+
+        ratios = {}
+        with executor() as pool:
+            for side in SIDES:
+                ratios[side] = np.array(list(pool.map(sample, [side] * MANY_SEEDS, range(MANY_SEEDS))))
+        return Spread(generations, ratios)
+
+    def plan(self, side: str, seed: int, generation: int, member: int) -> Plan:
+        """The plan behind one point. Genes are not kept, so the run is repeated up to that generation."""
+        problem = self.instance.problem
+        settings = replace(genetic.Settings(**self.setup.options(side)), generations=generation)
+        return Plan(problem, genetic.last_plans(problem.pairs, settings, seed)[member])
+
+    def _scores(self, side: str, seed: int) -> Array:
+        check_whole("seed", seed, 0)
+        return genetic.all_scores(self.instance.problem.pairs, genetic.Settings(**self.setup.options(side)), seed)
+
+    def _ratios(self, scores: Array) -> Array:
+        scorer = Scorer(self.instance.best.points)
+        return np.array([scorer.hv_ratio(population) for population in scores])

@@ -1,0 +1,201 @@
+"""The playground's logic, through its controls but without a browser."""
+
+import itertools
+import re
+import warnings
+
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+
+import paper_repro as pr
+from paper_repro import nsga2
+from paper_repro.core.fronts import nondominated
+from paper_repro.core.random import generator
+from paper_repro.solvers.genetic import Settings
+from paper_repro.study.playground import Playground
+from paper_repro.study.playground.controls import GENERATED, OWN, PAPER
+from paper_repro.study.playground.setup import Ideas
+from paper_repro.study.scores import Scorer
+
+from .oracles import ROOT, assert_same_points
+from .tables import EXAMPLES
+
+
+@pytest.fixture
+def playground():
+    return Playground()
+
+
+def on_screen(playground, side):
+    """The population and its hypervolume ratio, from what was sent to the browser."""
+    scene, generation = playground.stage.scene, playground.stage.generation
+    sent = scene["sides"][side]
+    scores = np.frombuffer(sent["scores"]).reshape(scene["last"] + 1, -1, 2)
+    return scores[generation], np.frombuffer(sent["ratios"])[generation]
+
+
+def assert_code_repeats_the_screen(playground):
+    assert playground.message.value == ""
+    names = {}
+    with warnings.catch_warnings(action="ignore", category=pr.InputWarning):
+        exec(playground.code, names)
+    scorer = Scorer(pr.solve(names["problem"], "exact").points)
+    for side, front in enumerate([names["left"], names["right"]]):
+        population, ratio = on_screen(playground, side)
+        assert_same_points(population[nondominated(*population.T)], front.points)
+        assert ratio == pytest.approx(scorer.hv_ratio(front.points))
+
+
+def switch(switches, ideas):
+    for box, on in zip(switches.boxes, ideas, strict=True):
+        box.value = on
+
+
+def give(playground, kind, name, content):
+    playground.controls.uploads[kind].value = ({"name": name, "size": len(content), "content": content},)
+
+
+def test_it_opens_on_the_first_runs_of_table_5(playground):
+    stored = pd.read_csv(ROOT / "data/results/runs.csv").set_index(["algorithm", "seed"]).hv_ratio
+    assert [on_screen(playground, side)[1] for side in (0, 1)] == pytest.approx(stored.loc[["nsga2", "improved"], 0])
+    assert on_screen(playground, 0)[0].shape == (100, 2)
+    assert "Size limits waived: orders 1, 3, 34." in playground.notes.value
+
+
+def test_each_combination_of_the_ideas_is_a_run_of_its_own_that_the_code_repeats(playground):
+    playground.controls.dials["population"].box.value = 10  # so that crowding decides
+    runs = set()
+    for ideas in itertools.product([False, True], repeat=4):
+        switch(playground.controls.left, ideas)
+        assert_code_repeats_the_screen(playground)
+        runs.add(playground.stage.scene["sides"][0]["scores"])
+    assert len(runs) == 16
+
+
+def test_every_control_changes_the_picture_and_the_code_follows(playground):
+    controls = playground.controls
+    dials = {"population": 33, "generations": 40, "crossover_rate": 0.55, "mutation_rate": 0.11, "sbx_index": 3}
+    others = {"coding": "index", "real_genes": True, "mutation": "one-gene"}
+    others |= {"alpha": 35, "beta": 9, "transport": "distance", "oversize": "skip", "rotate": True}
+    changes = [(controls.dials[name].box, value) for name, value in dials.items()]
+    changes += [((controls.unclear | controls.model)[name], value) for name, value in others.items()]
+    changes += [(controls.seed.slider, 7), (controls.source, GENERATED), (controls.orders, 12), (controls.printers, 9)]
+    changes += [(controls.model["alpha"], 50), (controls.model["beta"], 1), (playground.stage, 5)]
+    for widget, value in changes:
+        before = on_screen(playground, 0)[0].tobytes()
+        setattr(widget, "generation" if widget is playground.stage else "value", value)
+        assert on_screen(playground, 0)[0].tobytes() != before
+        assert_code_repeats_the_screen(playground)
+    assert [controls.dials[name].box.value for name in dials] == list(dials.values())  # no slider rounded one
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("population", 1, "population must be a whole number, 2 or more"),
+        ("population", 10**6, "population must be"),
+        ("generations", -1, "generations must be"),
+        ("generations", 10**9, "from 0 to 5000"),
+        ("mutation_rate", 2, "from 0 to 1"),
+        ("seed", -3, "seed must be"),
+        ("alpha", 0, "alpha must be a finite number, above 0"),
+    ],
+)
+def test_a_bad_value_gets_a_message_and_the_last_picture_stays(playground, name, value, message):
+    controls = playground.controls
+    boxes = {name: dial.box for name, dial in controls.dials.items()} | controls.model | {"seed": controls.seed.box}
+    before, good = (playground.stage.scene, playground.code), boxes[name].value
+    boxes[name].value = value
+    assert message in playground.message.value and (playground.stage.scene, playground.code) == before
+    controls.left.boxes[0].value = True  # the bad value is still there
+    controls.many_seeds.click()
+    assert message in playground.message.value and (playground.stage.scene, playground.code) == before
+    boxes[name].value = good
+    assert playground.stage.scene != before[0]
+    assert_code_repeats_the_screen(playground)
+
+
+@pytest.mark.parametrize(("side", "generation", "member"), [(0, 0, 3), (1, 17, 99), (0, 500, 50)])
+def test_a_picked_point_gives_the_plan_behind_it(playground, side, generation, member):
+    playground.stage.generation = generation
+    playground.pick(["left", "right"][side], generation, member)
+    assert playground.stage.picked["point"] == pytest.approx(on_screen(playground, side)[0][member])
+    assert "<svg" in playground.map.value
+
+
+def test_many_seeds_are_what_solve_gives_and_outlast_only_a_change_of_seed(playground, paper):
+    playground.controls.many_seeds.click()
+    scorer = Scorer(pr.solve(paper).points)
+    for solver, shown in zip(["nsga2", "improved"], playground.stage.spread["sides"], strict=True):
+        fronts = [pr.solve(paper, solver, preset="paper", seed=seed) for seed in range(30)]
+        assert shown["ends"] == pytest.approx([scorer.hv_ratio(front.points) for front in fronts])
+    playground.controls.seed.box.value = 5
+    assert playground.stage.spread
+    playground.controls.model["beta"].value = 4
+    assert not playground.stage.spread
+
+
+def test_the_five_minutes_of_the_notebook_go_as_it_says(playground):
+    controls = playground.controls
+
+    def many_seeds(*ideas):
+        switch(controls.left, Ideas(*(name in ideas for name in Ideas._fields)))
+        controls.many_seeds.click()
+        left, right = (np.array(side["ends"]) for side in playground.stage.spread["sides"])
+        return left, right, playground.stage.spread["verdict"]
+
+    printed, improved, verdict = many_seeds()
+    assert "The right is better" in verdict and (printed > improved).any()
+    assert "The left is better" in many_seeds("exchange")[2]
+    assert many_seeds("ndx")[0].mean() > printed.mean() + 0.1
+    assert "No difference is detected" in many_seeds("exchange", "ndx")[2]
+    controls.dials["sbx_index"].box.value = 2
+    assert improved.mean() - many_seeds()[0].mean() < (improved.mean() - printed.mean()) / 2
+    controls.dials["sbx_index"].box.value = 20
+    controls.unclear["mutation"].value = "redraw"
+    assert min(np.median(ends) for ends in many_seeds()[:2]) > 0.99
+
+
+def test_without_exchange_most_crossed_genes_round_back_to_their_parents():
+    parents = np.array(list(itertools.permutations(range(20), 2)) * 20, float).T.copy()
+    children = parents.copy()
+    nsga2.cross(*children, Settings(crossover="sbx", swap=False).rules, generator(0), np.empty(parents.size, "u4"))
+    assert np.mean(np.rint(children) == parents) > 0.9
+
+
+def test_own_files_are_read_and_their_text_stays_text(playground, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    playground.controls.source.value = OWN
+    assert "Upload your printers and orders" in playground.message.value
+    give(playground, "printers", "p.csv", (EXAMPLES / "printers.csv").read_bytes())
+    orders = (EXAMPLES / "orders.csv").read_bytes()
+    give(playground, "orders", "o.csv", orders.replace(b",55,", b",<b>N/A</b>,"))
+    assert "o.csv, row 5, column weight_g: &#x27;&lt;b&gt;N/A" in playground.message.value
+    name = "it's <i>o.csv"
+    (tmp_path / "p.csv").write_bytes((EXAMPLES / "printers.csv").read_bytes())
+    (tmp_path / name).write_bytes(orders.replace(b"Drip stand", b"<i>Stand"))
+    give(playground, "orders", name, (tmp_path / name).read_bytes())
+    assert_code_repeats_the_screen(playground)
+    assert "&lt;i&gt;Stand" in playground.notes.value and "<i>" not in playground.notes.value + playground.listing.value
+    playground.controls.source.value = PAPER
+    assert "load_paper()" in playground.code
+
+
+def test_lists_without_prices_or_positions_still_run(playground):
+    playground.controls.source.value = OWN
+    give(playground, "printers", "p.csv", b"id\nA\nB\n")
+    give(playground, "orders", "o.csv", b"id,print_time_h\n<i>x,2\ny,3\n")
+    playground.pick("best", 0, 0)
+    assert playground.message.value == "" and on_screen(playground, 0)[1] == pytest.approx(1)
+    assert "there is no map" in playground.map.value and "&lt;i&gt;x" in playground.map.value
+
+
+@pytest.mark.parametrize("name", ["00-start", "playground"])
+def test_a_notebooks_links_lead_somewhere(name):
+    text = "".join(cell.source for cell in nbformat.read(ROOT / f"notebooks/{name}.ipynb", 4).cells)
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", text)
+    assert links and [link for link in links if not (ROOT / "notebooks" / link).exists()] == []
+    if name == "00-start":
+        assert {path.name for path in (ROOT / "notebooks").glob("*.ipynb")} - set(links) == {"00-start.ipynb"}
