@@ -35,8 +35,9 @@ article: $(call needs,base) ## Build docs/article/article.pdf from the stored re
 	$(PY) -m paper_repro.study.article
 	"$(TYPST)" compile --root . --ignore-system-fonts docs/article/article.typ
 
-lab: $(call needs,base) ## Open the notebooks and the explorer in JupyterLab, e.g. PORT=8899
-	JUPYTER_PREFER_ENV_PATH=1 $(PY) -m jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) $(OPTIONS) notebooks
+lab: $(call needs,base) ## Open JupyterLab at the first notebook, which leads to the playground, e.g. PORT=8899
+	JUPYTER_PREFER_ENV_PATH=1 $(PY) -m jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) \
+		--ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks/00-start.ipynb $(OPTIONS)
 
 test: $(call needs,test) ## Run ruff, mypy, import-linter and the tests, notebooks included
 	$(PY) -m ruff check .
@@ -45,7 +46,7 @@ test: $(call needs,test) ## Run ruff, mypy, import-linter and the tests, noteboo
 	$(PY) -c 'from importlinter.cli import lint_imports_command as lint; lint()' --no-cache
 	$(PY) -m pytest
 
-test-browser: $(call needs,test) ## Test the explorer and the plan's page; needs Chromium on PATH or in $CHROMIUM
+test-browser: $(call needs,test) ## Test the playground, the explorer and the plan's page; needs Chromium on PATH or in $CHROMIUM
 	$(PY) -m pytest -m browser
 
 bench: $(call needs,bench) ## Measure speed and quality beside peers, e.g. ONLY=nsga2,exact RCMAX=dir

@@ -1,62 +1,16 @@
 """The plan's page, and the explorer in a real JupyterLab on loopback, both in headless Chromium."""
 
-import json
 import os
-import secrets
-import shutil
-import socket
-import subprocess
-import sys
-import time
-from contextlib import suppress
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from .oracles import ROOT, python
+from .browsing import run_all_cells, type_in, upload
+from .oracles import python
 from .tables import AWKWARD_IDS, EXAMPLES, PRINTERS, orders_with
 
 pytestmark = pytest.mark.browser
-expect.set_options(timeout=120_000)  # the first solve may compile
-
-
-@pytest.fixture
-def page():
-    path = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-    assert path, "install Chromium, or set CHROMIUM to its path"
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
-        yield browser.new_page(viewport={"width": 1400, "height": 1350})
-        browser.close()
-
-
-@pytest.fixture
-def lab(tmp_path):
-    """The address of the explorer, in a JupyterLab with no settings but its own."""
-    shutil.copy(ROOT / "notebooks/explorer.ipynb", tmp_path)
-    folders = {f"JUPYTER_{kind}_DIR": str(tmp_path / f".{kind}") for kind in ("CONFIG", "DATA", "RUNTIME")}
-    token = secrets.token_hex()
-    offline = ["--LabApp.news_url=", "--LabApp.extension_manager=readonly"]
-    offline.append("--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate")
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0"]
-    with subprocess.Popen(
-        [*command, *offline], cwd=tmp_path, env=os.environ | folders | {"JUPYTER_TOKEN": token}
-    ) as server:
-        try:
-            for _ in range(600):
-                if list((tmp_path / ".RUNTIME").glob("jpserver-*-open.html")) or server.poll() is not None:
-                    break
-                time.sleep(0.1)
-            (record,) = (tmp_path / ".RUNTIME").glob("jpserver-*.json")
-            about = json.loads(record.read_text())
-            for _ in range(600):  # it writes those files before it listens
-                with suppress(ConnectionRefusedError), socket.create_connection(("127.0.0.1", about["port"])):
-                    break
-                time.sleep(0.1)
-            yield f"{about['url']}lab/tree/explorer.ipynb?token={token}"
-        finally:
-            server.terminate()
 
 
 def test_the_page_stands_alone_and_shows_ids_as_text(page, tmp_path):
@@ -77,21 +31,15 @@ def test_the_page_stands_alone_and_shows_ids_as_text(page, tmp_path):
 
 def test_the_explorer_follows_its_controls(page, lab, tmp_path):
     page.goto(lab)
-    expect(page.get_by_text("Python 3 (ipykernel) | Idle")).to_be_visible()
-    page.get_by_role("tab", name="File Browser").click()
-    page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+    page.get_by_role("link", name="The explorer").click()
+    run_all_cells(page, "explorer")
     summary, alert = page.locator(".plan dl"), page.locator("pre[role=alert]")
     expect(summary).to_contain_text("96 plans for cost against last delivery, proven complete")
     assert summary.bounding_box()["height"] < 400  # JupyterLab's own styles have not squeezed it
     if screenshot := os.environ.get("SCREENSHOT"):
         page.add_style_tag(content=".Toastify { display: none }")
-        page.locator(".jp-WindowedPanel-outer").evaluate("panel => panel.scrollTo(0, 0)")
+        page.locator(".jp-WindowedPanel-outer:visible").evaluate("panel => panel.scrollTo(0, 0)")
         page.screenshot(path=screenshot)
-
-    def type_in(label, text):
-        page.get_by_label(label, exact=True).fill(text)
-        page.keyboard.press("Enter")
 
     def download():
         with page.expect_download() as started:
@@ -115,36 +63,31 @@ def test_the_explorer_follows_its_controls(page, lab, tmp_path):
     page.get_by_label("Coding").select_option(label="printer")
     page.get_by_label("Children exchange genes").uncheck()
     expect(summary).to_contain_text("solver=improved (swap=False, coding=printer)")
-    type_in("Seed", "-1")
+    type_in(page, "Seed", "-1")
     expect(alert).to_contain_text("seed must be a whole number")
     expect(summary).to_have_count(0)
-    type_in("Seed", "2")
-    type_in("β", "7")
+    type_in(page, "Seed", "2")
+    type_in(page, "β", "7")
     expect(summary).to_contain_text("β=7")
     page.get_by_label("Take out").select_option(label="18")
     expect(page.get_by_label("Map", exact=True).get_by_text("18", exact=True)).to_have_count(0)
     assert "18" not in set(download().printer)
 
-    def upload(kind, path):
-        with page.expect_file_chooser() as chooser:
-            page.get_by_role("button", name=f"Upload {kind}").click()
-        chooser.value.set_files(path)
-
-    upload("printers", EXAMPLES / "printers.csv")
+    upload(page, "printers", EXAMPLES / "printers.csv")
     expect(alert).to_contain_text("Upload your orders")
     (tmp_path / "bad.csv").write_text((EXAMPLES / "orders.csv").read_text().replace(",55,", ",<b>N/A</b>,"))
-    upload("orders", tmp_path / "bad.csv")
+    upload(page, "orders", tmp_path / "bad.csv")
     expect(alert).to_contain_text("bad.csv, row 5, column weight_g: '<b>N/A</b>' is not a number")
-    upload("orders", EXAMPLES / "orders.csv")
+    upload(page, "orders", EXAMPLES / "orders.csv")
     expect(page.get_by_label("Unassigned")).to_contain_text("10 mm too tall for printer Factory")
     assert download().query("order == 'Valves'").quantity.sum() == 40
 
     orders = pd.read_csv(EXAMPLES / "orders.csv")
     notes = {f"note {k}": "x" * 100_000 for k in range(15)}  # 12 MB, more than one message to Jupyter may hold
     orders.assign(id="Big " + orders.id, **notes).to_csv(tmp_path / "big.csv", index=False)
-    upload("orders", tmp_path / "big.csv")
+    upload(page, "orders", tmp_path / "big.csv")
     expect(summary).to_contain_text("Big Drip stand")
     (tmp_path / "huge.csv").write_bytes(bytes(50_000_001))
-    upload("orders", tmp_path / "huge.csv")
+    upload(page, "orders", tmp_path / "huge.csv")
     expect(alert).to_contain_text("huge.csv is over the limit of 50 MB")
     expect(summary).to_have_count(0)

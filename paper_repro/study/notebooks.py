@@ -33,8 +33,15 @@ from .runs import code_hash
 
 JOBS = {
     "reproduce": (
-        *("01-instance", "01b-algorithm", "02-runs", "03-tables"),
-        *("04-comparison", "04b-readings", "05-audit", "06-last-delivery"),
+        "01-instance",
+        "01b-algorithm",
+        "02-runs",
+        "03-tables",
+        "04-comparison",
+        "04b-readings",
+        "05-audit",
+        "06-last-delivery",
+        "00-start",  # it draws the runs of 02
     ),
     "study": ("07-improvements", "07a-ideas", "07b-control", "08-replanning"),
 }
