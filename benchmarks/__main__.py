@@ -23,6 +23,7 @@ PARTS = {
     "startup": "startup",
     "zdt": "control",
     "minimise": "own_problem",
+    "playground": "redrawing",
 }
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 
