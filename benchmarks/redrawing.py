@@ -12,16 +12,21 @@ from .harness import CORES, duration, judge, pin, show, side_by_side
 
 ROUNDS = 11
 TARGET = 0.5  # seconds
-REDRAWN = "before => document.querySelector('.stage .curves').innerHTML !== before"
+CURVE = "document.querySelector('.stage .curves polyline').getAttribute('points')"
 
 
 def until_redrawn(page: Page, change: Callable[[int], None]) -> Callable[[int], None]:
     def work(round_: int) -> None:
-        before = page.locator(".stage .curves").inner_html()
+        before = page.evaluate(CURVE)
         change(round_)
-        page.wait_for_function(REDRAWN, arg=before)
+        page.wait_for_function(f"before => {CURVE} !== before", arg=before)
 
     return work
+
+
+def run_many_seeds(page: Page) -> None:
+    page.get_by_role("button", name="Run many seeds").click()
+    page.wait_for_function("document.querySelector('.stage .seed')")
 
 
 def playground() -> None:
@@ -35,9 +40,9 @@ def playground() -> None:
             "The seed": lambda k: type_in(page, "Seed", str(k + 1)),
             "A switch": lambda k: page.locator(".playground-left").get_by_label("Exchange").click(),
             "α, which needs a new exact front": lambda k: type_in(page, "α, km/h", str(21 + k)),
-            "Run many seeds": lambda k: page.get_by_role("button", name="Run many seeds").click(),
         }
-        seconds, _ = side_by_side({name: until_redrawn(page, change) for name, change in changes.items()}, ROUNDS)
+        rivals = {name: until_redrawn(page, change) for name, change in changes.items()}
+        seconds, _ = side_by_side(rivals | {"Run many seeds": lambda k: run_many_seeds(page)}, ROUNDS)
     pin(1)
     rows = [{"Change": name, "Median": duration(s.median()), "Worst": duration(s.max())} for name, s in seconds.items()]
     show(f"From a control to the new picture, on the paper's instance, {ROUNDS} times each", rows)

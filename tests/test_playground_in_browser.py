@@ -91,7 +91,7 @@ def test_the_animation_shows_a_run_and_then_the_exchange(page, lab, tmp_path):
 
     def film(hold):
         top, bottom = page.locator(".playground").bounding_box(), page.locator(".stage .curves").bounding_box()
-        clip = top | {"height": bottom["y"] + bottom["height"] + 44 - top["y"]}
+        clip = top | {"height": bottom["y"] + bottom["height"] + 39 - top["y"]}
         frames.append(Image.open(io.BytesIO(page.screenshot(clip=clip))).convert("RGB"))
         milliseconds.append(hold)
 

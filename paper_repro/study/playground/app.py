@@ -91,10 +91,11 @@ class Playground:
         race, seed = Race(self._instance, self.controls.setup), self.controls.seed.box.value
         tracks = {side: race.track(side, seed) for side in SIDES}
 
-        if race != self.race:  # another seed is one of the same spread
-            self.stage.spread = {}
+        with self.stage.hold_sync():  # one message, and so one new picture
+            if race != self.race:  # another seed is one of the same spread
+                self.stage.spread = {}
+            self.stage.show(race, tracks)
         self.race, self.seed = race, seed
-        self.stage.show(race, tracks)
         self.notes.value = "".join(f"<p>{escape(note)}</p>" for note in race.instance.notes)
         self.map.value = PICK_A_POINT
         self._list_code()
