@@ -2,8 +2,6 @@
 
 import inspect
 import io
-import json
-import shutil
 
 import numpy as np
 import pandas as pd
@@ -20,6 +18,7 @@ from paper_repro.study.runs import Run, executor, run_all
 from paper_repro.study.scores import Scorer
 
 from .oracles import ROOT, assert_real_plans, assert_same_points, expected_front, python
+from .released import assert_notebook_gives_its_output
 
 STORED = ROOT / "tests" / "release_1"
 TODAY, LATER = ([STORED / f"lists/{kind}{when}.csv" for kind in ("printers", "orders")] for when in ("", "-later"))
@@ -215,15 +214,7 @@ def test_its_results_give_the_same_table_5():
 
 @pytest.mark.parametrize("path", sorted((STORED / "notebooks").iterdir()), ids=lambda path: path.stem)
 def test_its_notebooks_run_on_its_results(path, tmp_path):
-    shutil.copytree(STORED / "data", tmp_path / "data")
-    small = {"out": tmp_path, "seeds": 2, "generations": 5, "sizes": [12], "streams": 2, "store": tmp_path}
-    names = {"display": repr}
-    for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
-        if cell["cell_type"] == "code":
-            exec("".join(cell["source"]), names)
-            names |= small if cell["metadata"].get("tags") else {}
-    written = {"02-runs": "data/results/fronts.csv", "03-tables": "figures/table6.md"}.get(path.stem, "figures/*.png")
-    assert list(tmp_path.glob(written)) or names["explorer"].report
+    assert_notebook_gives_its_output(path, tmp_path)
 
 
 def test_modules_are_attributes_and_drawing_functions_take_keywords():

@@ -1,0 +1,104 @@
+"""What the second release offered keeps working, and what it stored still opens."""
+
+import inspect
+import json
+from importlib import import_module
+from operator import attrgetter
+
+import pandas as pd
+import pytest
+
+import paper_repro as pr
+from paper_repro import cli
+from paper_repro.study import regenerate
+from paper_repro.study.experiment import Experiment
+
+from .oracles import ROOT
+from .released import assert_notebook_gives_its_output
+
+STORED = ROOT / "tests" / "release_2"
+NAMES, FLAGS = (json.loads((STORED / f"{name}.json").read_text()) for name in ("names", "flags"))
+LISTS = {
+    "clock": (["printers-hours.csv", "orders-urgent.csv"], {"start": "2027-01-08 09:00"}),
+    "names": (["printers-short.csv", "requests.csv"], {"parts": STORED / "lists/parts.csv", "lot_hours": 3}),
+}
+NOW = {"clock": 27, "names": 2}
+FIGURES = ["order", "lot", "printer", "quantity", "start_h", "finish_h", "delivered_h", "cost"]
+
+pytestmark = pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")
+
+
+def read(case, **options):
+    files, own = LISTS[case]
+    return pr.read_problem(*(STORED / "lists" / name for name in files), **own, **options)
+
+
+def assert_same_jobs(jobs, expected):
+    both = (table[FIGURES].sort_values(["order", "lot"], ignore_index=True) for table in (jobs, expected))
+    pd.testing.assert_frame_equal(*both, check_dtype=False)
+
+
+@pytest.mark.parametrize("module", NAMES)
+def test_a_module_keeps_its_names_and_their_arguments(module):
+    found = import_module(f"paper_repro.{module}")
+    for name, *arguments in map(str.split, NAMES[module]):
+        value = attrgetter(name)(found)
+        if arguments:
+            parameters = inspect.signature(getattr(value, "py_func", value)).parameters.values()
+            assert set(arguments) <= {each.name for each in parameters}, name
+            placed = [each.name for each in parameters if each.kind is each.POSITIONAL_OR_KEYWORD][: len(arguments)]
+            assert placed == arguments[: len(placed)], name
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_a_command_keeps_its_flags(command):
+    today = {flag for option in cli.main.commands[command].params for flag in option.opts}
+    assert set(FLAGS[command].split()) <= today
+
+
+def test_a_seed_gives_the_same_front(paper):
+    for run in pd.read_csv(STORED / "seeds.csv").to_dict("records"):
+        expected = [run.pop(name) for name in ("points", "cost", "time_h")]
+        front = pr.solve(paper, generations=40, **run)
+        assert [len(front), *front.points.mean(axis=0)] == pytest.approx(expected, abs=1e-5), run
+
+
+def test_the_models_tables_and_a_problem_from_the_readers_tables():
+    from paper_repro import model
+    from paper_repro.lists.reading import read_tables
+
+    printers, orders = (pr.instances.paper_table(name) for name in ("printers", "orders"))
+    eligible = model.misfits(printers, orders) == 0
+    pairs = model.price(printers, orders, eligible, model.Reading())
+    assert list(pairs.cost) == list(pr.load_paper(oversize="skip").pairs.cost)
+    files, options = LISTS["clock"]
+    problem = pr.Problem.from_tables(
+        *read_tables(*(STORED / "lists" / name for name in files), **options), model.Reading()
+    )
+    assert problem.start == read("clock").start and problem.calendar and "out of order" in problem.notes["Left out"]
+
+
+@pytest.mark.parametrize("case", LISTS)
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx", "later.csv", "later.xlsx"])
+def test_its_plans_open_whole(case, name):
+    problem = read(case, previous=STORED / case / name, now=1000)
+    assert problem.n_orders == 0
+    assert_same_jobs(pr.solve(problem).pick().jobs, pd.read_csv((STORED / case / name).with_suffix(".csv")))
+
+
+@pytest.mark.parametrize("case", LISTS)
+def test_the_marks_in_its_workbook_keep_the_same_jobs(case):
+    later = pd.read_csv(STORED / case / "later.csv")
+    kept = read(case, previous=STORED / case / "marked.xlsx", now=NOW[case]).earlier.kept
+    assert_same_jobs(kept, later[(later.start_h < NOW[case]) | (later.status == "done")])
+
+
+def test_its_results_open_under_their_own_reading():
+    experiment = Experiment.load(STORED)
+    assert "one gene" in experiment.note and "by distance alone" in experiment.note
+    pd.testing.assert_frame_equal(regenerate.table5(experiment), pd.read_csv(STORED / "table5.csv"))
+
+
+@pytest.mark.parametrize("path", sorted((STORED / "notebooks").iterdir()), ids=lambda path: path.stem)
+def test_its_notebooks_run_on_its_results(path, tmp_path):
+    assert_notebook_gives_its_output(path, tmp_path)
