@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from paper_repro import Problem
-from paper_repro.core.pairs import Array
+from paper_repro.solvers.pairs import Array
 
 
 def staircase(points: Array) -> Array:

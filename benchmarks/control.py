@@ -12,7 +12,7 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
-from paper_repro.core.pairs import Array
+from paper_repro.solvers.pairs import Array
 from paper_repro.study import zdt as ours
 from paper_repro.study.tables import save_csv
 

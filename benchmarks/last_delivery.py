@@ -3,7 +3,7 @@
 import numpy as np
 
 import paper_repro as pr
-from paper_repro.core.pairs import Array
+from paper_repro.solvers.pairs import Array
 from paper_repro.study.scores import Scorer
 
 from .baselines import epsilon_constraint, epsilon_grid, staircase

@@ -8,7 +8,7 @@ import numpy as np
 import pygmo
 
 import paper_repro as pr
-from paper_repro.core.pairs import Array
+from paper_repro.solvers.pairs import Array
 
 from .harness import duration, judge, show, side_by_side
 

@@ -19,8 +19,8 @@ from pymoo.optimize import minimize
 from pymoo.termination.max_time import TimeBasedTermination
 
 from paper_repro import Problem
-from paper_repro.core.pairs import Array
 from paper_repro.solvers.coding import Genes
+from paper_repro.solvers.pairs import Array
 
 from .baselines import staircase
 

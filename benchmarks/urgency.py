@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import paper_repro as pr
-from paper_repro.core.pairs import Array
+from paper_repro.solvers.pairs import Array
 
 from .harness import duration, in_new_process, judge, show, timed
 from .total_time import solve

@@ -5,7 +5,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from . import moved
+from ._compat import moved
 from .errors import InputError, InputWarning, MisfitWarning, NoPlanError, TooLargeError
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class _Package(ModuleType):
             for home, names in _HOMES.items():
                 vars(self).update({each: getattr(import_module(f".{home}", __name__), each) for each in names})
             return super().__getattribute__(name)
-        return moved.submodules(__name__)(name)
+        return moved.find(__name__, name)
 
     def __setattr__(self, name: str, value: Any) -> None:
         hides_a_function = name in __all__ and isinstance(value, ModuleType)  # as importing solve.py would

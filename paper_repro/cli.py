@@ -29,7 +29,7 @@ from .options import (
     Reading,
     read_pairs,
 )
-from .output.files import refuse_overwrite, staged
+from .planning.output.files import refuse_overwrite, staged
 
 option = partial(click.option, show_default=True)
 switch = partial(option, type=bool, is_flag=False, flag_value=True)  # alone, or with true or false
@@ -196,10 +196,10 @@ def plan(printers: Path, orders: Path, out: Path, budget: float | None, deadline
     Without --budget or --deadline it takes the knee, beyond which more money buys little time;
     with due dates, the least late plan.
     """
-    from .core.jit import waiting
     from .front import check_limits, read_deadline
-    from .output.folder import FILES, write
-    from .output.report import Report
+    from .paper.jit import waiting
+    from .planning.output.folder import FILES, write
+    from .planning.output.report import Report
     from .planning.reader import read_problem
     from .problem import counted, natural_time
     from .solve import solve

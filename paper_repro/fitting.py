@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from . import model
-from .core.pairs import Array, Pairs
-from .model import ACCURACY, ROUNDING, SIZES, TECHNOLOGY
 from .options import Reading
+from .paper import model
+from .paper.model import ACCURACY, ROUNDING, SIZES, TECHNOLOGY
+from .solvers.pairs import Array, Pairs
 
 MATERIAL = 8  # one more bit of a misfit
 # What stands for a figure that is not given. None of these rules a pair out, or adds to its cost.

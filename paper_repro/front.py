@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .core.fronts import gap
-from .core.pairs import Array
+from .dates import read_hour, readings
 from .errors import InputError, NoPlanError, check_number
-from .lists.dates import read_hour, readings
 from .plan import OBJECTIVES, Plan
 from .problem import Problem, card, counted
 from .solvers.base import Solution
+from .solvers.fronts import gap
+from .solvers.pairs import Array
 
 if TYPE_CHECKING:
     from .charts.style import Picture

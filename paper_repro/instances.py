@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from . import model, shipped
+from . import shipped
 from .errors import check_whole
-from .model import Reading
+from .paper import model
+from .paper.model import Reading
 from .problem import Problem
 
 

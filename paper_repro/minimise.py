@@ -8,12 +8,12 @@ import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .core.pairs import Array
 from .errors import InputError, check_choice, check_number, check_whole
 from .options import ALGORITHMS
 from .solvers import genetic, objectives
 from .solvers.base import Clock
 from .solvers.coding import make_coding
+from .solvers.pairs import Array
 
 OPTIONS = (
     "population",

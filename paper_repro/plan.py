@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from . import timetable
-from .core.calendar import Calendar
-from .core.pairs import Array
 from .errors import InputError, check_choice, check_type
-from .lists.reading import Notes
-from .lists.words import DONE, FAILED, NOT_STARTED
 from .options import OBJECTIVES
+from .planning.lists.reading import Notes
+from .planning.lists.words import DONE, FAILED, NOT_STARTED
 from .problem import Problem, card, late
+from .solvers import timetable
+from .solvers.calendar import Calendar
+from .solvers.pairs import Array
 
 if TYPE_CHECKING:
     from .charts.style import Picture

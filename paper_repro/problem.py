@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from . import fitting, model
-from .core.calendar import Calendar
-from .core.pairs import Array, Pairs
+from . import dates, fitting
 from .errors import InputError
-from .lists import dates, opening
-from .lists.reading import Notes
-from .model import Reading
+from .paper import model
+from .paper.model import Reading
+from .planning.lists import opening
+from .planning.lists.reading import Notes
+from .solvers.calendar import Calendar
+from .solvers.pairs import Array, Pairs
 
 if TYPE_CHECKING:
     from .charts.style import Picture

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from .core.calendar import Calendar
-from .core.pairs import Pairs
 from .errors import InputError, TooLargeError, check_choice, check_number, check_type, check_whole
 from .front import Front
 from .options import MEANS, OBJECTIVES, PRESETS, SOLVERS
 from .problem import Earlier, Problem, late
 from .solvers import genetic, stability
 from .solvers.base import Clock, Solution
+from .solvers.calendar import Calendar
 from .solvers.delivery import search
+from .solvers.pairs import Pairs
 from .solvers.sequence import search as sequence
 from .solvers.total import hull, sums
 

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from paper_repro import nsga2
 from paper_repro.options import HEADLINE
+from paper_repro.paper import nsga2
 from paper_repro.study import audit, claims, factors, readings
 from paper_repro.study.experiment import Experiment
 from paper_repro.study.figures import reproduction

@@ -5,7 +5,7 @@ import warnings
 import pytest
 
 import paper_repro as pr
-from paper_repro.output.folder import csv_bytes, workbook
+from paper_repro.planning.output.folder import csv_bytes, workbook
 
 from .tables import upload
 from .test_lists import fastest, read

@@ -12,10 +12,10 @@ import pytest
 import xlwt
 
 import paper_repro as pr
-from paper_repro.output.folder import csv_bytes, workbook
-from paper_repro.output.page import page
-from paper_repro.output.report import Report
 from paper_repro.planning.explorer import Explorer
+from paper_repro.planning.output.folder import csv_bytes, workbook
+from paper_repro.planning.output.page import page
+from paper_repro.planning.output.report import Report
 
 from .oracles import ROOT
 from .tables import as_workbook, upload

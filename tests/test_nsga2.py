@@ -9,10 +9,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import paper_repro as pr
-from paper_repro import nsga2
-from paper_repro.core import fast
-from paper_repro.core.random import generator
 from paper_repro.options import CODINGS
+from paper_repro.paper import fast, nsga2
+from paper_repro.paper.random import generator
 from paper_repro.solvers import genetic
 from paper_repro.solvers.coding import Genes, make_coding
 from paper_repro.solvers.genetic import Settings

@@ -14,8 +14,8 @@ import pytest
 from numba.core.dispatcher import Dispatcher
 
 import paper_repro as pr
-from paper_repro.core import jit
-from paper_repro.core.fast import lg
+from paper_repro.paper import jit
+from paper_repro.paper.fast import lg
 
 from .oracles import ROOT, python
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from paper_repro.lists.opening import spells
+from paper_repro.planning.lists.opening import spells
 
 from .test_lists import read
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import paper_repro as pr
-from paper_repro import nsga2
+from paper_repro.paper import nsga2
 from paper_repro.study.runs import Run
 from paper_repro.study.scores import Scorer
 

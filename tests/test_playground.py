@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 
 import paper_repro as pr
-from paper_repro import nsga2
-from paper_repro.core.fronts import nondominated
-from paper_repro.core.random import generator
+from paper_repro.paper import nsga2
+from paper_repro.paper.random import generator
+from paper_repro.solvers.fronts import nondominated
 from paper_repro.solvers.genetic import Settings
 from paper_repro.study.playground import Playground
 from paper_repro.study.playground.controls import GENERATED, OWN, PAPER

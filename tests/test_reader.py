@@ -15,7 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import paper_repro as pr
-from paper_repro.lists import cells, sheets, workbooks
+from paper_repro.planning.lists import cells, sheets, workbooks
 
 from .tables import ORDERS, PRINTERS, as_text, as_workbook, orders_with, rows_of, upload
 

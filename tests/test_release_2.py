@@ -64,8 +64,9 @@ def test_a_seed_gives_the_same_front(paper):
 
 
 def test_the_models_tables_and_a_problem_from_the_readers_tables():
-    from paper_repro import model
     from paper_repro.lists.reading import read_tables
+
+    from paper_repro import model
 
     printers, orders = (pr.instances.paper_table(name) for name in ("printers", "orders"))
     eligible = model.misfits(printers, orders) == 0

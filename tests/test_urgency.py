@@ -12,10 +12,10 @@ import pytest
 from hypothesis import given, settings
 
 import paper_repro as pr
-from paper_repro.core.calendar import Calendar
-from paper_repro.output.folder import csv_bytes, workbook
-from paper_repro.output.report import Report
 from paper_repro.planning.explorer import Explorer
+from paper_repro.planning.output.folder import csv_bytes, workbook
+from paper_repro.planning.output.report import Report
+from paper_repro.solvers.calendar import Calendar
 
 from .oracles import assert_bound_holds, assert_same_points, seeds, small_problem
 from .tables import EXAMPLES, upload

@@ -10,8 +10,8 @@ import pandas as pd
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.dates import AutoDateLocator, DateFormatter, date2num
 
-from ..core.pairs import Array
-from ..model import position_columns
+from ..paper.model import position_columns
+from ..solvers.pairs import Array
 from .style import BLUE, GREY, INK, MARKERS, ORANGE, PALETTE, RED, SKY, THOUSANDS, Picture, canvas, styled
 
 MOST_LABELS = 60  # places on a map; more would overlap

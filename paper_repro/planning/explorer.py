@@ -13,15 +13,15 @@ import pandas as pd
 from ..errors import InputError, InputWarning, in_words
 from ..front import Front
 from ..instances import paper_table
-from ..lists.earlier import Stored
-from ..lists.reading import read_tables
-from ..model import OVERSIZES, TRANSPORTS, Reading
 from ..options import ALGORITHMS, CODINGS, MUTATIONS, read_pairs
-from ..output.folder import csv_bytes, workbook
-from ..output.page import page, section
-from ..output.report import Report
+from ..paper.model import OVERSIZES, TRANSPORTS, Reading
 from ..problem import Problem, natural_time
 from ..solve import SOLVERS, solve
+from .lists.earlier import Stored
+from .lists.reading import read_tables
+from .output.folder import csv_bytes, workbook
+from .output.page import page, section
+from .output.report import Report
 from .reader import replan
 from .upload import Upload
 

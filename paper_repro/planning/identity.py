@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputWarning
-from ..lists.reading import Notes
-from ..lists.words import DONE
 from ..plan import GONE
+from .lists.reading import Notes
+from .lists.words import DONE
 
 ENDING = re.compile(r" #[0-9a-f]{4}(\.[0-9a-f]+)?(-\d+)*$")
 MOST_SAID = 10

@@ -6,14 +6,14 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+from ..dates import read_hour
 from ..errors import InputError, MisfitWarning, check_number, check_type
-from ..lists.dates import read_hour
-from ..lists.earlier import Stored
-from ..lists.reading import Notes, read_tables
-from ..lists.sheets import Source, is_source
-from ..model import Reading
+from ..paper.model import Reading
 from ..plan import INSTANT, Plan, with_marks
 from ..problem import Problem
+from .lists.earlier import Stored
+from .lists.reading import Notes, read_tables
+from .lists.sheets import Source, is_source
 from .replan import resume
 
 MOST_WARNED = 10  # orders that a warning lists with their reasons

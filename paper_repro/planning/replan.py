@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..core.calendar import next_open
 from ..errors import InputError, InputWarning
-from ..lists.reading import Notes
-from ..lists.words import DONE, FAILED, NOT_STARTED, PRINTING
 from ..plan import INSTANT, JOB_COLUMNS, KEY, Plan, with_lots
 from ..problem import Earlier, Problem, name_some, split_into_lots
+from ..solvers.calendar import next_open
 from .identity import todays_ids
+from .lists.reading import Notes
+from .lists.words import DONE, FAILED, NOT_STARTED, PRINTING
 
 
 def resume(problem: Problem, jobs: pd.DataFrame, now: float) -> Problem:

@@ -7,7 +7,7 @@ import anywidget
 import traitlets
 
 from ..errors import InputError
-from ..lists.sheets import MOST_BYTES
+from .lists.sheets import MOST_BYTES
 
 
 class Upload(anywidget.AnyWidget):

@@ -7,9 +7,9 @@ from time import perf_counter
 
 from tqdm import tqdm
 
-from ..core.fronts import SAME, nondominated
-from ..core.jit import waiting
-from ..core.pairs import Array, Pairs
+from ..paper.jit import waiting
+from .fronts import SAME, nondominated
+from .pairs import Array, Pairs
 
 __all__ = ["SAME", "Array", "Clock", "Pairs", "Solution", "nondominated"]
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import model
-from ..core.fast import list_bits
-from ..core.jit import hot_kernel
-from ..core.pairs import Array, Pairs
-from ..core.queues import Queues, fill, longest_trip_first
-from ..nsga2 import Coding
+from ..paper import model
+from ..paper.fast import list_bits
+from ..paper.jit import hot_kernel
+from ..paper.nsga2 import Coding
+from .pairs import Array, Pairs
+from .queues import Queues, fill, longest_trip_first
 
 
 def make_coding(

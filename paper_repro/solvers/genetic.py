@@ -7,16 +7,16 @@ from typing import Any
 import numba
 import numpy as np
 
-from .. import model, nsga2
-from ..core.fronts import keep_fronts, nondominated
-from ..core.pairs import Array, Pairs
-from ..core.random import generator
 from ..errors import InputError
-from ..nsga2 import Coding, Population, Rules
 from ..options import ALGORITHMS, GeneticOptions
+from ..paper import model, nsga2
+from ..paper.nsga2 import Coding, Population, Rules
+from ..paper.random import generator
 from . import operators
 from .base import Clock, Solution
 from .coding import Genes, make_coding
+from .fronts import keep_fronts, nondominated
+from .pairs import Array, Pairs
 
 CROSSOVERS = {"sbx": nsga2.SBX, "ndx": nsga2.NDX}
 MUTATIONS = {"redraw": nsga2.REDRAW, "one-gene": nsga2.ONE_GENE, "polynomial": nsga2.POLYNOMIAL}

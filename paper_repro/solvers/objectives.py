@@ -16,9 +16,9 @@ import numpy as np
 from numba.extending import is_jitted
 from numpy.typing import ArrayLike
 
-from ..core.jit import kernel, waiting
-from ..core.pairs import Array
 from ..errors import InputError
+from ..paper.jit import kernel, waiting
+from .pairs import Array
 
 # The loop takes finite scores only. An infeasible row gets this for both, and so ranks behind every feasible one.
 INFEASIBLE = 1e299

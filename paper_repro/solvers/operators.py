@@ -11,9 +11,9 @@ import numpy as np
 from numba import _helperlib, types
 from numba.core.serialize import dumps
 
-from ..core.jit import kernel, waiting
-from ..core.pairs import Array
 from ..errors import InputError
+from ..paper.jit import kernel, waiting
+from .pairs import Array
 
 GENES, LIMITS, RNG = types.float64[::1], types.Array(types.float64, 1, "C", readonly=True), types.npy_rng
 SIGNATURES = {"crossover": types.void(GENES, GENES, RNG), "mutation": types.void(GENES, LIMITS, LIMITS, RNG)}

@@ -12,11 +12,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.fronts import SAME
-from ..core.pairs import Array, Pairs
-from ..core.queues import NONE, last_arrival, longest_trip_first
 from ..errors import TooLargeError
 from .base import Solution
+from .fronts import SAME
+from .pairs import Array, Pairs
+from .queues import NONE, last_arrival, longest_trip_first
 
 MOST_EFFORT = 50_000  # changes tried in tidying one plan, weighted by queue length: a few seconds
 MOST_PROVEN = 200  # jobs: an exact last-delivery front of more comes from equal lots, which the charge would tell apart

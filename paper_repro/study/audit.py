@@ -6,13 +6,13 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from .. import model
-from ..core.pairs import Array
 from ..front import Front
 from ..instances import load_paper, paper_table
-from ..model import Reading
+from ..paper import model
+from ..paper.model import Reading
 from ..problem import Problem
 from ..solve import solve
+from ..solvers.pairs import Array
 from .claims import CLAIMS as CLAIMS
 from .claims import VERDICTS as VERDICTS
 from .claims import count_plans as count_plans

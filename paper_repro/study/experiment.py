@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from .. import shipped
-from ..core.fronts import nondominated
-from ..core.pairs import Array
 from ..errors import check_whole
 from ..front import Front
 from ..instances import load_paper
 from ..problem import Problem
 from ..solve import solve
+from ..solvers.fronts import nondominated
 from ..solvers.genetic import Settings
+from ..solvers.pairs import Array
 from . import captions
 from .algorithms import IMPROVED, LABELS, WITH, WITHOUT
 from .runs import Run, executor, run_all

@@ -27,7 +27,7 @@ from nbformat import NotebookNode
 
 from .. import shipped
 from ..errors import OUT_OF_MEMORY, InputError
-from ..output.files import staged
+from ..planning.output.files import staged
 from . import stored
 from .runs import code_hash
 

@@ -17,12 +17,12 @@ import numpy as np
 from tqdm import tqdm
 
 from .. import shipped
-from ..core.cores import cores
-from ..core.pairs import Array
 from ..errors import InputError, check_whole
 from ..problem import Problem
 from ..solve import solve
+from ..solvers.cores import cores
 from ..solvers.operators import fingerprint
+from ..solvers.pairs import Array
 
 
 @cache

@@ -6,7 +6,7 @@ Both objectives are scaled so that the exact front runs from 0 to 1. The referen
 import moocore
 import numpy as np
 
-from ..core.pairs import Array
+from ..solvers.pairs import Array
 
 REFERENCE = 1.1
 

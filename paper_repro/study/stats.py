@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from ..core.pairs import Array
+from ..solvers.pairs import Array
 
 LEVEL = 0.05
 TOO_FEW = "too few to test"

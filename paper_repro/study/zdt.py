@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from .. import shipped
-from ..core.fronts import nondominated
-from ..core.jit import kernel
-from ..core.pairs import Array
+from ..paper.jit import kernel
 from ..solvers.coding import make_coding
+from ..solvers.fronts import nondominated
 from ..solvers.genetic import Settings, optimise
+from ..solvers.pairs import Array
 from .readings import PARTS, Variant, options
 from .runs import executor
 

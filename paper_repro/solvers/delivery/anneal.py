@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from ...core.archive import Archive, admit, beaten
-from ...core.jit import hot_kernel, inlined_kernel, kernel
-from ...core.pairs import Array, Pairs
-from ...core.queues import NONE, Queues, arrival_if, exchange, fill
-from ...core.random import below, two_random
+from ...paper.jit import hot_kernel, inlined_kernel, kernel
+from ...paper.random import below, two_random
+from ..archive import Archive, admit, beaten
+from ..pairs import Array, Pairs
+from ..queues import NONE, Queues, arrival_if, exchange, fill
 
 STAGES = 100  # of one anneal: after each, it cools and reprices lateness
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.fronts import SAME
-from ...core.jit import hot_kernel, i64
-from ...core.pairs import Array, Pairs
-from ...core.queues import NONE, Queues, arrival_if, exchange
+from ...paper.jit import hot_kernel, i64
+from ..fronts import SAME
+from ..pairs import Array, Pairs
+from ..queues import NONE, Queues, arrival_if, exchange
 from .lots import Kinds
 
 PAUSED, FOUND, FINISHED = range(3)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ...core.archive import Archive, admit, beaten
-from ...core.fast import copy
-from ...core.jit import hot_kernel, i64, inlined_kernel
-from ...core.pairs import Array, Pairs
-from ...core.random import below, two_random
+from ...paper.fast import copy
+from ...paper.jit import hot_kernel, i64, inlined_kernel
+from ...paper.random import below, two_random
+from ..archive import Archive, admit, beaten
+from ..pairs import Array, Pairs
 
 STAGES = 40
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.archive import Archive
-from ...core.pairs import Array, Pairs
+from ..archive import Archive
+from ..pairs import Array, Pairs
 from . import prices
 from .lots import Kinds
 

@@ -5,7 +5,7 @@ import threading
 import highspy
 import numpy as np
 
-from ...core.pairs import Array
+from ..pairs import Array
 from .prices import Market
 
 # HiGHS has one scheduler for the whole process, and callers may solve several problems in threads of their own.

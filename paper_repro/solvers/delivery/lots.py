@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.fronts import nondominated
-from ...core.pairs import Array, Pairs
+from ..fronts import nondominated
+from ..pairs import Array, Pairs
 
 MOST_CELLS = 300_000_000  # deadlines × printers that the closed form may work through
 CELLS_A_SECOND = 20_000_000

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.jit import kernel, u64
-from ...core.pairs import Array, Pairs
+from ...paper.jit import kernel, u64
+from ..pairs import Array, Pairs
 
 
 class Market(NamedTuple):

@@ -7,12 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from ...core.cores import cores
-from ...core.fronts import SAME, gap, nondominated
-from ...core.pairs import Array, Pairs
-from ...core.random import generator
 from ...errors import InputError, TooLargeError
+from ...paper.random import generator
 from ..base import Clock, Solution
+from ..cores import cores
+from ..fronts import SAME, gap, nondominated
+from ..pairs import Array, Pairs
 from .group import SWEEPS, YOUNG, Group, Quote
 from .shapes import make_group
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core.archive import Archive
-from ...core.pairs import Array, Pairs
-from ...core.queues import NONE, Queues, longest_trip_first
+from ..archive import Archive
+from ..pairs import Array, Pairs
+from ..queues import NONE, Queues, longest_trip_first
 from . import anneal, branch, counts
 from .group import Group, Quote
 from .lots import Kinds, OneOrder

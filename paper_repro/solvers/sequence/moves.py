@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ...core.archive import Archive, admit, beaten
-from ...core.calendar import Calendar, next_open
-from ...core.jit import hot_kernel, i64, inlined_kernel, u64
-from ...core.pairs import Array, Pairs
-from ...core.queues import Queues
-from ...core.random import below, two_random
+from ...paper.jit import hot_kernel, i64, inlined_kernel, u64
+from ...paper.random import below, two_random
+from ..archive import Archive, admit, beaten
+from ..calendar import Calendar, next_open
+from ..pairs import Array, Pairs
+from ..queues import Queues
 
 HOURS, TRIP, WEIGHT, DUE = range(4)  # the columns of `Floor.jobs`
 CLOCK, SCORE, WAIT, LAST = range(4)  # and of `Floor.sums`

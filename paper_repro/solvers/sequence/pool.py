@@ -8,10 +8,10 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ...core.fast import copy
-from ...core.jit import hot_kernel, kernel
-from ...core.pairs import Array
-from ...core.random import below, two_random
+from ...paper.fast import copy
+from ...paper.jit import hot_kernel, kernel
+from ...paper.random import below, two_random
+from ..pairs import Array
 from .moves import DUE, HOURS, TRIP, WEIGHT
 
 

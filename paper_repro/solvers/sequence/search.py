@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.archive import Archive
-from ...core.calendar import Calendar, next_open
-from ...core.fronts import SAME
-from ...core.pairs import Array, Pairs
-from ...core.queues import Queues
-from ...core.random import generator
+from ...paper.random import generator
+from ..archive import Archive
 from ..base import Clock, Solution
+from ..calendar import Calendar, next_open
 from ..delivery.lots import Kinds
+from ..fronts import SAME
+from ..pairs import Array, Pairs
+from ..queues import Queues
 from . import moves, pool
 from .moves import CLOCK, DUE, HOURS, MOVE, Aim, Floor
 

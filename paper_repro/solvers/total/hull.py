@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.fronts import nondominated
-from ...core.jit import kernel
-from ...core.pairs import Array, Pairs
+from ...paper.jit import kernel
 from ..base import Solution
+from ..fronts import nondominated
+from ..pairs import Array, Pairs
 
 
 class Options(NamedTuple):

@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.fronts import SAME, nondominated
-from ...core.pairs import Array
 from ...errors import TooLargeError
 from ..base import Clock, Solution
+from ..fronts import SAME, nondominated
+from ..pairs import Array
 from .hull import Hull
 from .windows import Window, add_up, reduced_costs, staircase_height
 

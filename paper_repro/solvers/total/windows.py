@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.jit import hot_kernel, kernel
-from ...core.pairs import Array
+from ...paper.jit import hot_kernel, kernel
+from ..pairs import Array
 from .hull import Hull, Options
 
 MARGIN = 1 + 1e-11  # covers rounding in a window's limits

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from IPython.display import Code
 
-from ... import nsga2
 from ...charts.style import BLUE, GREEN, INK, ORANGE, THOUSANDS, Picture, canvas, styled
-from ...core.pairs import Array
-from ...core.random import generator
+from ...paper import nsga2
+from ...paper.random import generator
 from ...solvers.genetic import CROWDINGS, Settings
+from ...solvers.pairs import Array
 
 
 def source(*functions: Any) -> Code:

@@ -7,7 +7,7 @@ import seaborn as sns
 from matplotlib.lines import Line2D
 
 from ...charts.style import BLUE, GREY, INK, PALETTE, PURPLE, RED, SKY, Picture, canvas, styled
-from ...core.pairs import Array
+from ...solvers.pairs import Array
 from ..algorithms import IMPROVED, LABELS, WITH, WITHOUT
 from ..factorial import CONDITION, EQ9, NDX, NDX13, SBX, SBX13, SHOWN_AS, Study
 from ..stats import TOO_FEW

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.pairs import Array
 from ...errors import check_whole
 from ...plan import Plan
 from ...solvers import genetic
+from ...solvers.pairs import Array
 from ..runs import executor
 from ..scores import Scorer
 from ..stats import LEVEL, paired

@@ -8,7 +8,7 @@ import numpy as np
 import traitlets
 
 from ...charts.style import BLUE, ORANGE
-from ...core.pairs import Array
+from ...solvers.pairs import Array
 from ..scores import REFERENCE, Scorer
 from .race import Race, Spread, Track
 from .setup import SIDES

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .core.jit import hot_kernel, inlined_kernel, kernel, u64
-from .core.pairs import Array, Pairs
-from .options import OVERSIZES as OVERSIZES
-from .options import TRANSPORTS as TRANSPORTS
-from .options import Reading
+from ..options import OVERSIZES as OVERSIZES
+from ..options import TRANSPORTS as TRANSPORTS
+from ..options import Reading
+from ..solvers.pairs import Array, Pairs
+from .jit import hot_kernel, inlined_kernel, kernel, u64
 
 SIZES = ("length_m", "width_m", "height_m")
 SIZE, TECHNOLOGY, ACCURACY = 1, 2, 4  # the bits of a misfit

@@ -8,7 +8,7 @@ from typing import Any
 
 from dateutil import parser
 
-from ..errors import InputError
+from .errors import InputError
 
 HOUR = timedelta(hours=1)
 

@@ -33,7 +33,7 @@ def _source_hash() -> str:
     digest = hashlib.sha256()
     for path in sorted(PACKAGE.rglob("*.py")):
         text = path.read_bytes()
-        if path.relative_to(PACKAGE).parts[0] in ("core", "solvers") or b"kernel\ndef " in text.replace(b"\r", b""):
+        if path.relative_to(PACKAGE).parts[0] in ("paper", "solvers") or b"kernel\ndef " in text.replace(b"\r", b""):
             digest.update(text)
     return digest.hexdigest()
 

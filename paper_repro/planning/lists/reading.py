@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, InputWarning, check_number, check_type
+from ...dates import read_start
+from ...errors import InputError, InputWarning, check_number, check_type
 from . import needs, rows
 from .columns import MOST_PIECES, MOST_PRINTERS, ORDERS, PARTS, PRINTERS, Layout, Match
-from .dates import read_start
 from .header import named
 from .sheets import Sheet, Source, find_sheet
 from .table import Table

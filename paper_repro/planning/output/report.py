@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import fitting
-from ..front import MOST_SHOWN, Front, as_limit
+from ... import fitting
+from ...front import MOST_SHOWN, Front, as_limit
+from ...options import MEANS
+from ...plan import OBJECTIVES, Plan, with_marks
+from ...problem import Earlier, counted, name_some
 from ..lists.columns import JOBS
 from ..lists.reading import Notes
-from ..options import MEANS
-from ..plan import OBJECTIVES, Plan, with_marks
-from ..problem import Earlier, counted, name_some
 from . import advice
 
 

@@ -7,7 +7,8 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
-from . import cells, dates, opening
+from ... import dates
+from . import cells, opening
 from .cells import is_blank
 from .columns import HOURS, METRES, ONE, SIDES, Column, Layout, Match, squeeze
 from .sheets import Sheet

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .. import fitting
-from ..front import Front
-from ..problem import Problem, name_some
+from ... import fitting
+from ...front import Front
+from ...problem import Problem, name_some
 
 
 def unused_printers(problem: Problem) -> dict[str, str]:

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from .core.calendar import WEEK, Calendar, next_open
-from .core.jit import hot_kernel, i64
-from .core.pairs import Array, Pairs
+from ..paper.jit import hot_kernel, i64
+from .calendar import WEEK, Calendar, next_open
+from .pairs import Array, Pairs
 
 
 def times(pairs: Pairs, chosen: Array, sequence: Array, calendar: Calendar | None) -> Array:

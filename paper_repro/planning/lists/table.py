@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..errors import InputWarning
-from . import cells, dates, words
+from ... import dates
+from ...errors import InputWarning
+from . import cells, words
 from .cells import Number, is_blank
 from .columns import HOURS, ONE, Column, Layout, Match
 from .header import Found, Header, measure

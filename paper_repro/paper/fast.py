@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from ..solvers.pairs import Array
 from .jit import hot_kernel, inlined_kernel, u64
-from .pairs import Array
 
 
 @inlined_kernel

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from .core.fast import clip, copy, find_differing, lg, move_to_top, place_of_least, power, row_and_column
-from .core.fronts import sort_into_fronts
-from .core.jit import hot_kernel, inlined_kernel, kernel
-from .core.pairs import Array
-from .core.random import below, next_hit, two_below, two_random
+from ..solvers.fronts import sort_into_fronts
+from ..solvers.pairs import Array
+from .fast import clip, copy, find_differing, lg, move_to_top, place_of_least, power, row_and_column
+from .jit import hot_kernel, inlined_kernel, kernel
+from .random import below, next_hit, two_below, two_random
 
 OWN, SBX, NDX, REDRAW, ONE_GENE, POLYNOMIAL = range(6)  # operators; OWN is the reader's
 ONE_SHOT, RECOMPUTED, DYNAMIC, ONE_SHOT_EQ13 = range(4)  # kinds of crowding

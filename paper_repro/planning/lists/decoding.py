@@ -5,7 +5,7 @@ import re
 import warnings
 from contextlib import suppress
 
-from ..errors import InputError, InputWarning
+from ...errors import InputError, InputWarning
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -1,9 +1,9 @@
 """The methods that draw, as functions."""
 
-from .charts.style import Picture
-from .front import Front
-from .plan import Plan
-from .problem import Problem
+from ..charts.style import Picture
+from ..front import Front
+from ..plan import Plan
+from ..problem import Problem
 
 
 def front_chart(front: Front, plan: Plan | None = None) -> Picture:

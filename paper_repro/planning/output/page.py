@@ -6,8 +6,8 @@ from importlib.resources import files
 import jinja2
 import pandas as pd
 
-from ..fitting import has_positions
-from ..problem import DATE
+from ...fitting import has_positions
+from ...problem import DATE
 from .report import Report
 
 MOST_ROWS = 2000  # of a table on the page

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ...dates import read_start
+from ...errors import InputError
 from . import cells, words
 from .columns import JOBS
-from .dates import read_start
 from .rows import refuse_repeats
 from .sheets import Source, find_sheet
 from .table import Table

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .jit import hot_kernel, kernel, u64
+from ..paper.jit import hot_kernel, kernel, u64
 from .pairs import Array
 
 SAME = 2.0**-44  # sums this close, relative to their size, differ only by rounding

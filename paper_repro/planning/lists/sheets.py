@@ -12,7 +12,7 @@ from typing import IO, Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
-from ..errors import InputError, InputWarning
+from ...errors import InputError, InputWarning
 from .cells import is_blank
 from .decoding import decode
 from .workbooks import MOST_ROWS, Page, open_workbook, too_many_rows

@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element, iterparse
 
 import pandas as pd
 
-from ..errors import InputError
+from ...errors import InputError
 from .cells import Unread, is_blank
 
 MOST_UNZIPPED = 300_000_000

@@ -8,8 +8,8 @@ from itertools import filterfalse
 import numpy as np
 import pandas as pd
 
-from ..errors import InputWarning
-from ..model import EARTH_RADIUS_KM
+from ...errors import InputWarning
+from ...paper.model import EARTH_RADIUS_KM
 from . import cells, opening
 from .columns import MOST_PRINTERS, POSITIONS, SIDES
 from .table import Table

@@ -1,1 +1,0 @@
-"""What the kernels share, and what is only there for speed. Everything here takes plain arrays."""
