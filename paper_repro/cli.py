@@ -197,12 +197,12 @@ def plan(printers: Path, orders: Path, out: Path, budget: float | None, deadline
     with due dates, the least late plan.
     """
     from .front import check_limits, read_deadline
-    from .paper.jit import waiting
     from .planning.output.folder import FILES, write
     from .planning.output.report import Report
     from .planning.reader import read_problem
     from .problem import counted, natural_time
     from .solve import solve
+    from .solvers.jit import waiting
 
     waiting.announce = True
     inputs = [path for path in (printers, orders, options["previous"], options["parts"]) if path]

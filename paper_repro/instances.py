@@ -5,8 +5,9 @@ import pandas as pd
 
 from . import shipped
 from .errors import check_whole
+from .fitting import misfits
+from .options import Reading
 from .paper import model
-from .paper.model import Reading
 from .problem import Problem
 
 
@@ -59,7 +60,7 @@ def generate(
     machines, parts = paper_table("printers"), paper_table("orders")
     printers = scatter(machines, np.arange(n_printers) % len(machines), ["x_km", "y_km"])
     printers[["cost_per_g", "speed_g_per_h"]] *= rng.uniform(0.9, 1.1, (n_printers, 2))
-    fitting = np.flatnonzero((model.misfits(printers, parts) == 0).any(axis=1))
+    fitting = np.flatnonzero((misfits(printers, parts) == 0).any(axis=1))
     orders = scatter(parts, rng.choice(fitting, n_orders), ["x_km", "y_km", "weight_g"])
     orders[list(model.SIZES)] *= rng.uniform(0.8, 1.0, (n_orders, 3))
     return Problem.from_tables(printers, orders, Reading(transport=transport, alpha=alpha, beta=beta))

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from .errors import InputError, check_choice, check_number, check_whole
 from .options import ALGORITHMS
+from .paper.coding import make_coding
 from .solvers import genetic, objectives
 from .solvers.base import Clock
-from .solvers.coding import make_coding
 from .solvers.pairs import Array
 
 OPTIONS = (

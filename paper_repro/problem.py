@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from . import dates, fitting
 from .errors import InputError
+from .options import Reading
 from .paper import model
-from .paper.model import Reading
 from .planning.lists import opening
 from .planning.lists.reading import Notes
 from .solvers.calendar import Calendar

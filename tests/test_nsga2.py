@@ -11,9 +11,10 @@ from scipy import stats
 import paper_repro as pr
 from paper_repro.options import CODINGS
 from paper_repro.paper import fast, nsga2
-from paper_repro.paper.random import generator
+from paper_repro.paper.coding import make_coding
+from paper_repro.paper.fast import generator
 from paper_repro.solvers import genetic
-from paper_repro.solvers.coding import Genes, make_coding
+from paper_repro.solvers.coding import Genes
 from paper_repro.solvers.genetic import Settings
 from paper_repro.study.scores import Scorer
 
@@ -208,8 +209,7 @@ def test_the_quick_forms_are_what_they_stand_for(seed, n):
     assert list(found[: fast.find_differing(first, second, found)]) == list(np.flatnonzero(first != second))
     values = np.append(rng.choice([np.nan, np.inf, 0.0, 0.3, 0.30001, 7], n % 9), 8)
     assert fast.place_of_least(values) == np.nanargmin(values)
-    assert (fast.lg(n / 7), fast.power(n / 7, 0.3)) == pytest.approx((math.log10(n / 7), (n / 7) ** 0.3))
-    assert fast.row_and_column(n, np.empty((99, 7))) == divmod(n, 7)
+    assert fast.power(n / 7, 0.3) == pytest.approx((n / 7) ** 0.3)
 
 
 @numba.njit

@@ -14,8 +14,8 @@ import pytest
 from numba.core.dispatcher import Dispatcher
 
 import paper_repro as pr
-from paper_repro.paper import jit
-from paper_repro.paper.fast import lg
+from paper_repro.paper.nsga2 import crowding_distance
+from paper_repro.solvers import jit
 
 from .oracles import ROOT, python
 
@@ -36,19 +36,20 @@ def test_no_kernel_is_parallel_or_has_an_inner_function():
     found = list(kernels())
     assert len(found) > 30
     for kernel in found:
-        assert kernel.targetoptions["nogil"] and not kernel.targetoptions.get("parallel")
+        assert kernel.targetoptions["nogil"] or kernel.__name__ == "_through_interpreter"
+        assert not kernel.targetoptions.get("parallel")
         assert not any(map(inspect.iscode, kernel.py_func.__code__.co_consts)), f"{kernel} has an inner function"
 
 
 def test_an_edited_callee_or_constant_in_another_file_takes_effect(tmp_path):
     package = shutil.copytree(ROOT / "paper_repro", tmp_path / "paper_repro", ignore=lambda *_: ["__pycache__"])
-    head = "from .core.jit import kernel\nfrom .core.constant import STEP\n"
+    head = "from .solvers.jit import kernel\nfrom .solvers.constant import STEP\n"
     (package / "caller.py").write_text(f"{head}from .callee import g\n@kernel\ndef f(): return g() + STEP")
     code = "from paper_repro.caller import f; print(f(), len(f.stats.cache_hits))"
     for callee, step, expected in ((10, 1, "11 0"), (10, 1, "11 1"), (20, 1, "21 0"), (20, 2, "22 0")):
         for name, text in {
             "callee": f"{head}@kernel\ndef g(): return {callee}",
-            "core/constant": f"STEP = {step}",
+            "solvers/constant": f"STEP = {step}",
         }.items():
             if not (path := package / f"{name}.py").exists() or path.read_text() != text:
                 path.write_text(text)
@@ -64,6 +65,25 @@ def test_numba_stays_as_it_was_for_the_users_own_code(tmp_path):
     assert (alone[0], beside[0]) == ("0", "1") and alone[1:] == beside[1:]
 
 
+@pytest.mark.parametrize(
+    "removal",
+    [
+        "import numba.core.caching as private; del private.FunctionCache",
+        "import numba._helperlib as private; del private.rnd_get_state",
+    ],
+)
+def test_a_numba_without_one_of_its_private_parts_still_compiles(removal):
+    code = f"""
+import numba, paper_repro as pr
+numba.njit(lambda: 0)()  # numba itself has loaded what it needs
+{removal}
+from paper_repro.solvers import operators
+with operators.running([print], 0):
+    print(len(pr.solve(pr.load_paper(), "bounded")))
+"""
+    assert python("-c", code).stdout.split() == [str(len(pr.solve(pr.load_paper(), "bounded")))]
+
+
 def test_a_second_process_compiles_nothing():
     assert python("-c", SOLVE_ALL).returncode == 0
     log = python("-c", SOLVE_ALL, env=os.environ | {"NUMBA_DEBUG_CACHE": "1"}).stdout
@@ -74,18 +94,21 @@ def test_a_second_process_compiles_nothing():
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 def test_a_damaged_cache_file_is_compiled_again_and_mended(tmp_path, monkeypatch, suffix, kept):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-    assert jit.kernel(lg.py_func)(1.0) == 0
+    assert jit.kernel(crowding_distance.py_func)(1.0, -1.0) == 0
     (path,) = tmp_path.rglob(f"*.{suffix}")
     os.truncate(path, int(kept * path.stat().st_size))
-    again, mended = jit.kernel(lg.py_func), jit.kernel(lg.py_func)
-    assert again(1.0) == mended(1.0) == 0 and (len(again.stats.cache_hits), len(mended.stats.cache_hits)) == (0, 1)
+    again, mended = jit.kernel(crowding_distance.py_func), jit.kernel(crowding_distance.py_func)
+    assert again(1.0, -1.0) == mended(1.0, -1.0) == 0 and (
+        len(again.stats.cache_hits),
+        len(mended.stats.cache_hits),
+    ) == (0, 1)
 
 
 def test_a_cache_that_cannot_be_written_stops_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-    compiled = jit.kernel(lg.py_func)
+    compiled = jit.kernel(crowding_distance.py_func)
     compiled._cache._folder.write_text("a file where the folder should be")
-    assert compiled(1.0) == 0
+    assert compiled(1.0, -1.0) == 0
 
 
 def test_plan_says_once_that_it_compiles_and_the_time_limit_does_not_count_it(tmp_path):

@@ -43,7 +43,7 @@ def test_plain_and_jitted_functions_give_one_run_that_nears_the_exact_front(pape
     assert Scorer(expected_front("total")).hv_ratio(other.points) > 0.99
     assert plain.solver == "nsga2 with uniform and dynamic crowding (mutation=redraw_one)"
     assert_real_plans(plain)
-    assert len({str(signature[0]) for signature in nsga2.evolve.signatures}) == len(nsga2.evolve.signatures)
+    assert "Dispatcher" not in str(nsga2.evolve.signatures)  # the loop is not compiled again for each function
 
 
 def test_a_seed_repeats_even_if_the_operator_passes_over_rng(paper):
@@ -103,9 +103,10 @@ def test_a_faulty_operator_gets_a_clear_error(paper, role, function, message):
         pr.solve(paper, "improved", **{role: function})
 
 
-def test_a_patched_kernel_is_not_ignored_in_silence(paper, monkeypatch):
-    monkeypatch.setattr(nsga2, "ndx_spread", lambda rng: 1.0)
-    with pytest.raises(pr.InputError, match="ndx_spread was replaced"):
+@pytest.mark.parametrize(("module", "name"), [(nsga2, "ndx_spread"), (pr.nsga2, "cross"), (pr.model, "cost")])
+def test_a_patched_kernel_is_not_ignored_in_silence(paper, monkeypatch, module, name):
+    monkeypatch.setattr(module, name, lambda rng: 1.0)
+    with pytest.raises(pr.InputError, match=f"{name} was replaced"):
         pr.solve(paper, "improved")
 
 

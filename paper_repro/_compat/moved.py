@@ -23,12 +23,12 @@ LIST_MODULES = "cells columns decoding earlier header needs opening reading rows
 # A module's old name, and the module that stands for it.
 MODULES = {
     "core.fast": "paper.fast",
-    "core.jit": "paper.jit",
-    "core.random": "paper.random",
+    "core.jit": "solvers.jit",
+    "core.random": "_compat.random",
     "files": "planning.output.files",
-    "jit": "paper.jit",
+    "jit": "solvers.jit",
     "lists.dates": "dates",
-    "model": "paper.model",
+    "model": "_compat.model",
     "moved": "_compat.moved",
     "nsga2": "paper.nsga2",
     "planning.outputs": "planning.output.folder",
@@ -49,7 +49,10 @@ MODULES = {
 EMPTY_PACKAGES = ("core", "lists", "output")
 
 # A name that has left one of today's modules, and where it is now.
-NAMES: dict[str, str] = {}
+NAMES = {
+    **_each("solvers.coding", "paper.coding", "make_coding"),
+    **_each("study.audit", "study.claims", "CLAIMS VERDICTS count_plans many_runs published_changes verdicts"),
+}
 
 # These import a module when it is asked for as an attribute.
 LAZY_PACKAGES = (*EMPTY_PACKAGES, "planning", "solvers")

@@ -10,8 +10,7 @@ import pandas as pd
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.dates import AutoDateLocator, DateFormatter, date2num
 
-from ..paper.model import position_columns
-from ..solvers.pairs import Array
+from ..paper import Array
 from .style import BLUE, GREY, INK, MARKERS, ORANGE, PALETTE, RED, SKY, THOUSANDS, Picture, canvas, styled
 
 MOST_LABELS = 60  # places on a map; more would overlap
@@ -108,7 +107,7 @@ def gantt(
 
 def _places(machines: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
     """The x and y of each id. Longitudes are kept on one side of the date line."""
-    columns = position_columns(machines)
+    columns = ["x_km", "y_km"] if "x_km" in machines else ["lon", "lat"]
     places = table.drop_duplicates("id").set_index("id")[columns].set_axis(["x", "y"], axis=1)
     if columns[0] == "lon":
         places["x"] -= 360 * np.round((places["x"] - machines["lon"].iloc[0]) / 360)

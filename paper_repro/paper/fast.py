@@ -1,19 +1,35 @@
 """Plain operations, in the forms that compile to the quickest code. Each says what it stands for."""
 
 import math
-from typing import Any
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.random import Generator
 
-from ..solvers.pairs import Array
+from . import Array
 from .jit import hot_kernel, inlined_kernel, u64
 
 
+def generator(seed: int) -> Generator:
+    return Generator(np.random.SFC64(seed))
+
+
 @inlined_kernel
-def lg(x: float) -> float:
-    """`math.log10(x)`"""
-    return math.log(x) * (1 / math.log(10))
+def below(n: int, rng: Generator) -> int:
+    """`rng.integers(n)`"""
+    return int(rng.random() * n)
+
+
+@inlined_kernel
+def two_random(rng: Generator) -> tuple[float, float]:
+    """`rng.random(2)`, from the two halves of one draw."""
+    x = rng.random() * 2**27
+    return np.floor(x) * 2.0**-27, x - np.floor(x)
+
+
+@inlined_kernel
+def next_hit(place: int, log_miss: float, rng: Generator) -> int:
+    """The next place that is hit, given the logarithm of the chance to miss one: one draw, however far it is."""
+    return place + 1 + int(min(1e15, rng.standard_exponential() * (-1 / log_miss)))
 
 
 @inlined_kernel
@@ -30,13 +46,6 @@ def clip(x: float, low: float, high: float) -> float:
 
 
 @inlined_kernel
-def row_and_column(site: int, table: Array) -> tuple[int, int]:
-    """`np.unravel_index(site, table.shape)`"""
-    row = int(np.int64(u64(site) // u64(table.shape[1])))
-    return row, site - row * table.shape[1]
-
-
-@inlined_kernel
 def copy(source: Array, target: Array) -> None:
     """`target[:] = source[:len(target)]`"""
     for i in range(len(target)):
@@ -47,8 +56,10 @@ def copy(source: Array, target: Array) -> None:
 def list_bits(bits: int, offset: int, found: Array, count: int) -> int:
     """Append `offset` plus the place of each set bit to `found[:count]`. Gives the new count."""
     while bits:
-        found[u64(count)] = offset + trailing_zeros(bits)
-        bits, count = bits & (bits - 1), count + 1
+        exponent = (np.float64(bits & -bits).view(np.int64) >> 52 & 2047) - 1023  # of the lowest bit, as a float
+        found[u64(count)] = offset + exponent
+        bits &= bits - 1
+        count += 1
     return count
 
 
@@ -59,7 +70,7 @@ def find_differing(first: Array, second: Array, found: Array) -> int:
     for offset in range(0, len(first), 64):
         bits = 0
         for i in range(min(64, len(first) - offset)):
-            bits |= (first[u64(offset + i)] != second[u64(offset + i)]) << i
+            bits |= int(first[u64(offset + i)] != second[u64(offset + i)]) << i
         count = list_bits(bits, offset, found, count)
     return count
 
@@ -67,7 +78,7 @@ def find_differing(first: Array, second: Array, found: Array) -> int:
 @inlined_kernel
 def place_of_least(values: Array) -> int:
     """`np.nanargmin(values)`, where none is negative. Such numbers sort as their bits do, and NaN comes last."""
-    least: Any = 2**63 - 1
+    least = np.int64(2**63 - 1)
     for k in range(len(values)):
         least = min(least, np.float64(values[k]).view(np.int64))
     for k in range(len(values)):
@@ -77,14 +88,37 @@ def place_of_least(values: Array) -> int:
 
 
 @hot_kernel
-def move_to_top(stays: Array, size: int, genes: Array, scores: Array, rank: Array, crowding: Array) -> None:
-    """Fill the first `size` rows with those that stay. Only the ones from further down have to move."""
-    gap = 0
-    for row in range(size, len(stays)):
-        if stays[row]:
-            while stays[gap]:
-                gap += 1
-            copy(genes[row], genes[gap])
-            copy(scores[row], scores[gap])
-            rank[gap], crowding[gap] = rank[row], crowding[row]
-            gap += 1
+def lexsort(points: Array, rows: Array, bucket: Array, counts: Array) -> None:
+    """Put `np.lexsort(points.T[::-1])` in `rows`: a bucket sort, and then an insertion sort. `counts` starts at 0."""
+    low, high, finite = math.inf, -math.inf, True
+    for k in range(len(rows)):
+        x = points[k, 0]
+        low = x if x < low else low  # quicker than min, which looks for NaN
+        high = x if x > high else high
+        finite &= abs(x) + abs(points[k, 1]) < 1e300
+    if not finite:
+        raise ValueError("an objective is not a finite number")
+
+    scale = (len(counts) - 2) / max(high - low, 1e-300)
+    for k in range(len(rows)):
+        bucket[k] = int((points[k, 0] - low) * scale)
+        counts[bucket[k] + u64(1)] += 1
+    total = 0
+    for b in range(len(counts)):  # now each count is where its bucket starts
+        total += counts[b]
+        counts[b] = total
+    for k in range(len(rows)):
+        rows[counts[bucket[k]]] = k
+        counts[bucket[k]] += 1
+
+    for k in range(1, len(rows)):
+        row, place = rows[k], k
+        while place > 0:
+            other = rows[u64(place - 1)]
+            cheaper = points[row, 0] < points[other, 0]
+            quicker = (points[row, 0] == points[other, 0]) & (points[row, 1] < points[other, 1])
+            if not (cheaper | quicker):
+                break
+            rows[u64(place)] = other
+            place -= 1
+        rows[u64(place)] = row

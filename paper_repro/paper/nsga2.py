@@ -1,20 +1,20 @@
-"""The paper's algorithm: Eqs. 9-13 and Steps 1-6. Start at `evolve`, at the end.
+"""The paper's algorithm: Eqs. 9-13 and Steps 2-6. Start at `evolve`, near the end.
 
-Change any function here, and the next process compiles it again. docs/model.md says how we read what is unclear.
+Change any function here, and the next process compiles it again.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from functools import cache
+from typing import NamedTuple
 
+import numba
 import numpy as np
 from numpy.random import Generator
 
-from ..solvers.fronts import sort_into_fronts
-from ..solvers.pairs import Array
-from .fast import clip, copy, find_differing, lg, move_to_top, place_of_least, power, row_and_column
-from .jit import hot_kernel, inlined_kernel, kernel
-from .random import below, next_hit, two_below, two_random
+from . import Array
+from .coding import Coding, make_coding
+from .fast import below, clip, copy, find_differing, lexsort, next_hit, place_of_least, power, two_random
+from .jit import Kernel, hot_kernel, inlined_kernel, kernel, u64
 
 OWN, SBX, NDX, REDRAW, ONE_GENE, POLYNOMIAL = range(6)  # operators; OWN is the reader's
 ONE_SHOT, RECOMPUTED, DYNAMIC, ONE_SHOT_EQ13 = range(4)  # kinds of crowding
@@ -32,15 +32,7 @@ class Rules(NamedTuple):
     crossed_share: float = 1.0  # the chance that a crossover takes in a gene; the paper crosses all
 
 
-class Coding(NamedTuple):
-    """Step 1: gene i runs from `low[i]` to `high[i]`, and names a printer for order i."""
-
-    low: Array
-    high: Array
-    real: bool  # genes are rounded only to be evaluated
-    start: Array  # gene i's eligible values are those from `start[i]` up to `start[i + 1]`;
-    eligible: Array  # on a real-valued test problem there are none
-    nearest: Array  # for each gene and value, the nearest that is eligible; empty if all in range are
+IMPROVED = Rules(100, NDX, POLYNOMIAL, DYNAMIC, crossover_rate=0.9, mutation_rate=0.05, sbx_index=20.0, swap=True)
 
 
 class Population(NamedTuple):
@@ -52,9 +44,14 @@ class Population(NamedTuple):
     crowding: Array
 
 
+def new_population(size: int, genes: int) -> Population:
+    rows = 2 * size + 1
+    return Population(np.zeros((rows, genes)), np.zeros((rows, 2)), np.zeros(rows, np.int64), np.zeros(rows))
+
+
 @inlined_kernel
 def draw_gene(coding: Coding, i: int, rng: Generator) -> float:
-    """Step 2: one of order i's eligible printers at random, or any value in range on a test problem."""
+    """Step 2: one of order i's eligible printers at random, or on another problem any value in range."""
     if len(coding.eligible):
         return coding.eligible[coding.start[i] + below(coding.start[i + 1] - coding.start[i], rng)]
     span = coding.high[i] - coding.low[i]
@@ -93,16 +90,24 @@ def cross(first: Array, second: Array, rules: Rules, rng: Generator, differing: 
 @inlined_kernel
 def polynomial_step(u: float) -> float:
     """Deb's unbounded δ with index 20, for a uniform u: a share of the gene's range."""
-    return power(2 * u, 1 / 21) - 1 if u < 0.5 else 1 - power(2 - 2 * u, 1 / 21)
+    if u < 0.5:
+        return power(2 * u, 1 / 21) - 1
+    return 1 - power(2 - 2 * u, 1 / 21)
 
 
 @hot_kernel
 def mutate(children: Array, coding: Coding, rules: Rules, rng: Generator) -> None:
     """The paper gives a rate but no operator. The rate is for each gene, or with ONE_GENE for each child."""
-    by_child, log_miss = rules.mutation == ONE_GENE, math.log1p(-rules.mutation_rate)
+    by_child, length = rules.mutation == ONE_GENE, children.shape[1]
+    sites = len(children) if by_child else children.size
+    log_miss = np.log1p(-rules.mutation_rate)
     site = next_hit(-1, log_miss, rng)
-    while site < (len(children) if by_child else children.size):
-        child, i = (site, below(len(coding.low), rng)) if by_child else row_and_column(site, children)
+    while site < sites:
+        if by_child:
+            child, i = site, below(length, rng)
+        else:
+            child = int(np.int64(u64(site) // u64(length)))
+            i = site - child * length
         if rules.mutation == POLYNOMIAL:
             children[child, i] += polynomial_step(rng.random()) * (coding.high[i] - coding.low[i])
         else:
@@ -118,7 +123,8 @@ def repair(genes: Array, coding: Coding) -> None:
         genes[i] = gene if coding.real else np.floor(gene + 0.5)
     for i in range(len(coding.nearest)):
         printer = int(genes[i] + 0.5)
-        genes[i] = genes[i] if coding.nearest[i, printer] == printer else coding.nearest[i, printer]
+        nearest = coding.nearest[i, u64(printer)]
+        genes[i] = genes[i] if nearest == printer else nearest
 
 
 @inlined_kernel
@@ -132,7 +138,11 @@ def dynamic_distance(gap1: float, gap2: float) -> float:
     """Eq. 13, from the same gaps."""
     d = crowding_distance(gap1, gap2)
     r = ((gap1 - d) ** 2 + (gap2 - d) ** 2) / 2
-    return 0.0 if r == 0 else math.inf if r >= 1 else d / lg(1 / r)
+    if r == 0:
+        return 0.0
+    if r >= 1:
+        return math.inf
+    return d / (math.log(1 / r) * (1 / math.log(10)))  # lg(1 / r), but quicker
 
 
 @inlined_kernel
@@ -143,24 +153,54 @@ def room(scores: Array, front: Array, before: int, after: int, kind: int) -> flo
     a, b, first, last = front[before], front[after], front[0], front[-1]
     gap1 = (scores[b, 0] - scores[a, 0]) / max(scores[last, 0] - scores[first, 0], 1e-300)
     gap2 = (scores[a, 1] - scores[b, 1]) / max(scores[first, 1] - scores[last, 1], 1e-300)
-    return dynamic_distance(gap1, gap2) if kind in (DYNAMIC, ONE_SHOT_EQ13) else crowding_distance(gap1, gap2)
+    if kind in (DYNAMIC, ONE_SHOT_EQ13):
+        return dynamic_distance(gap1, gap2)
+    return crowding_distance(gap1, gap2)
 
 
 @kernel
 def thin(scores: Array, front: Array, keep: int, kind: int) -> Array:
     """Remove the most crowded of a front until `keep` are left. Gives the crowding of each, or NaN if it is removed."""
     n = len(front)
-    before, after, crowding = np.arange(-1, n - 1), np.arange(1, n + 1), np.empty(n)  # each place's neighbours
+    before, after = np.arange(-1, n - 1), np.arange(1, n + 1)  # each place's neighbours
+    crowding = np.empty(n)
     for k in range(n):
         crowding[k] = room(scores, front, k - 1, k + 1, kind)
     for left in range(n, keep, -1):
-        k = 1 + place_of_least(crowding[1:-1]) if left > 2 else n - 1
+        k = 1 + place_of_least(crowding[1:-1]) if left > 2 else n - 1  # the two ends go last
         crowding[k] = math.nan
         if kind in (RECOMPUTED, DYNAMIC) and left > 2:  # measure again; only the two neighbours can change
-            after[before[k]], before[after[k]] = after[k], before[k]
+            after[before[k]] = after[k]
+            before[after[k]] = before[k]
             for near in (before[k], after[k]):
                 crowding[near] = room(scores, front, before[near], after[near], kind)
     return crowding
+
+
+@kernel
+def sort_into_fronts(points: Array, enough: int) -> tuple[Array, Array]:
+    """Nondominated sorting, until `enough` rows have a front. Gives the rows, and where each front starts and ends.
+
+    Taken in the order of the first objective, a point is on the front if it improves on the second.
+    """
+    waiting, rows = np.empty(len(points), np.uint32), np.empty(len(points) + 1, np.uint32)
+    lexsort(points, waiting, rows, np.zeros(2 * len(points) + 2, np.uint32))
+    starts = np.zeros(len(points) + 1, np.int64)
+    rank, done = 0, u64(0)
+    while done < enough:
+        left, least, before, on_front = u64(0), math.inf, (math.inf, math.inf), False
+        for row in waiting[: len(points) - starts[rank]]:
+            x, y = points[row, 0], points[row, 1]
+            is_copy = (x == before[0]) & (y == before[1])
+            on_front = (y < least) | (on_front & is_copy)
+            rows[done] = waiting[left] = row  # writing both and keeping one is quicker than a branch
+            done += u64(on_front)
+            left += u64(not on_front)
+            least = y if y < least else least
+            before = x, y
+        rank += 1
+        starts[rank] = done
+    return rows, starts[: rank + 1]
 
 
 @kernel
@@ -172,52 +212,77 @@ def survive(pop: Population, count: int, rules: Rules) -> None:
         front = rows[starts[rank] : starts[rank + 1]]
         crowding = thin(pop.scores, front, rules.size - starts[rank], rules.crowding)
         for k, row in enumerate(front):
-            pop.rank[row], pop.crowding[row], stays[row] = rank, crowding[k], not math.isnan(crowding[k])
-    move_to_top(stays, rules.size, pop.genes, pop.scores, pop.rank, pop.crowding)
+            pop.rank[row] = rank
+            pop.crowding[row] = crowding[k]
+            stays[row] = not math.isnan(crowding[k])
+    replace_parents(pop, stays, rules.size)
+
+
+@hot_kernel
+def replace_parents(pop: Population, stays: Array, size: int) -> None:
+    """Each child that stays takes the row of a parent that does not."""
+    parent = 0
+    for child in range(size, len(stays)):
+        if stays[child]:
+            while stays[parent]:
+                parent += 1
+            copy(pop.genes[child], pop.genes[parent])
+            copy(pop.scores[child], pop.scores[parent])
+            pop.rank[parent] = pop.rank[child]
+            pop.crowding[parent] = pop.crowding[child]
+            parent += 1
 
 
 @inlined_kernel
 def tournament(pop: Population, size: int, rng: Generator) -> int:
     """The better of two random parents: the lower rank, then the more room, then the first drawn."""
-    a, b = two_below(size, rng)
+    x, y = two_random(rng)
+    a, b = u64(int(x * size)), u64(int(y * size))
     roomier = (pop.rank[b] == pop.rank[a]) & (pop.crowding[b] > pop.crowding[a])
     return b if (pop.rank[b] < pop.rank[a]) | roomier else a
 
 
 @hot_kernel
 def breed(
-    pop: Population, coding: Coding, rules: Rules, own_cross: Any, own_mutate: Any, rng: Generator, scratch: Array
+    pop: Population, coding: Coding, rules: Rules, own_cross: Kernel, own_mutate: Kernel, rng: Generator, scratch: Array
 ) -> None:
     """Step 4: N children, by tournament, crossover and mutation."""
-    n, children = rules.size, pop.genes[rules.size : 2 * rules.size]
+    n = rules.size
     for k in range(n, 2 * n, 2):
         first, second = pop.genes[k], pop.genes[k + 1]
         copy(pop.genes[tournament(pop, n, rng)], first)
         copy(pop.genes[tournament(pop, n, rng)], second)
-        if rng.random() < rules.crossover_rate:
-            own_cross(first, second, rng) if rules.crossover == OWN else cross(first, second, rules, rng, scratch)
-    if rules.mutation != OWN:
+        if rng.random() >= rules.crossover_rate:
+            continue
+        if own_cross is None:
+            cross(first, second, rules, rng, scratch)
+        else:
+            own_cross(first, second, rng)
+    children = pop.genes[n : 2 * n]
+    if own_mutate is None:
         mutate(children, coding, rules, rng)
     for k in range(n):
-        if rules.mutation == OWN:
+        if own_mutate is not None:
             own_mutate(children[k], coding.low, coding.high, rng)
         repair(children[k], coding)
 
 
 @kernel
 def evolve(
-    objective: Callable[[Any, Array, Array], None],  # (problem, genes, scores): fills in the scores of some rows
-    problem: Any,
+    objective: Kernel,  # (problem, genes, scores): fills in the scores of some rows
+    problem: object,
     pop: Population,
     coding: Coding,
     rules: Rules,
-    own_cross: Any,  # the reader's operators, used where the rules say OWN
-    own_mutate: Any,
+    own_cross: Kernel,  # the reader's operators, or None
+    own_mutate: Kernel,
     rng: Generator,
     generations: tuple[int, int],  # from, and up to
     history: Array,  # unless it is empty, gets the parents' scores after each of them
 ) -> None:
-    n, scratch = rules.size, np.empty(len(coding.low) + 1, np.uint32)
+    """The paper's loop."""
+    n = rules.size
+    scratch = np.empty(len(coding.low), np.uint32)
     for step, generation in enumerate(range(*generations)):
         if generation == 0:
             for k, i in np.ndindex(n, len(coding.low)):
@@ -230,3 +295,18 @@ def evolve(
             survive(pop, 2 * n, rules)  # Step 6
         if len(history):
             copy(pop.scores.ravel(), history[step].ravel())
+
+
+def compiled_loop(problem: object, cross_type: object = numba.none, mutate_type: object = numba.none) -> Kernel:
+    """`evolve` for problems like this one. Functions are declared by their types, or it could not be kept on disk."""
+    if numba.config.DISABLE_JIT:
+        return evolve
+    return _compile(evolve, numba.typeof(problem), cross_type, mutate_type)
+
+
+@cache
+def _compile(loop: Kernel, problem: object, *operators: object) -> Kernel:
+    table, span, history = numba.float64[:, ::1], numba.typeof((0, 1)), numba.float64[:, :, ::1]
+    objective = numba.types.FunctionType(numba.void(problem, table, table))
+    state = map(numba.typeof, (new_population(1, 1), make_coding([0], [0], real=False), IMPROVED))
+    return loop.compile((objective, problem, *state, *operators, numba.types.npy_rng, span, history))

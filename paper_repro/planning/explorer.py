@@ -13,8 +13,7 @@ import pandas as pd
 from ..errors import InputError, InputWarning, in_words
 from ..front import Front
 from ..instances import paper_table
-from ..options import ALGORITHMS, CODINGS, MUTATIONS, read_pairs
-from ..paper.model import OVERSIZES, TRANSPORTS, Reading
+from ..options import ALGORITHMS, CODINGS, MUTATIONS, OVERSIZES, TRANSPORTS, Reading, read_pairs
 from ..problem import Problem, natural_time
 from ..solve import SOLVERS, solve
 from .lists.earlier import Stored

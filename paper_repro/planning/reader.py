@@ -8,7 +8,7 @@ from typing import Any
 
 from ..dates import read_hour
 from ..errors import InputError, MisfitWarning, check_number, check_type
-from ..paper.model import Reading
+from ..options import Reading
 from ..plan import INSTANT, Plan, with_marks
 from ..problem import Problem
 from .lists.earlier import Stored

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..paper.jit import hot_kernel, i64
 from .fronts import SAME
+from .jit import hot_kernel, i64
 from .pairs import Array
 
 

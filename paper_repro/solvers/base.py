@@ -7,8 +7,8 @@ from time import perf_counter
 
 from tqdm import tqdm
 
-from ..paper.jit import waiting
 from .fronts import SAME, nondominated
+from .jit import waiting
 from .pairs import Array, Pairs
 
 __all__ = ["SAME", "Array", "Clock", "Pairs", "Solution", "nondominated"]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..paper.jit import inlined_kernel
+from .jit import inlined_kernel
 from .pairs import Array
 
 WEEK = 168.0

@@ -1,86 +1,67 @@
-"""What a gene means, and the objectives that `nsga2` gets for a problem."""
+"""The objectives that the paper's loop gets for a problem: the paper's own, or one with queues."""
 
-import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..paper import model
+from ..paper import coding, model
 from ..paper.fast import list_bits
-from ..paper.jit import hot_kernel
-from ..paper.nsga2 import Coding
+from ..paper.jit import Kernel
+from .jit import hot_kernel
 from .pairs import Array, Pairs
 from .queues import Queues, fill, longest_trip_first
 
 
-def make_coding(
-    low: ArrayLike, high: ArrayLike, *, real: bool, start: ArrayLike = (), eligible: ArrayLike = (), nearest: Any = None
-) -> Coding:
-    low, high, eligible = (np.array(values, float) for values in (low, high, eligible))
-    low.flags.writeable = high.flags.writeable = False  # the reader's mutation gets them
-    nearest = np.array(np.empty((0, 0)) if nearest is None else nearest, float)
-    return Coding(low, high, bool(real), np.array(start, np.int64), eligible, nearest)
+class Queued(NamedTuple):
+    """What scoring the last delivery needs. Here pairs are numbered longest trip first."""
+
+    figures: model.Figures
+    turn: Array  # for each place in `figures`, its pair
+    pairs: Pairs
+    queues: Queues
+    bits: Array  # work space: a bit for each pair
+    plan: Array  # work space: a pair for each order
 
 
-class Genes:
-    """Gene i, rounded to g, stands for the pair `pair[start[i] + g]`.
-
-    It is a place in its order's list of eligible printers or, `by_printer`, the printer's own number.
-    """
-
+class Genes(coding.Genes):
     def __init__(self, pairs: Pairs, *, by_printer: bool = False, real: bool = False) -> None:
-        n, m = pairs.n_orders, len(pairs.available)
-        self.pairs, self.start, self.pair = pairs, pairs.start, np.arange(len(pairs.cost))
-        high, eligible, nearest = pairs.choices - 1, self.pair - pairs.start[pairs.order], None
-        if by_printer:
-            places = pairs.order * np.int64(2 * m) + pairs.printer  # further apart between orders than within one
-            wanted = np.arange(n)[:, None] * 2 * m + np.arange(m)
-            self.pair = np.searchsorted((places[:-1] + places[1:]) / 2, wanted.ravel())  # the lower on a tie
-            self.start, high = np.arange(n + 1) * m, np.full(n, m - 1)
-            eligible, nearest = pairs.printer, pairs.printer[self.pair].reshape(n, m)
-        self.coding = make_coding(np.zeros(n), high, real=real, start=pairs.start, eligible=eligible, nearest=nearest)
+        super().__init__(pairs.order, pairs.printer, len(pairs.available), by_printer=by_printer, real=real)
+        self.pairs = pairs
 
-    def plans(self, genes: Array) -> Array:
-        return self.pair[self.start[:-1] + (genes + 0.5).astype(np.int64)]
-
-    def objective(self, queued: bool, *, snapped: bool = False) -> tuple[Any, Any]:
+    def objective(self, queued: bool, *, snapped: bool = False) -> tuple[Kernel, model.Figures | Queued]:
         """A kernel and its problem. If `snapped`, figures are rounded so that sums are exact and equal plans tie."""
         pairs = self.pairs
-
-        def snap(values: Array) -> Array:
-            step = 2.0 ** max(math.frexp(pairs.most(values).sum())[1] - 52, -1000)  # about the 15th digit
-            return np.rint(values / step) * step if snapped else values
-
-        hours = snap(pairs.print_time + pairs.travel_time)
-        figures = model.Figures(self.start, snap(pairs.cost)[self.pair], hours[self.pair])
+        cost, printing, hours = pairs.cost, pairs.print_time, pairs.print_time + pairs.travel_time
+        if snapped:
+            cost, printing, hours = map(self.snap, (cost, printing, hours))
+        figures = self.figures(cost, hours)
         if not queued:
             return model.evaluate, figures
-        line = longest_trip_first(pairs, np.arange(len(pairs.cost)))
+        line = longest_trip_first(pairs, np.arange(len(cost)))
         lined = pairs._replace(
-            printer=pairs.printer[line], print_time=snap(pairs.print_time)[line], travel_time=pairs.travel_time[line]
+            printer=pairs.printer[line], print_time=printing[line], travel_time=pairs.travel_time[line]
         )
-        marks, plan = np.zeros(len(line) // 64 + 1, np.int64), np.zeros(pairs.n_orders, np.uint32)
-        return _with_queues, (
-            figures,
-            np.argsort(line).astype(np.uint32)[self.pair],
-            lined,
-            Queues.empty(lined),
-            marks,
-            plan,
+        return _with_queues, Queued(
+            figures=figures,
+            turn=np.argsort(line).astype(np.uint32)[self.pair],
+            pairs=lined,
+            queues=Queues.empty(lined),
+            bits=np.zeros(len(line) // 32 + 1, np.int64),
+            plan=np.zeros(pairs.n_orders, np.uint32),
         )
 
 
 @hot_kernel
-def _with_queues(problem: tuple[Any, ...], genes: Array, scores: Array) -> None:
-    """The cost, and the last delivery. Pairs are numbered longest trip first, so a set of bits sorts a plan."""
-    figures, turn, pairs, queues, marks, plan = problem
-    model.evaluate(figures, genes, scores)
+def _with_queues(problem: Queued, genes: Array, scores: Array) -> None:
+    """The cost, and the last delivery. A plan is sorted by setting a bit for each pair, and reading them off."""
+    model.evaluate(problem.figures, genes, scores)
+    bits, plan = problem.bits, problem.plan
     for k in range(len(genes)):
         for i in range(len(plan)):
-            pair = turn[model.choice(figures, genes[k], i)]
-            marks[pair >> 6] |= 1 << (pair & 63)
+            pair = int(problem.turn[model.choice(problem.figures, genes[k], i)])
+            bits[pair >> 5] |= 1 << (pair & 31)
         count = 0
-        for word in range(len(marks)):
-            count, marks[word] = list_bits(marks[word], 64 * word, plan, count), 0
-        scores[k, 1] = fill(pairs, queues, plan)
+        for place in range(len(bits)):
+            count = list_bits(bits[place], 32 * place, plan, count)
+            bits[place] = 0
+        scores[k, 1] = fill(problem.pairs, problem.queues, plan)

@@ -1,20 +1,21 @@
 """Runs `nsga2` on a problem: checks the settings, allocates, keeps the clock and reads off the front."""
 
+import sys
 from dataclasses import replace
-from functools import cache
-from typing import Any
 
-import numba
 import numpy as np
+from numba.extending import is_jitted
 
 from ..errors import InputError
 from ..options import ALGORITHMS, GeneticOptions
 from ..paper import model, nsga2
-from ..paper.nsga2 import Coding, Population, Rules
-from ..paper.random import generator
+from ..paper.coding import Coding
+from ..paper.fast import generator
+from ..paper.jit import Kernel
+from ..paper.nsga2 import Population, Rules
 from . import operators
 from .base import Clock, Solution
-from .coding import Genes, make_coding
+from .coding import Genes
 from .fronts import keep_fronts, nondominated
 from .pairs import Array, Pairs
 
@@ -25,9 +26,11 @@ CROWDINGS = {"one-shot": nsga2.ONE_SHOT, "recomputed": nsga2.RECOMPUTED, "dynami
 ALL_CROWDINGS = CROWDINGS | {"one-shot-eq13": nsga2.ONE_SHOT_EQ13}
 READINGS = ("swap", "coding", "real_genes", "mutation")  # the settings on which the paper is unclear
 GENES_PER_TICK = 10_000_000
+# The paper's kernels, by the modules in which a reader may try to replace them.
 _KERNELS = {
-    module: {name for name, value in vars(module).items() if hasattr(value, "py_func")} for module in (model, nsga2)
+    module.__name__: [name for name, value in vars(module).items() if is_jitted(value)] for module in (model, nsga2)
 }
+_KERNELS["paper_repro.model"] = _KERNELS[model.__name__]
 
 
 class Settings(GeneticOptions):
@@ -62,23 +65,9 @@ class Settings(GeneticOptions):
         return f"{name} ({', '.join(read)})" if read else name
 
 
-def _allocate(size: int, genes: int) -> Population:
-    rows = 2 * size + 1
-    return Population(np.zeros((rows, genes)), np.zeros((rows, 2)), np.zeros(rows, np.int64), np.zeros(rows))
-
-
-@cache
-def _loop(evolve: Any, problem: Any) -> Any:
-    """`evolve` for this type of problem. Functions are declared by their types, so one cached loop serves them all."""
-    others = map(numba.typeof, (_allocate(1, 1), make_coding([0], [0], real=False), Settings().rules))
-    table, span, history = numba.float64[:, ::1], numba.types.UniTuple(numba.int64, 2), numba.float64[:, :, ::1]
-    objective = numba.types.FunctionType(numba.void(problem, table, table))
-    return evolve.compile((objective, problem, *others, *operators.TYPES, operators.RNG, span, history))
-
-
 def optimise(
-    objective: Any,
-    problem: Any,
+    objective: Kernel,
+    problem: object,
     coding: Coding,
     settings: Settings,
     seed: int,
@@ -92,16 +81,20 @@ def optimise(
     """
     _refuse_patches()
     rules, rng, end = settings.rules, generator(seed), int(settings.generations) + 1
-    own = [operators.compiled(role, getattr(settings, role)) for role in operators.SIGNATURES]
+    own_cross = operators.compiled("crossover", settings.crossover)
+    own_mutate = operators.compiled("mutation", settings.mutation)
+    evolve = nsga2.compiled_loop(
+        problem, operators.type_of("crossover", own_cross), operators.type_of("mutation", own_mutate)
+    )
     n, genes = rules.size, len(coding.low)
-    pop, evolve = _allocate(n, genes), _loop(nsga2.evolve, numba.typeof(problem))
+    pop = nsga2.new_population(n, genes)
     stride = max(1, GENES_PER_TICK // (n * (genes + n)))
     history: list[Array] = []
     with operators.running((settings.crossover, settings.mutation), seed):
         for begin in range(0, end, stride):
             stop = min(begin + stride, end)
             scores = np.empty((stop - begin if settings.record else 0, n, 2))
-            evolve(objective, problem, pop, coding, rules, *own, rng, (begin, stop), scores)
+            evolve(objective, problem, pop, coding, rules, own_cross, own_mutate, rng, (begin, stop), scores)
             if settings.record:
                 history.extend(scores if whole else _fronts(scores))
             if clock and not clock.tick(stop / end):
@@ -116,11 +109,12 @@ def _fronts(scores: Array) -> list[Array]:
 
 
 def _refuse_patches() -> None:
-    for module, names in _KERNELS.items():
-        for name in names:
-            if not (hasattr(now := getattr(module, name), "py_func") and now.__module__.startswith("paper_repro.")):
+    for module in _KERNELS.keys() & sys.modules.keys():
+        for name in _KERNELS[module]:
+            now = getattr(sys.modules[module], name)
+            if not (is_jitted(now) and now.__module__.startswith("paper_repro.")):
                 advice = "edit its file, or give solve a crossover= or mutation= of your own"
-                raise InputError(f"{module.__name__}.{name} was replaced, which compiled code would ignore: {advice}")
+                raise InputError(f"{module}.{name} was replaced, which compiled code would ignore: {advice}")
 
 
 def run(pairs: Pairs, settings: Settings, *, queued: bool, seed: int, clock: Clock) -> Solution:

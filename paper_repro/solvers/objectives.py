@@ -17,7 +17,7 @@ from numba.extending import is_jitted
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..paper.jit import kernel, waiting
+from .jit import kernel, waiting
 from .pairs import Array
 
 # The loop takes finite scores only. An infeasible row gets this for both, and so ranks behind every feasible one.

@@ -2,31 +2,25 @@
 
 import hashlib
 import inspect
+import random
+import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numba
 import numpy as np
-from numba import _helperlib, types
-from numba.core.serialize import dumps
+from numba import types
 
 from ..errors import InputError
-from ..paper.jit import kernel, waiting
+from ..paper.jit import Kernel
+from .jit import kernel, waiting
 from .pairs import Array
 
 GENES, LIMITS, RNG = types.float64[::1], types.Array(types.float64, 1, "C", readonly=True), types.npy_rng
 SIGNATURES = {"crossover": types.void(GENES, GENES, RNG), "mutation": types.void(GENES, LIMITS, LIMITS, RNG)}
 FORMS = {"crossover": "(first, second, rng)", "mutation": "(genes, low, high, rng)"}
-TYPES = [types.FunctionType(signature) for signature in SIGNATURES.values()]
 _compiled: dict[tuple[str, str], Any] = {}
-
-
-class _Absent:
-    """Holds the place of an operator that was not given. The address is numba's mark for no function."""
-
-    def __wrapper_address__(self) -> int:
-        return -1
 
 
 @kernel
@@ -38,13 +32,18 @@ def fingerprint(function: Any) -> str:
     """Changes with a function's code and with the values that it uses, which compiling fixes for good."""
     function = getattr(function, "py_func", function)
     used = inspect.getclosurevars(function)
-    return hashlib.sha256(dumps((function.__code__, function.__defaults__, used.globals, used.nonlocals))).hexdigest()
+    parts = function.__code__, function.__defaults__, used.globals, used.nonlocals
+    try:
+        from numba.core.serialize import dumps
+    except ImportError:  # it is private to numba; without it, nothing is reused
+        return uuid.uuid4().hex
+    return hashlib.sha256(dumps(parts)).hexdigest()
 
 
-def compiled(role: str, function: Any) -> Any:
-    """The kernel for a plain or jitted function, or a stand-in for the name of a built-in operator."""
+def compiled(role: str, function: str | Callable[..., None]) -> Kernel | None:
+    """The kernel for a plain or jitted function, or None for the name of a built-in operator."""
     if not callable(function):
-        return _Absent()
+        return None
     try:
         if (key := (role, fingerprint(function))) not in _compiled:
             with waiting.counted():
@@ -53,6 +52,11 @@ def compiled(role: str, function: Any) -> Any:
         advice = f"It must be a function {FORMS[role]} that numba can compile, and work in place without a result"
         raise InputError(f"{role} {name_of(function)} cannot be compiled. {advice}.\n{error}") from None
     return _compiled[key]
+
+
+def type_of(role: str, operator: Kernel | None) -> types.Type:
+    """numba's type for what `compiled` gave."""
+    return types.none if operator is None else types.FunctionType(SIGNATURES[role])
 
 
 def _checked(role: str, function: Callable[..., Any]) -> Any:
@@ -79,17 +83,36 @@ def name_of(operator: Any) -> str:
 @contextmanager
 def running(operators: Iterable[Any], seed: int) -> Iterator[None]:
     """For the length of a run: name the culprit of an error, and seed the `np.random` and `random` of compiled code."""
-    if not (names := [name_of(operator) for operator in operators if callable(operator)]):
+    names = [name_of(operator) for operator in operators if callable(operator)]
+    if not names:
         yield
         return
-    places = _helperlib.rnd_get_np_state_ptr(), _helperlib.rnd_get_py_state_ptr()  # each thread has its own
-    states = {at: _helperlib.rnd_get_state(at) for at in places}
-    for k, at in enumerate(states):
-        _helperlib.rnd_seed(at, (2 * int(seed) + k) % 2**32)
+    with _restoring_generators():
+        _seed_generators(2 * int(seed) % 2**32)
+        try:
+            yield
+        except (ArithmeticError, LookupError) as error:
+            raise InputError(f"{' or '.join(names)} raised {error!r}") from None
+
+
+@kernel
+def _seed_generators(seed: int) -> None:
+    """In compiled code these are numba's own, and each thread has its own."""
+    np.random.seed(seed)  # noqa: NPY002
+    random.seed(seed + 1)
+
+
+@contextmanager
+def _restoring_generators() -> Iterator[None]:
+    """Put numba's generators back as they were. That takes its private parts, and is left out if they are gone."""
+    try:
+        from numba._helperlib import rnd_get_np_state_ptr, rnd_get_py_state_ptr, rnd_get_state, rnd_set_state
+
+        states = {place: rnd_get_state(place) for place in (rnd_get_np_state_ptr(), rnd_get_py_state_ptr())}
+    except ImportError:
+        states = {}
     try:
         yield
-    except (ArithmeticError, LookupError) as error:
-        raise InputError(f"{' or '.join(names)} raised {error!r}") from None
     finally:
-        for at, state in states.items():
-            _helperlib.rnd_set_state(at, state)
+        for place, state in states.items():
+            rnd_set_state(place, state)

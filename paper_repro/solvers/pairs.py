@@ -1,11 +1,10 @@
 """A problem as the kernels see it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from ..paper import Array
 
 
 class Pairs(NamedTuple):

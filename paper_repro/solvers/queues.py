@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..paper.jit import hot_kernel, inlined_kernel, u64
+from .jit import hot_kernel, inlined_kernel, u64
 from .pairs import Array, Pairs
 
 NONE = np.int64(-1)  # no pair

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..paper.jit import hot_kernel, i64
 from .calendar import WEEK, Calendar, next_open
+from .jit import hot_kernel, i64
 from .pairs import Array, Pairs
 
 

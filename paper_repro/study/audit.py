@@ -6,24 +6,19 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from .. import fitting
 from ..front import Front
 from ..instances import load_paper, paper_table
+from ..options import TRANSPORTS, Reading
 from ..paper import model
-from ..paper.model import Reading
 from ..problem import Problem
 from ..solve import solve
 from ..solvers.pairs import Array
-from .claims import CLAIMS as CLAIMS
-from .claims import VERDICTS as VERDICTS
-from .claims import count_plans as count_plans
-from .claims import many_runs as many_runs
-from .claims import published_changes as published_changes
-from .claims import verdicts as verdicts
 
 READINGS = [
     {"transport": transport, "oversize": oversize, "rotate": rotate}
     for oversize, rotate in (("relax", False), ("skip", False), ("skip", True), ("relax", True))
-    for transport in model.TRANSPORTS
+    for transport in TRANSPORTS
 ]
 
 
@@ -40,7 +35,7 @@ def published_plans() -> Array:
 
 def _unconstrained(reading: Reading) -> Problem:
     printers, orders = paper_table("printers"), paper_table("orders")
-    pairs = model.price(printers, orders, np.ones((len(orders), len(printers)), bool), reading)
+    pairs = fitting.price(printers, orders, np.ones((len(orders), len(printers)), bool), reading)
     return Problem(pairs, printers, orders, reading)
 
 
@@ -48,7 +43,7 @@ def check_table6(reading: Reading) -> pd.DataFrame:
     """Each printed plan: the orders for which it breaks Eqs. 3-7, and what Eqs. 1-2 give for it."""
     problem, plans, printed = _unconstrained(reading), published_plans(), paper_table("table6")
     cells = np.arange(problem.n_orders), plans
-    bits = model.misfits(problem.printers, problem.orders, rotate=reading.rotate)[cells]
+    bits = fitting.misfits(problem.printers, problem.orders, rotate=reading.rotate)[cells]
     return pd.DataFrame(
         {
             "plan": printed.index + 1,
@@ -75,7 +70,7 @@ def first_two_plans() -> pd.DataFrame:
 
 def clues(rotate: bool = False) -> dict[str, float]:
     """How Table 6's plans compare with plans that pick any printer at random."""
-    broken = model.misfits(paper_table("printers"), paper_table("orders"), rotate=rotate) != 0
+    broken = fitting.misfits(paper_table("printers"), paper_table("orders"), rotate=rotate) != 0
     chance, printers = broken.mean(axis=1), np.arange(broken.shape[1])
     steps, any_two = abs(np.diff(published_plans(), axis=0)), abs(printers - printers[:, None])
     jump = max(steps, key=np.count_nonzero)  # the one step at which most orders change
@@ -162,7 +157,7 @@ def moves_that_match(steps: pd.DataFrame, alpha: float = Reading.alpha, beta: fl
     If none does, no other numbering of the orders or the printers explains the step.
     """
     rows = []
-    for transport in model.TRANSPORTS:
+    for transport in TRANSPORTS:
         problem = _unconstrained(Reading(transport=transport, alpha=alpha, beta=beta))
         old, new = np.nonzero(~np.eye(problem.n_printers, dtype=bool))
         hours = problem.print_time + problem.travel_time

@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from ..errors import check_whole
 from ..instances import generate
-from ..paper.model import Reading
+from ..options import Reading
 from ..plan import JOB_COLUMNS, Plan
 from ..planning.reader import replan
 from ..problem import Problem

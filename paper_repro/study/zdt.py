@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from .. import shipped
-from ..paper.jit import kernel
-from ..solvers.coding import make_coding
+from ..paper.coding import make_coding
 from ..solvers.fronts import nondominated
 from ..solvers.genetic import Settings, optimise
+from ..solvers.jit import kernel
 from ..solvers.pairs import Array
 from .readings import PARTS, Variant, options
 from .runs import executor

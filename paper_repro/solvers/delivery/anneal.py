@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from ...paper.jit import hot_kernel, inlined_kernel, kernel
-from ...paper.random import below, two_random
+from ...paper.fast import below, two_random
 from ..archive import Archive, admit, beaten
+from ..jit import hot_kernel, inlined_kernel, kernel
 from ..pairs import Array, Pairs
 from ..queues import NONE, Queues, arrival_if, exchange, fill
 

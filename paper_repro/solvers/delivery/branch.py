@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...paper.jit import hot_kernel, i64
 from ..fronts import SAME
+from ..jit import hot_kernel, i64
 from ..pairs import Array, Pairs
 from ..queues import NONE, Queues, arrival_if, exchange
 from .lots import Kinds

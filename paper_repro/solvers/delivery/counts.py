@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ...paper.fast import copy
-from ...paper.jit import hot_kernel, i64, inlined_kernel
-from ...paper.random import below, two_random
+from ...paper.fast import below, copy, two_random
 from ..archive import Archive, admit, beaten
+from ..jit import hot_kernel, i64, inlined_kernel
 from ..pairs import Array, Pairs
 
 STAGES = 40

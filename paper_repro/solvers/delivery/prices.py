@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...paper.jit import kernel, u64
+from ..jit import kernel, u64
 from ..pairs import Array, Pairs
 
 

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...errors import InputError, TooLargeError
-from ...paper.random import generator
+from ...paper.fast import generator
 from ..base import Clock, Solution
 from ..cores import cores
 from ..fronts import SAME, gap, nondominated

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ...paper.jit import hot_kernel, i64, inlined_kernel, u64
-from ...paper.random import below, two_random
+from ...paper.fast import below, two_random
 from ..archive import Archive, admit, beaten
 from ..calendar import Calendar, next_open
+from ..jit import hot_kernel, i64, inlined_kernel, u64
 from ..pairs import Array, Pairs
 from ..queues import Queues
 

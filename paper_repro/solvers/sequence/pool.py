@@ -8,9 +8,8 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ...paper.fast import copy
-from ...paper.jit import hot_kernel, kernel
-from ...paper.random import below, two_random
+from ...paper.fast import below, copy, two_random
+from ..jit import hot_kernel, kernel
 from ..pairs import Array
 from .moves import DUE, HOURS, TRIP, WEIGHT
 

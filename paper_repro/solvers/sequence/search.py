@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...paper.random import generator
+from ...paper.fast import generator
 from ..archive import Archive
 from ..base import Clock, Solution
 from ..calendar import Calendar, next_open

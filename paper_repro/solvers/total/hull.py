@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...paper.jit import kernel
 from ..base import Solution
 from ..fronts import nondominated
+from ..jit import kernel
 from ..pairs import Array, Pairs
 
 

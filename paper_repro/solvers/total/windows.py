@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...paper.jit import hot_kernel, kernel
+from ..jit import hot_kernel, kernel
 from ..pairs import Array
 from .hull import Hull, Options
 

@@ -8,7 +8,7 @@ from IPython.display import Code
 
 from ...charts.style import BLUE, GREEN, INK, ORANGE, THOUSANDS, Picture, canvas, styled
 from ...paper import nsga2
-from ...paper.random import generator
+from ...paper.fast import generator
 from ...solvers.genetic import CROWDINGS, Settings
 from ...solvers.pairs import Array
 

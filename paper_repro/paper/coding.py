@@ -1,0 +1,81 @@
+"""Step 1: what a gene means."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import Array
+from .model import Figures
+
+
+class Coding(NamedTuple):
+    """Gene i runs from `low[i]` to `high[i]`, and names a printer for order i."""
+
+    low: Array
+    high: Array
+    real: bool  # genes are rounded only to be evaluated
+    start: Array  # gene i's eligible values are those from `start[i]` up to `start[i + 1]`
+    eligible: Array  # empty on a problem in which genes are not printers
+    nearest: Array  # for each gene and value, the nearest that is eligible; empty if all in range are
+
+
+def make_coding(
+    low: ArrayLike,
+    high: ArrayLike,
+    *,
+    real: bool,
+    start: ArrayLike = (),
+    eligible: ArrayLike = (),
+    nearest: ArrayLike | None = None,
+) -> Coding:
+    """A Coding with the types that the compiled loop takes."""
+    low, high = np.array(low, float), np.array(high, float)
+    low.flags.writeable = high.flags.writeable = False  # a mutation of the reader's own gets them
+    nearest = np.empty((0, 0)) if nearest is None else np.array(nearest, float)
+    return Coding(low, high, bool(real), np.array(start, np.int64), np.array(eligible, float), nearest)
+
+
+class Genes:
+    """A gene is the printer's number if `by_printer`, and otherwise a place in its order's list of eligible printers.
+
+    `order` and `printer` list the eligible pairs, sorted. Gene i, rounded to g, stands for pair `pair[start[i] + g]`.
+    """
+
+    def __init__(self, order: Array, printer: Array, n_printers: int, *, by_printer: bool, real: bool) -> None:
+        choices = np.bincount(order)
+        n_orders = len(choices)
+        first_pair = np.append(0, np.cumsum(choices))
+        if by_printer:
+            # Lay the orders along a line, far apart. A gene takes the nearest pair on it, and the lower on a tie.
+            offset = 2 * n_printers * np.arange(n_orders)
+            places = offset[order] + printer
+            wanted = offset[:, None] + np.arange(n_printers)
+            self.pair = np.searchsorted((places[:-1] + places[1:]) / 2, wanted.ravel())
+            self.start = n_printers * np.arange(n_orders + 1)
+            high = np.full(n_orders, n_printers - 1)
+            eligible = printer
+            nearest = printer[self.pair].reshape(wanted.shape)
+        else:
+            self.pair = np.arange(len(order))
+            self.start = first_pair
+            high = choices - 1
+            eligible = self.pair - first_pair[order]
+            nearest = None
+        low = np.zeros(n_orders)
+        self.coding = make_coding(low, high, real=real, start=first_pair, eligible=eligible, nearest=nearest)
+
+    def plans(self, genes: Array) -> Array:
+        """The pair that each gene stands for."""
+        return self.pair[self.start[:-1] + (genes + 0.5).astype(np.int64)]
+
+    def figures(self, cost: Array, time: Array) -> Figures:
+        """For the evaluator, from the cost and time of each pair."""
+        return Figures(self.start, cost[self.pair], time[self.pair])
+
+    def snap(self, values: Array) -> Array:
+        """Round a value for each pair at about the 15th digit, so that sums are exact and equal plans tie."""
+        largest_sum = np.maximum.reduceat(values, self.coding.start[:-1]).sum()
+        step = 2.0 ** max(math.frexp(largest_sum)[1] - 52, -1000)
+        return np.rint(values / step) * step
