@@ -200,9 +200,10 @@ def plan(printers: Path, orders: Path, out: Path, budget: float | None, deadline
     from .planning.output.folder import FILES, write
     from .planning.output.report import Report
     from .planning.reader import read_problem
-    from .problem import counted, natural_time
+    from .problem import natural_time
     from .solve import solve
     from .solvers.jit import waiting
+    from .wording import counted
 
     waiting.announce = True
     inputs = [path for path in (printers, orders, options["previous"], options["parts"]) if path]

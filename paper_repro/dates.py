@@ -12,6 +12,8 @@ from .errors import InputError
 
 HOUR = timedelta(hours=1)
 
+When = float | str | date  # hours from the start, or a date and time
+
 
 def readings(cell: Any, *, alone: timedelta = timedelta(days=1)) -> tuple[datetime | None, datetime | None] | None:
     """A cell's moment if days come first, and if months do; None if it is no date. A date alone is the day's end.

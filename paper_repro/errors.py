@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
-from typing import Any
 
 MOST_LISTED = 1000  # problems in one message
 OUT_OF_MEMORY = "Out of memory. Try a smaller problem or population, or close other programs."
@@ -17,9 +16,13 @@ class InputError(ValueError):
         self.problems, self.advice = problems, advice
 
     def __str__(self) -> str:
-        more = [f"and {len(self.problems) - MOST_LISTED:,} more"] * (len(self.problems) > MOST_LISTED)
-        count = [f"{len(self.problems):,} problems:"] * (len(self.problems) > 1)
-        return "\n  ".join([*count, *self.problems[:MOST_LISTED], *more]) + f"\n{self.advice}" * bool(self.advice)
+        lines = list(self.problems[:MOST_LISTED])
+        if len(self.problems) > 1:
+            lines.insert(0, f"{len(self.problems):,} problems:")
+        if len(self.problems) > MOST_LISTED:
+            lines.append(f"and {len(self.problems) - MOST_LISTED:,} more")
+        text = "\n  ".join(lines)
+        return f"{text}\n{self.advice}" if self.advice else text
 
 
 class InputWarning(UserWarning):
@@ -47,24 +50,31 @@ def in_words(error: Exception) -> str:
     return repr(error)
 
 
-def check_type(name: str, value: Any, kind: type) -> None:
+def check_type(name: str, value: object, kind: type) -> None:
     if not isinstance(value, kind):
         raise InputError(f"{name} must be a {kind.__name__}, not {type(value).__name__}")
 
 
-def check_choice(name: str, value: Any, choices: Collection[Any]) -> None:
+def check_choice(name: str, value: object, choices: Collection[object]) -> None:
     if not any(value == choice for choice in choices):
         raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
 
 
-def check_whole(name: str, value: Any, least: int) -> None:
+def check_whole(name: str, value: object, least: int) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
 
 
-def check_number(name: str, value: Any, *, positive: bool = False, most: float = math.inf) -> None:
+def check_number(name: str, value: object, *, positive: bool = False, most: float = math.inf) -> None:
     """Accept a finite number from 0 (or above 0) to `most`."""
-    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
-    if not (math.isfinite(number) and 0 <= number <= most) or (positive and number == 0):
-        span = "above 0" if positive else "0 or more" if most == math.inf else f"from 0 to {most:g}"
-        raise InputError(f"{name} must be a finite number, {span}, not {value!r}")
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    number = float(value) if is_number else math.nan  # type: ignore[arg-type]
+    if math.isfinite(number) and 0 <= number <= most and not (positive and number == 0):
+        return
+    if positive:
+        span = "above 0"
+    elif most == math.inf:
+        span = "0 or more"
+    else:
+        span = f"from 0 to {most:g}"
+    raise InputError(f"{name} must be a finite number, {span}, not {value!r}")

@@ -3,18 +3,19 @@
 import math
 from functools import cached_property
 from operator import index
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from .dates import read_hour, readings
+from .dates import When, read_hour, readings
 from .errors import InputError, NoPlanError, check_number
 from .plan import OBJECTIVES, Plan
-from .problem import Problem, card, counted
+from .problem import Problem
 from .solvers.base import Solution
 from .solvers.fronts import gap
 from .solvers.pairs import Array
+from .wording import card, counted
 
 if TYPE_CHECKING:
     from .charts.style import Picture
@@ -29,7 +30,8 @@ def check_limits(budget: float | None, deadline: float | None) -> None:
             check_number(name, limit)
 
 
-def read_deadline(deadline: Any, problem: Problem, objective: str) -> Any:
+def read_deadline(deadline: When | None, problem: Problem, objective: str) -> float | None:
+    """In hours."""
     if objective != "last-delivery" and readings(deadline):
         raise InputError(f"a deadline limits the {OBJECTIVES[objective]} here, and so must be in hours, not a date")
     return read_hour("deadline", deadline, problem.start)
@@ -53,11 +55,16 @@ class Front:
     """
 
     def __init__(self, problem: Problem, objective: str, solution: Solution) -> None:
-        self.problem, self.objective = problem, objective
-        self.cost, self.time = solution.cost, solution.time
-        self.exact, self.solver, self.history = bool(solution.exact), solution.method, solution.history
+        self.problem = problem
+        self.objective = objective
+        self.cost = solution.cost
+        self.time = solution.time
+        self.exact = bool(solution.exact)
+        self.solver = solution.method
+        self.history = solution.history
         self.bound = self.points if self.exact else solution.bound
-        self._plan, self._in_turn = solution.plan, solution.in_turn
+        self._plan = solution.plan
+        self._in_turn = solution.in_turn
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -72,11 +79,14 @@ class Front:
 
         It is 0 for an exact front, and None where the method proves nothing.
         """
-        if self.exact or self.bound is None:
-            return 0.0 if self.exact else None
+        if self.exact:
+            return 0.0
+        if self.bound is None:
+            return None
         return gap(self.points, self.bound)
 
     def plan(self, k: int) -> Plan:
+        """The plan behind point k. Raises IndexError if there is no such point."""
         if not -len(self) <= index(k) < len(self):
             raise IndexError(f"there is no point {k} on a front of {len(self)}")
         pairs = self._plan(index(k) % len(self))
@@ -101,21 +111,33 @@ class Front:
         """The point to take without a limit: the knee, or for lateness the least late: due dates are promises."""
         return len(self) - 1 if self.objective == "lateness" else self.knee
 
-    def pick(self, *, budget: float | None = None, deadline: Any = None) -> Plan:
+    def pick(self, *, budget: float | None = None, deadline: When | None = None) -> Plan:
         """The fastest plan within a budget, the cheapest that meets a deadline, or else the `default`.
 
-        With both, it is the cheapest plan that meets both. Raises NoPlanError if there is none.
-        A deadline limits the front's own measure of time. For last delivery it may be a date, given a start.
+        Args:
+            budget: the greatest cost.
+            deadline: the greatest time, in hours of the front's own measure. For last delivery it may be a date,
+                if the problem has a start. With a budget too, the plan is the cheapest that meets both.
+
+        Raises:
+            NoPlanError: if no plan meets the limits. Its message gives the nearest.
+            InputError: if a limit is negative or cannot be read.
         """
-        deadline = read_deadline(deadline, self.problem, self.objective)
-        check_limits(budget, deadline)
-        if budget is None and deadline is None:
+        hours = read_deadline(deadline, self.problem, self.objective)
+        check_limits(budget, hours)
+        if budget is None and hours is None:
             return self.plan(self.default)
         # Points up to `dearest` are within the budget; those from `slowest` on meet the deadline.
-        dearest = int(np.sum(self.cost <= (math.inf if budget is None else budget) * (1 + ROUNDING))) - 1
-        slowest = int(np.sum(self.time > (math.inf if deadline is None else deadline) * (1 + ROUNDING)))
-        if slowest <= dearest:
-            return self.plan(dearest if deadline is None else slowest)
+        dearest, slowest = len(self) - 1, 0
+        if budget is not None:
+            dearest = int(np.sum(self.cost <= budget * (1 + ROUNDING))) - 1
+        if hours is not None:
+            slowest = int(np.sum(self.time > hours * (1 + ROUNDING)))
+        if slowest > dearest:
+            raise NoPlanError(self._refusal(budget, hours, dearest, slowest))
+        return self.plan(dearest if hours is None else slowest)
+
+    def _refusal(self, budget: float | None, deadline: float | None, dearest: int, slowest: int) -> str:
         asked, nearest = [], []
         if budget is not None:
             asked.append(f"a budget of {budget:,.10g}")
@@ -127,8 +149,8 @@ class Front:
             nearest.append(self._offer(label, min(slowest, len(self) - 1)))
             if self.objective == "last-delivery" and self.problem.earlier and self.problem.pairs.floor > deadline:
                 nearest.append(f"The deadline is out of reach because {self.problem.earlier.last_arrival}.")
-        found = "" if self.exact else " that was found"
-        raise NoPlanError(" ".join([f"No plan{found} meets {' and '.join(asked)}.", *nearest]))
+        subject = "No plan" if self.exact else "No plan that was found"
+        return " ".join([f"{subject} meets {' and '.join(asked)}.", *nearest])
 
     def _offer(self, label: str, k: int) -> str:
         cost, time = map(as_limit, self.points[k])
@@ -136,24 +158,31 @@ class Front:
 
     def date(self, k: int) -> str:
         """To follow point k's hours in a sentence, if they are a last delivery and there is a start."""
-        words = self.problem.at(self.time[k]).partition(" h, ")[2]
+        words = self.problem.date_of(self.time[k])
         return f" ({words})" if words and self.objective == "last-delivery" else ""
 
     def to_frame(self) -> pd.DataFrame:
-        dated = self.problem.start and self.objective == "last-delivery"
-        dates = {"time_at": self.problem.moment(self.time)} if dated else {}
-        return pd.DataFrame({"cost": self.cost, "time_h": self.time, **dates})
+        """A row for each point: `cost`, `time_h`, and for a last delivery with a start, `time_at`."""
+        table = pd.DataFrame({"cost": self.cost, "time_h": self.time})
+        if self.problem.start and self.objective == "last-delivery":
+            table["time_at"] = self.problem.moment(self.time)
+        return table
 
     def sample(self, plan: Plan | None = None) -> Array:
         """The points to show: all, or MOST_SHOWN at even steps, with both ends and the point of `plan`."""
-        own = [] if plan is None else [abs(self.cost - plan.cost).argmin()]
-        return np.unique([*np.linspace(0, len(self) - 1, min(len(self), MOST_SHOWN)).round(), *own]).astype(int)
+        points = np.linspace(0, len(self) - 1, min(len(self), MOST_SHOWN)).round().astype(int)
+        if plan is not None:
+            points = np.append(points, abs(self.cost - plan.cost).argmin())
+        return np.unique(points)
 
     def chart(self, plan: Plan | None = None) -> "Picture":
         """The trade-off, with a chosen plan marked."""
         from .charts.plans import front_chart  # matplotlib is slow to import
 
-        bound = None if self.exact or self.bound is None else self.bound[:: len(self.bound) // (2 * MOST_SHOWN) + 1]
+        bound = None
+        if self.bound is not None and not self.exact:
+            step = len(self.bound) // (2 * MOST_SHOWN) + 1
+            bound = self.bound[::step]
         chosen = None if plan is None else (plan.cost, plan.time)
         return front_chart(self.points[self.sample(plan)], bound, chosen, OBJECTIVES[self.objective])
 
@@ -164,7 +193,8 @@ class Front:
             return "proven complete"
         if self.gap is None or self.gap > 1:  # a looser bound tells a reader nothing
             return "not proven"
-        return f"not proven complete; at most {float(f'{100 * self.gap:.3g}'):,g}% from the true front"
+        percent = float(f"{100 * self.gap:.3g}")
+        return f"not proven complete; at most {percent:g}% from the true front"
 
     def _headline(self) -> str:
         return (

@@ -26,6 +26,16 @@ def load_paper(
 ) -> Problem:
     """The 20 printers and 50 orders of Tables 3 and 4.
 
+    Args:
+        transport: `"volume"` charges β for each m³ and km, as in Eq. 1, and `"distance"` for each km.
+        oversize: `"relax"` waives size for an order that fits no printer, and `"skip"` leaves it out.
+        rotate: whether a part may be given any quarter turn, or with `"flat"` only one on the bed.
+        alpha: the speed of travel, in km/h.
+        beta: the price of transport.
+
+    Raises:
+        InputError: for a value that is none of these.
+
     >>> load_paper().caveat
     'Size limits waived: orders 1, 3, 34.'
     """
@@ -47,6 +57,11 @@ def generate(
     A printer is one of Table 3's, with its price and speed varied by up to 10%, anywhere in the
     printers' area. An order is one of Table 4's that fits a printer, with its sides cut by up to 20%,
     any weight in the table's range, anywhere in the orders' area.
+
+    The same `seed` gives the same instance. The other keywords are as for `load_paper`.
+
+    Raises:
+        InputError: if a size is not a whole number above 0, or a keyword has a bad value.
     """
     check_whole("n_orders", n_orders, 1)
     check_whole("n_printers", n_printers, 1)

@@ -10,38 +10,24 @@ from numpy.typing import ArrayLike
 
 from .errors import InputError, check_choice, check_type
 from .options import OBJECTIVES
-from .planning.lists.reading import Notes
-from .planning.lists.words import DONE, FAILED, NOT_STARTED
-from .problem import Problem, card, late
+from .paper import Array
+from .problem import FAILED, NOT_STARTED, Problem, late
 from .solvers import timetable
 from .solvers.calendar import Calendar
-from .solvers.pairs import Array
+from .wording import card
 
 if TYPE_CHECKING:
     from .charts.style import Picture
 
 JOB_COLUMNS = ["order", "printer", "start_h", "finish_h", "delivered_h", "cost"]
 INSTANT = 1e-6  # hours: a job that starts or ends this near to now does so now
-GONE = " gone"  # after the mark of an order that is no longer listed
+MEASURES = {"total": "total_time", "last-delivery": "last_delivery", "waiting": "waiting", "lateness": "lateness"}
 KEY = ["order", "lot"]
 CHANGE_COLUMNS = ["change", "old_printer", "new_printer", "old_delivered_h", "new_delivered_h"]
 
 
 def with_lots(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**{name: 1 for name in ("lot", "quantity") if name not in table})
-
-
-def with_marks(jobs: pd.DataFrame, problem: Problem) -> pd.DataFrame:
-    """What a re-plan needs to tell one requester's orders apart. Distinct ids with no items need nothing."""
-    notes, earlier = Notes.of(problem.as_listed), problem.earlier.jobs if problem.earlier else jobs[:0]
-    if notes.own_ids and all(
-        order == forms[0] and not notes.requests[order].item for order, forms in notes.forms.items()
-    ):
-        return jobs
-    before = zip(earlier["order"], earlier.get("plan_mark", ()), strict=False)
-    marks = {order: mark.removesuffix(GONE) + GONE for order, mark in before if mark}
-    marks |= {order: request.mark for order, request in notes.requests.items()}
-    return jobs.assign(plan_mark=jobs["order"].map(marks).astype(object).fillna(""))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,37 +49,59 @@ class Plan:
         """The rows of `problem.orders`, such that each printer's jobs come in the order in which it takes them."""
         if self.given_sequence is not None:
             return self.given_sequence
-        pairs, kept = self.problem.pairs, len(self.problem.earlier.kept) if self.problem.earlier else 0
-        if self.objective == "total" or (self.objective == "last-delivery" and self.problem.calendar):
-            return np.argsort(-pairs.travel_time[self.chosen], kind="stable")
-        weight, due = (figures[kept:] for figures in self.problem.urgency)
+        problem, pairs = self.problem, self.problem.pairs
+        if self.objective == "total" or (self.objective == "last-delivery" and problem.calendar):
+            return np.argsort(-pairs.travel_time[self.chosen], kind="stable")  # the longest trip first
+        weight, due = (figures[self._n_kept :] for figures in problem.urgency)
         if self.objective == "last-delivery":
             return timetable.urgent_first(pairs, self.chosen, weight, due)
-        return np.lexsort((timetable.by_ratio(pairs, self.chosen, weight), *[due] * (self.objective == "lateness")))
+        ratio = timetable.by_ratio(pairs, self.chosen, weight)
+        if self.objective == "lateness":
+            return np.lexsort((ratio, due))
+        return np.argsort(ratio, kind="stable")
+
+    @property
+    def _n_kept(self) -> int:
+        """The number of jobs that stay from an earlier plan. They come first in `jobs`."""
+        return len(self.problem.earlier.kept) if self.problem.earlier else 0
 
     @cached_property
     def jobs(self) -> pd.DataFrame:
         """A row for each order or lot. A printer takes one job at a time."""
         problem = self.problem
-        ids = problem.orders["id"].to_numpy(), problem.printers["id"].to_numpy()[self.assignment]
-        hours = timetable.times(problem.pairs, self.chosen, self.sequence, problem.calendar)
-        jobs = pd.DataFrame(dict(zip(JOB_COLUMNS, (*ids, *hours, problem.pairs.cost[self.chosen]), strict=True)))
+        start, finish, delivered = timetable.times(problem.pairs, self.chosen, self.sequence, problem.calendar)
+        jobs = pd.DataFrame(
+            {
+                "order": problem.orders["id"].to_numpy(),
+                "printer": problem.printers["id"].to_numpy()[self.assignment],
+                "start_h": start,
+                "finish_h": finish,
+                "delivered_h": delivered,
+                "cost": problem.pairs.cost[self.chosen],
+            }
+        )
         if "lot" in problem.orders:
             jobs[["lot", "quantity"]] = problem.orders[["lot", "quantity"]]
-        if problem.earlier and len(kept := problem.earlier.kept):
-            done = ["status"] * bool(kept["status"].eq(DONE).any())
-            jobs = pd.concat([kept[[*jobs.columns, *done]], jobs.assign(**dict.fromkeys(done, ""))], ignore_index=True)
+        if problem.earlier and self._n_kept:
+            kept = problem.earlier.kept
+            if any(kept["status"]):
+                jobs["status"] = ""
+            jobs = pd.concat([kept[jobs.columns], jobs], ignore_index=True)
         if "due_h" in problem.as_listed:
-            due = problem.urgency[1]
-            jobs = jobs.assign(
-                due_h=np.where(due < np.inf, due, np.nan), late_h=late(jobs["delivered_h"].to_numpy(float), due)
-            )
+            due = problem.urgency.due
+            jobs["due_h"] = np.where(due < np.inf, due, np.nan)
+            jobs["late_h"] = late(jobs["delivered_h"].to_numpy(float), due)
         return self._dated(jobs)
 
     def _dated(self, table: pd.DataFrame) -> pd.DataFrame:
         """With a start, each hour also as a date and time."""
-        hours = [name for name in table if name.endswith("_h") and name != "late_h"] if self.problem.start else []
-        return table.assign(**{f"{name[:-2]}_at": self.problem.moment(table[name].to_numpy(float)) for name in hours})
+        if self.problem.start is None:
+            return table
+        dates = {}
+        for name in table:
+            if name.endswith("_h") and name != "late_h":
+                dates[f"{name.removesuffix('_h')}_at"] = self.problem.moment(table[name].to_numpy(float))
+        return table.assign(**dates)
 
     @property
     def printers(self) -> pd.Index:
@@ -111,7 +119,7 @@ class Plan:
     @property
     def total_time(self) -> float:
         """Eq. 2: all hours of printing and travel added up, with no waiting."""
-        pairs, kept = self.problem.pairs, self.jobs[: len(self.jobs) - len(self.chosen)]
+        pairs, kept = self.problem.pairs, self.jobs[: self._n_kept]
         own = pairs.print_time[self.chosen] + pairs.travel_time[self.chosen]
         return float((kept["delivered_h"] - kept["start_h"]).sum() + own.sum())
 
@@ -127,16 +135,16 @@ class Plan:
     @property
     def lateness(self) -> float:
         """The mean hours past due, weighted by priority."""
-        return self._mean(late(self.jobs["delivered_h"].to_numpy(float), self.problem.urgency[1]))
+        return self._mean(late(self.jobs["delivered_h"].to_numpy(float), self.problem.urgency.due))
 
     def _mean(self, hours: Array) -> float:
-        weight = self.problem.urgency[0]
+        weight = self.problem.urgency.weight
         return float(weight @ hours / (weight.sum() or 1))
 
     @property
     def time(self) -> float:
         """The time under the objective that the plan was made for."""
-        return float(getattr(self, self.objective.replace("total", "total-time").replace("-", "_")))
+        return float(getattr(self, MEASURES[self.objective]))
 
     @cached_property
     def late_orders(self) -> pd.DataFrame:
@@ -145,7 +153,7 @@ class Plan:
         if "late_h" not in jobs or not jobs["late_h"].any():
             return pd.DataFrame(columns=["order", "due_h", "delivered_h", "late_h", "unavoidable"])
         orders = jobs.groupby("order", sort=False)[["due_h", "delivered_h", "late_h"]].max().query("late_h > 0")
-        kept, lots = jobs[: len(jobs) - len(self.chosen)], problem.orders.groupby("id").indices
+        kept, lots = jobs[: self._n_kept], problem.orders.groupby("id").indices
         calendar = problem.calendar or Calendar.weekly([[]] * problem.n_printers)
         settled = set(kept["order"][kept["late_h"] > 0])
         orders["unavoidable"] = [
@@ -157,28 +165,26 @@ class Plan:
     @property
     def changes(self) -> pd.DataFrame:
         """For a re-plan: each job that differs from the earlier plan, and how."""
-        earlier, key = self.problem.earlier, KEY if "lot" in self.jobs else KEY[:1]
+        earlier = self.problem.earlier
+        key = KEY if "lot" in self.jobs else ["order"]
         if earlier is None:
             return pd.DataFrame(columns=[*key, *CHANGE_COLUMNS])
-        old, new = (
-            earlier.jobs.set_index(KEY).add_prefix("old_"),
-            with_lots(self.jobs).set_index(KEY).add_prefix("new_"),
-        )
+        old = earlier.jobs.set_index(KEY).add_prefix("old_")
+        new = with_lots(self.jobs).set_index(KEY).add_prefix("new_")
         both = pd.concat([old, new], axis=1, sort=False).reset_index()
 
         def differs(name: str) -> pd.Series:
             return (both[f"old_{name}"] - both[f"new_{name}"]).abs() > 1e-6
 
-        gone, moved = both["new_printer"].isna(), both["old_printer"] != both["new_printer"]
+        gone = both["new_printer"].isna()
+        moved = both["old_printer"] != both["new_printer"]
         started = (both["old_start_h"] < earlier.now - INSTANT) & (both["old_status"] != NOT_STARTED)
-        kinds = {
+        ended_early = (both["new_finish_h"] <= earlier.now) & (both["new_finish_h"] < both["old_finish_h"])
+        kinds = {  # the first that applies
             "new": both["old_printer"].isna(),
             "unassigned": gone & both["order"].isin(self.problem.unassigned["order"]),
             "cancelled": gone,
-            "finished": ~gone
-            & ~moved
-            & (both["new_finish_h"] <= earlier.now)
-            & (both["old_finish_h"] > both["new_finish_h"]),
+            "finished": ended_early & ~moved,
             "printed again": (moved & started) | (both["old_status"] == FAILED),
             "moved": moved,
             "resized": differs("quantity"),
@@ -188,15 +194,19 @@ class Plan:
         return self._dated(both.loc[both["change"] != "", [*key, *CHANGE_COLUMNS]].reset_index(drop=True))
 
     def gantt(self) -> "Picture":
+        """Each printer's jobs over time."""
         from .charts.plans import gantt  # matplotlib is slow to import
 
-        problem, earlier = self.problem, self.problem.earlier
-        closed = timetable.closed(problem.calendar, self.last_delivery) if problem.calendar else []
-        shut = dict(zip(problem.printers["id"], closed, strict=False))
-        started, now = (len(earlier.kept), earlier.now) if earlier else (0, None)
-        return gantt(self.jobs, self.printers, problem.caveat, started, now, closed=shut, first=problem.start)
+        problem = self.problem
+        closed = {}
+        if problem.calendar:
+            spells = timetable.closed(problem.calendar, self.last_delivery)
+            closed = dict(zip(problem.printers["id"], spells, strict=True))
+        now = problem.earlier.now if problem.earlier else None
+        return gantt(self.jobs, self.printers, problem.caveat, self._n_kept, now, closed=closed, first=problem.start)
 
     def map(self) -> "Picture":
+        """A line for each job. Raises InputError if the problem has no positions."""
         return self.problem.map(self.jobs)
 
     def _headline(self) -> str:
@@ -217,9 +227,16 @@ class Plan:
 def evaluate(
     problem: Problem, assignment: ArrayLike, *, time: str = "total", sequence: ArrayLike | None = None
 ) -> Plan:
-    """The plan that sends each order to the given 0-based printer.
+    """The plan for an assignment of your own.
 
-    `sequence` lists the orders as they are taken. Without it, queues follow the rule that suits `time`.
+    Args:
+        assignment: for each row of `problem.orders`, the 0-based place of its printer in `problem.printers`.
+        time: the measure of time, as for `solve`.
+        sequence: the rows of `problem.orders`, in the order in which printers take them. Without it, queues follow
+            the rule that suits `time`.
+
+    Raises:
+        InputError: if an order may not go to its printer, or an argument has the wrong shape.
 
     >>> plan = evaluate(Problem.from_arrays([[1], [2]], [[3], [4]], [[1], [5]]), [0, 0])
     >>> plan.cost, plan.total_time, plan.last_delivery
@@ -235,6 +252,8 @@ def evaluate(
         rows = np.setdiff1d(np.arange(problem.n_orders), pairs.order[chosen])
         ids = problem.orders["id"]
         raise InputError(*(f"order {ids[i]} may not go to the printer at index {printer[i]}" for i in rows))
-    if sequence is not None and not np.array_equal(np.sort(sequence, axis=None), np.arange(problem.n_orders)):
+    if sequence is None:
+        return Plan(problem, chosen, time)
+    if not np.array_equal(np.sort(sequence, axis=None), np.arange(problem.n_orders)):
         raise InputError(f"sequence must hold each number from 0 to {problem.n_orders - 1} once")
-    return Plan(problem, chosen, time, None if sequence is None else np.array(sequence, np.int64).ravel())
+    return Plan(problem, chosen, time, np.array(sequence, np.int64).ravel())

@@ -1,10 +1,10 @@
 """A problem: which orders may go to which printers, at what cost and time."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
-from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -13,11 +13,10 @@ from numpy.typing import ArrayLike
 from . import dates, fitting
 from .errors import InputError
 from .options import Reading
-from .paper import model
-from .planning.lists import opening
-from .planning.lists.reading import Notes
-from .solvers.calendar import Calendar
-from .solvers.pairs import Array, Pairs
+from .paper import Array, model
+from .solvers.calendar import Calendar, Spell
+from .solvers.pairs import Pairs
+from .wording import card, name_some
 
 if TYPE_CHECKING:
     from .charts.style import Picture
@@ -25,7 +24,23 @@ if TYPE_CHECKING:
 MOST_PAIRS = 100_000_000  # orders × printers in tables
 LARGEST = 1e100  # sums and products of figures up to this stay finite
 DATE = "%a %Y-%m-%d %H:%M"
-CHECKS = {"technology": "technology", "accuracy_mm": "accuracy"} | {name: name[:-2] for name in model.SIZES}
+DATED_HOURS = 1e7  # later hours get no date
+CHECKS = {
+    "technology": "technology",
+    "accuracy_mm": "accuracy",
+    "length_m": "length",
+    "width_m": "width",
+    "height_m": "height",
+}
+DONE, FAILED, NOT_STARTED, PRINTING = "done", "failed", "not started", "printing"  # what an operator may say of a job
+RELEASED_READER = "read_tables"  # the key under which that function marks its table of orders
+
+
+class Urgency(NamedTuple):
+    """For each job."""
+
+    weight: Array
+    due: Array  # an hour, or infinity
 
 
 def _no_reasons() -> pd.DataFrame:
@@ -59,9 +74,19 @@ class Problem:
         due: ArrayLike | None = None,
         priority: ArrayLike | None = None,
     ) -> "Problem":
-        """From matrices of orders × printers. Cells that are not `eligible` may hold anything.
+        """A problem from matrices of orders × printers.
 
-        `due` has an hour for each order, or NaN or infinity for none, and `priority` a weight.
+        Args:
+            cost: of each order on each printer, in any one currency.
+            print_time: hours.
+            travel_time: hours from the printer to the order; 0 by default.
+            eligible: true where the order may go. The other matrices may hold anything where it is false.
+            available: for each printer, the hour from which it is free.
+            due: for each order, an hour, or NaN or infinity for none.
+            priority: for each order, a weight.
+
+        Raises:
+            InputError: if a shape is wrong, a figure is negative or not finite, or an order has no printer.
 
         >>> Problem.from_arrays([[1, 2], [3, 4]], [[9, 5], [8, 6]], eligible=[[1, 1], [0, 1]])
         <Problem: 2 orders, 2 printers, 3 eligible pairs>
@@ -69,13 +94,7 @@ class Problem:
         shape = _numbers("cost", cost).shape
         if len(shape) != 2 or 0 in shape:
             raise InputError(f"cost must be a matrix of orders × printers, but its shape is {shape}")
-        given = np.ones(shape, bool) if eligible is None else _numbers("eligible", eligible, shape)
-        mask = given.astype(bool, copy=False)
-        if given.dtype != bool and (given != mask).any():
-            raise InputError("eligible must hold only true and false")
-        if not mask.any(axis=1).all():
-            rows = ", ".join(map(str, np.flatnonzero(~mask.any(axis=1))))
-            raise InputError(f"eligible has no printer for the order in row {rows}")
+        mask = np.ones(shape, bool) if eligible is None else _eligibility(eligible, shape)
         pairs = Pairs.blank(mask)
         for name, values in {"cost": cost, "print_time": print_time, "travel_time": travel_time}.items():
             if values is not None:
@@ -86,13 +105,9 @@ class Problem:
         _check_figures(pairs)
         orders, printers = (pd.DataFrame({"id": np.arange(size).astype(str)}) for size in shape)
         if due is not None:
-            orders["due_h"] = hours = _numbers("due", due, shape[:1]).astype(float)
-            if (hours < -LARGEST).any():
-                raise InputError(f"due must be above {-LARGEST:g}")
+            orders["due_h"] = _due_hours(due, len(orders))
         if priority is not None:
-            orders["priority"] = weights = _numbers("priority", priority, shape[:1]).astype(float)
-            if not ((weights >= 0) & (weights <= LARGEST)).all() or not weights.any():
-                raise InputError("priority must be finite and not negative, and above 0 for some order")
+            orders["priority"] = _priorities(priority, len(orders))
         return cls(pairs, printers, orders)
 
     @classmethod
@@ -102,18 +117,44 @@ class Problem:
         listed: pd.DataFrame,
         reading: Reading,
         lots: pd.DataFrame | None = None,
-    ) -> "Problem":
-        """From tables that are already clean and in the model's units; `read_problem` takes any others."""
-        orders = split_into_lots(listed) if lots is None else lots
+        *,
+        start: datetime | None = None,
+        open: Mapping[str, Sequence[Spell]] | None = None,
+    ) -> Self:
+        """A problem from tables that are already clean and in the model's units; `read_problem` takes any others.
+
+        Args:
+            printers, listed: the printers and the orders, with the columns of docs/lists.md.
+            reading: how the model is read.
+            lots: what is to be placed, if that is not all of `listed` split by its lot sizes.
+            start: the date and time of hour 0.
+            open: by printer id, its weekly opening hours, in hours from Monday midnight. They need a `start`.
+
+        Raises:
+            InputError: if there are too many pairs of an order and a printer, or a figure is not finite.
+        """
+        if RELEASED_READER in listed.attrs and lots is None:
+            return listed.attrs[RELEASED_READER](printers, listed, reading)
+        calendar = None
+        if start and open:
+            calendar = Calendar.weekly([open.get(name, []) for name in printers["id"]], dates.hour_of_week(start))
+        nothing = Pairs.blank(np.empty((0, len(printers)), bool))
+        empty = cls(nothing, printers, listed[:0], reading, listed=listed, start=start, calendar=calendar)
+        return empty.with_orders(split_into_lots(listed) if lots is None else lots)
+
+    def with_orders(self, orders: pd.DataFrame) -> Self:
+        """The same problem with these orders or lots to place. It must have been made from tables."""
+        printers, reading = self.printers, self.reading
+        assert reading is not None and self.listed is not None
         if len(orders) * len(printers) > MOST_PAIRS:
             raise InputError(
                 f"{len(orders):,} orders or lots × {len(printers):,} printers is over the limit of {MOST_PAIRS:,} pairs"
             )
-        bits = fitting.misfits(printers, orders, rotate=reading.rotate)
-        eligible = bits == 0
-        stuck = ~eligible.any(axis=1)
+        misfits = fitting.misfits(printers, orders, rotate=reading.rotate)
+        eligible = misfits == 0
+        fits_nowhere = ~eligible.any(axis=1)
         if reading.oversize == "relax":
-            eligible[stuck] = bits[stuck] == model.SIZE
+            eligible[fits_nowhere] = misfits[fits_nowhere] == model.SIZE
         placed = eligible.any(axis=1)
 
         def reasons(rows: Array) -> pd.DataFrame:
@@ -121,19 +162,13 @@ class Problem:
             why = fitting.explain(printers, chosen, rotate=reading.rotate)
             return pd.DataFrame({"order": chosen["id"].to_list(), "reason": why}, dtype=str)
 
-        kept = orders[placed].reset_index(drop=True)
-        pairs = fitting.price(printers, kept, eligible[placed], reading)
+        to_place = orders[placed].reset_index(drop=True)
+        pairs = fitting.price(printers, to_place, eligible[placed], reading)
         _check_figures(pairs)
-        skipped = pd.DataFrame(list(Notes.of(listed).skipped.items()), columns=["order", "reason"], dtype=str)
-        start, calendar = Notes.of(listed).start, None
-        if (
-            start
-            and "open" in printers
-            and any(weeks := [opening.spells(cell) for cell in printers["open"].fillna("24/7")])
-        ):
-            calendar = Calendar.weekly(weeks, dates.hour_of_week(start))
-        unassigned = pd.concat([reasons(~placed), skipped], ignore_index=True)
-        return cls(pairs, printers, kept, reading, unassigned, reasons(stuck & placed), listed, None, start, calendar)
+        never_listed = self.unassigned[~self.unassigned["order"].isin(self.listed["id"])]
+        unassigned = pd.concat([reasons(~placed), never_listed], ignore_index=True)
+        relaxed = reasons(fits_nowhere & placed)
+        return replace(self, pairs=pairs, orders=to_place, unassigned=unassigned, relaxed=relaxed, earlier=None)
 
     @property
     def n_orders(self) -> int:
@@ -148,32 +183,38 @@ class Problem:
         return self.orders if self.listed is None else self.listed
 
     @cached_property
-    def urgency(self) -> tuple[Array, Array]:
-        """The weight and the due hour of each job: first those that a re-plan keeps, and then those of `orders`."""
+    def urgency(self) -> Urgency:
+        """Of each job: first those that a re-plan keeps, and then those of `orders`."""
         weight, due = self.urgency_of(self.orders.rename(columns={"id": "order"}))
         if self.earlier:
-            weight, due = np.append(self.earlier.weight, weight), np.append(self.earlier.due, due)
-        return weight, due
+            return Urgency(np.append(self.earlier.weight, weight), np.append(self.earlier.due, due))
+        return Urgency(weight, due)
 
-    def urgency_of(self, jobs: pd.DataFrame) -> tuple[Array, Array]:
+    def urgency_of(self, jobs: pd.DataFrame) -> Urgency:
         """A lot carries its share of its order's priority. An order that is not listed has none, and is never due."""
         orders = self.as_listed.set_index("id")
-        orders = orders.assign(
-            each=orders.get("priority", 1.0) / orders.get("quantity", 1), due_h=orders.get("due_h", np.nan)
-        )
-        rows = orders[["each", "due_h"]].reindex(jobs["order"]).astype(float).fillna({"each": 0, "due_h": np.inf})
-        return rows["each"].to_numpy() * np.asarray(jobs.get("quantity", 1), float), rows["due_h"].to_numpy()
+        per_piece = orders.get("priority", 1.0) / orders.get("quantity", 1)
+        figures = pd.DataFrame({"per_piece": per_piece, "due": orders.get("due_h", np.nan)}, orders.index, dtype=float)
+        rows = figures.reindex(jobs["order"]).fillna({"per_piece": 0, "due": np.inf})
+        pieces = np.asarray(jobs.get("quantity", 1), float)
+        return Urgency(rows["per_piece"].to_numpy() * pieces, rows["due"].to_numpy())
 
-    def moment(self, hours: Any) -> Any:
+    def moment(self, hours: float | Array) -> Array:
         """The date and time of these hours on the start's wall clock, to the minute."""
         assert self.start is not None
-        minutes = np.where(np.abs(hours) < 1e7, np.round(np.multiply(hours, 60)), np.nan)
+        minutes = np.where(np.abs(hours) < DATED_HOURS, np.round(np.multiply(hours, 60)), np.nan)
         return np.datetime64(self.start.replace(tzinfo=None), "s") + minutes.astype("timedelta64[m]")
+
+    def date_of(self, hour: float) -> str:
+        """An hour's date and time in words; empty without a start."""
+        if self.start is None or abs(hour) >= DATED_HOURS:
+            return ""
+        return f"{pd.Timestamp(self.moment(hour)):{DATE}}"
 
     def at(self, hour: float) -> str:
         """An hour in words, with its date and time if there is a start."""
-        dated = self.start and abs(hour) < 1e7
-        return f"{hour:,.2f} h" + (f", {pd.Timestamp(self.moment(hour)):{DATE}}" if dated else "")
+        date = self.date_of(hour)
+        return f"{hour:,.2f} h, {date}" if date else f"{hour:,.2f} h"
 
     @property
     def eligible(self) -> Array:
@@ -193,7 +234,7 @@ class Problem:
     def travel_time(self) -> Array:
         return self._matrix(self.pairs.travel_time, np.inf)
 
-    def _matrix(self, values: Any, elsewhere: Any) -> Array:
+    def _matrix(self, values: Array | bool, elsewhere: float) -> Array:
         matrix = np.full((self.n_orders, self.n_printers), elsewhere)
         matrix[self.pairs.order, self.pairs.printer] = values
         return matrix
@@ -201,48 +242,40 @@ class Problem:
     @property
     def caveat(self) -> str:
         """What every output must say about orders that fit no printer; empty if all fit."""
-        notes = [
-            f"{what}: {name_some('order', table['order'].to_list())}."
-            for what, table in (("Size limits waived", self.relaxed), ("Left unassigned", self.unassigned))
-            if len(table)
-        ]
-        return " ".join(notes)
+        sentences = []
+        for what, table in (("Size limits waived", self.relaxed), ("Left unassigned", self.unassigned)):
+            if len(table):
+                sentences.append(f"{what}: {name_some('order', table['order'].to_list())}.")
+        return " ".join(sentences)
 
     @property
     def notes(self) -> dict[str, str]:
-        """What its lists did not give, and the rows that they told us to leave out."""
-        if self.listed is None:
+        """What its tables do not give, under short headings."""
+        if self.listed is None or self.reading is None:
             return {}
-        lines, printers, orders = {}, self.printers, self.listed
-        unchecked = [label for name, label in CHECKS.items() if not (name in printers and name in orders)]
-        unchecked += ["material"] * (("material" in printers) != ("material" in orders))
+        printers, orders = self.printers, self.listed
+        lines = {}
+        unchecked = [label for name, label in CHECKS.items() if name not in printers or name not in orders]
+        if ("material" in printers) != ("material" in orders):
+            unchecked.append("material")
         if unchecked:
             named = ", ".join(unchecked).replace("length, width, height", "size")
             lines["Not checked"] = f"{named}: not given in both lists"
-        if not fitting.has_positions(printers):
+        travels = fitting.has_positions(printers)
+        if not travels:
             lines["Travel"] = "none: without positions in both lists, all is at one site"
         if not fitting.has_prices(printers, orders):
             lines["Prices"] = "none: without a cost per gram and a weight, this is the fastest plan"
-        elif (
-            "Travel" not in lines
-            and self.reading
-            and self.reading.transport == "volume"
-            and not set(model.SIZES) <= set(orders)
-        ):
+        elif travels and self.reading.transport == "volume" and not set(model.SIZES) <= set(orders):
             lines["Transport"] = "not charged, since the orders have no size; --transport distance charges each trip"
-        if "priority" in orders:
-            lines["Priorities"] = Notes.of(orders).priorities
-        for label, reasons in (("Left out", "left_out"), ("Skipped", "skipped")):
-            found = []
-            for noun, table in (("printer", printers), ("order", orders)):
-                ids = pd.Series(getattr(Notes.of(table), reasons), dtype=object)
-                for why, rows in ids.groupby(ids if label == "Left out" else lambda _: "could not be read", sort=False):
-                    found.append(f"{counted(len(rows), noun)}, {why} ({name_some('', list(rows.index), 5)})")
-            lines |= {label: "; ".join(found)} if found else {}
         return lines
 
     def map(self, jobs: pd.DataFrame | None = None) -> "Picture":
-        """Where the printers and orders are, with a line for each of a plan's `jobs`."""
+        """Where the printers and orders are, with a line for each of a plan's `jobs`.
+
+        Raises:
+            InputError: if the problem has no positions.
+        """
         from .charts.plans import site_map  # matplotlib is slow to import
 
         if self.listed is None or not fitting.has_positions(self.printers):
@@ -254,12 +287,13 @@ class Problem:
         return f"{self.n_orders:,} {noun}, {self.n_printers:,} printers, {len(self.pairs.cost):,} eligible pairs"
 
     def __repr__(self) -> str:
-        return f"<Problem: {self._headline()}{'. ' * bool(self.caveat)}{self.caveat}>"
+        if self.caveat:
+            return f"<Problem: {self._headline()}. {self.caveat}>"
+        return f"<Problem: {self._headline()}>"
 
     def _repr_html_(self) -> str:
-        return card(
-            "Problem", [self._headline(), str(self.reading or ""), self.caveat, *map(": ".join, self.notes.items())]
-        )
+        notes = [f"{heading}: {text}" for heading, text in self.notes.items()]
+        return card("Problem", [self._headline(), str(self.reading or ""), self.caveat, *notes])
 
 
 @dataclass(frozen=True)
@@ -307,37 +341,50 @@ def split_into_lots(orders: pd.DataFrame) -> pd.DataFrame:
         return orders
     quantity = orders["quantity"].to_numpy(np.int64)
     size = orders["lot_size"].to_numpy(np.int64) if "lot_size" in orders else quantity
-    counts = -(-quantity // size)
+    counts = (quantity + size - 1) // size
     row = np.repeat(np.arange(len(orders)), counts)
-    before = np.arange(len(row)) - (np.cumsum(counts) - counts)[row]
+    first_of_order = np.cumsum(counts) - counts
+    lots_before = np.arange(len(row)) - first_of_order[row]
+    pieces_left = quantity[row] - lots_before * size[row]
     lots = orders.iloc[row].drop(columns="lot_size", errors="ignore").reset_index(drop=True)
-    return lots.assign(quantity=np.minimum(size[row], quantity[row] - before * size[row]), lot=before + 1)
-
-
-def card(title: str, lines: list[str], table: str = "") -> str:
-    """HTML for a notebook. The classes keep MathJax from reading an id with $ in it as mathematics."""
-    text = "<br>".join(escape(line) for line in lines if line)
-    return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{title}:</b> {text}</p>{table}</div>'
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def name_some(noun: str, ids: list[str], most: int = 10) -> str:
-    more = f" and {len(ids) - most:,} more" if len(ids) > most else ""
-    return f"{noun}{'s' * bool(noun and len(ids) > 1)} {', '.join(ids[:most])}{more}".lstrip()
+    return lots.assign(quantity=np.minimum(size[row], pieces_left), lot=lots_before + 1)
 
 
 def _numbers(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) -> Array:
     try:
         array = np.asarray(values)
-        array = array if array.dtype.kind in "biuf" else array.astype(float, casting="unsafe")
+        if array.dtype.kind not in "biuf":
+            array = array.astype(float, casting="unsafe")
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a rectangular array of numbers: {error}") from None
     if shape is not None and array.shape != shape:
         raise InputError(f"{name} must have the shape {shape}, not {array.shape}")
     return array
+
+
+def _eligibility(eligible: ArrayLike, shape: tuple[int, ...]) -> Array:
+    given = _numbers("eligible", eligible, shape)
+    mask = given.astype(bool, copy=False)
+    if given.dtype != bool and (given != mask).any():
+        raise InputError("eligible must hold only true and false")
+    stuck = np.flatnonzero(~mask.any(axis=1))
+    if len(stuck):
+        raise InputError(f"eligible has no printer for the order in row {', '.join(map(str, stuck))}")
+    return mask
+
+
+def _due_hours(due: ArrayLike, orders: int) -> Array:
+    hours = _numbers("due", due, (orders,)).astype(float)
+    if (hours < -LARGEST).any():
+        raise InputError(f"due must be above {-LARGEST:g}")
+    return hours
+
+
+def _priorities(priority: ArrayLike, orders: int) -> Array:
+    weights = _numbers("priority", priority, (orders,)).astype(float)
+    if not ((weights >= 0) & (weights <= LARGEST)).all() or not weights.any():
+        raise InputError("priority must be finite and not negative, and above 0 for some order")
+    return weights
 
 
 def _check_figures(pairs: Pairs) -> None:

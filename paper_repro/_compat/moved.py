@@ -50,6 +50,10 @@ EMPTY_PACKAGES = ("core", "lists", "output")
 
 # A name that has left one of today's modules, and where it is now.
 NAMES = {
+    **_each("plan", "planning.identity", "GONE with_marks"),
+    **_each("planning.lists.reading", "_compat.tables", "read_tables"),
+    **_each("planning.reader", "_compat.tables", "read_tables"),
+    **_each("problem", "wording", "counted"),
     **_each("solvers.coding", "paper.coding", "make_coding"),
     **_each("study.audit", "study.claims", "CLAIMS VERDICTS count_plans many_runs published_changes verdicts"),
 }

@@ -4,11 +4,11 @@ import base64
 import re
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from html import escape
 from typing import Any
 
 import ipywidgets as ui
-import pandas as pd
 
 from ..errors import InputError, InputWarning, in_words
 from ..front import Front
@@ -16,8 +16,9 @@ from ..instances import paper_table
 from ..options import ALGORITHMS, CODINGS, MUTATIONS, OVERSIZES, TRANSPORTS, Reading, read_pairs
 from ..problem import Problem, natural_time
 from ..solve import SOLVERS, solve
+from .listed import from_lists
 from .lists.earlier import Stored
-from .lists.reading import read_tables
+from .lists.reading import Lists, Notes, read_lists
 from .output.folder import csv_bytes, workbook
 from .output.page import page, section
 from .output.report import Report
@@ -80,7 +81,7 @@ class Explorer:
         self.point.style.description_width = "initial"
         self.message, self.downloads, self.content = ui.HTML(), ui.HTML(), ui.HTML()
         self.report: Report | None = None
-        self._tables: tuple[pd.DataFrame, pd.DataFrame] | None = None
+        self._tables: Lists | None = None
         self._front: Front | None = None
         self._warnings: list[str] = []  # of reading
         self._guesses: list[str] = []  # and of re-planning
@@ -139,10 +140,10 @@ class Explorer:
         self._tables, self.taken_out.options = None, ()
         self._solve()
 
-    def _read(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def _read(self) -> Lists:
         self._warnings = []
         if self.source.value == PAPER:
-            return paper_table("printers"), paper_table("orders")
+            return Lists(paper_table("printers"), paper_table("orders"), Notes(), Notes(), None, {})
         if waiting := [kind for kind in ("printers", "orders") if not self.uploads[kind].value]:
             raise InputError(f"Upload your {' and '.join(waiting)}.")
         given: dict[str, Any] = {kind: upload.file() for kind, upload in self.uploads.items() if upload.value}
@@ -152,9 +153,9 @@ class Explorer:
         }
         if previous := given.pop("previous", None):
             given["start"] = given["start"] or Stored(previous, None).start
-        tables, self._warnings = _with_warnings(read_tables, need_orders=not previous, **given)
+        tables, self._warnings = _with_warnings(read_lists, need_orders=not previous, **given)
         if (
-            asked := natural_time(tables[1])
+            asked := natural_time(tables.orders)
         ) != self._asked:  # until the lists change their mind, the user's choice stands
             self._asked = self.time.value = asked
         return tables
@@ -162,13 +163,13 @@ class Explorer:
     def _solve(self) -> None:
         if self._tables is None:
             self._tables = self._read()
-            self.taken_out.options = [("(none)", ""), *((name, name) for name in self._tables[0]["id"])]
+            self.taken_out.options = [("(none)", ""), *((name, name) for name in self._tables.printers["id"])]
         if self.solver.options != (solvers := SOLVERS[self.time.value]):
             chosen, self.solver.options = self.solver.value, solvers
             self.solver.value = chosen if chosen in solvers else "auto"
         for widget in self.genetic.values():
             widget.layout.display = None if self.solver.value in ALGORITHMS else "none"
-        printers, orders = self._tables
+        printers = self._tables.printers
         printers = printers[~printers["id"].isin(self.taken_out.value)].reset_index(drop=True)
         if printers.empty:
             raise InputError("Every printer is taken out.")
@@ -178,7 +179,7 @@ class Explorer:
         options = {"time": self.time.value, "seed": self.seed.value, "time_limit": self.time_limit.value}
         if self.solver.value in ALGORITHMS:
             options |= {name: widget.value for name, widget in self.genetic.items()}
-        problem = Problem.from_tables(printers, orders, reading)
+        problem: Problem = from_lists(replace(self._tables, printers=printers), reading)
         now, previous, self._guesses = self.lists["now"].value, self.uploads["previous"], []
         if self.source.value == OWN and (now or previous.value):
             if not (now and previous.value):

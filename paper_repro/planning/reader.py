@@ -9,10 +9,12 @@ from typing import Any
 from ..dates import read_hour
 from ..errors import InputError, MisfitWarning, check_number, check_type
 from ..options import Reading
-from ..plan import INSTANT, Plan, with_marks
+from ..plan import INSTANT, Plan
 from ..problem import Problem
+from .identity import with_marks
+from .listed import from_lists, order_notes
 from .lists.earlier import Stored
-from .lists.reading import Notes, read_tables
+from .lists.reading import read_lists
 from .lists.sheets import Source, is_source
 from .replan import resume
 
@@ -51,7 +53,7 @@ def read_problem(
     if (previous is None) != (now is None):
         raise InputError("previous and now go together: the earlier plan, and the hour that it has reached")
     stored = None if previous is None else _opened(previous, encoding)
-    tables = read_tables(
+    lists = read_lists(
         printers,
         orders,
         encoding,
@@ -63,14 +65,14 @@ def read_problem(
         lot_hours=lot_hours,
         start=_clock(stored)[0] if stored and start is None else start,
     )
-    problem = Problem.from_tables(*tables, reading)
+    problem: Problem = from_lists(lists, reading)
     if stored:
         problem = _resume(problem, stored, now)
     for table, fate in ((problem.unassigned, "left unassigned"), (problem.relaxed, "assigned with size waived")):
         if len(table):
             lines = [f"order {order}: {reason}" for order, reason in table.head(MOST_WARNED).to_numpy()]
             lines += [f"and {len(table) - MOST_WARNED:,} more"] * (len(table) > MOST_WARNED)
-            cause = "could not be read or fit no printer" if Notes.of(problem.as_listed).skipped else ""
+            cause = "could not be read or fit no printer" if order_notes(problem).skipped else ""
             head = f"These orders {cause}, {fate}:" if cause else f"No printer fits these orders, {fate}:"
             warnings.warn("\n  ".join([head, *lines]), MisfitWarning, 2)
     return problem

@@ -8,10 +8,11 @@ import pandas as pd
 
 from ..errors import InputError, InputWarning
 from ..plan import INSTANT, JOB_COLUMNS, KEY, Plan, with_lots
-from ..problem import Earlier, Problem, name_some, split_into_lots
+from ..problem import Earlier, Problem, split_into_lots
 from ..solvers.calendar import next_open
+from ..wording import name_some
 from .identity import todays_ids
-from .lists.reading import Notes
+from .listed import order_notes
 from .lists.words import DONE, FAILED, NOT_STARTED, PRINTING
 
 
@@ -25,8 +26,8 @@ def resume(problem: Problem, jobs: pd.DataFrame, now: float) -> Problem:
         warnings.warn("The earlier plan has no quantity column: each job counts as one piece.", InputWarning, 3)
     marks = jobs.get("plan_mark", pd.Series("", jobs.index)).astype(object).fillna("")
     jobs = with_lots(jobs)[[*JOB_COLUMNS, "lot", "quantity"]].assign(status=jobs.get("status", ""), plan_mark=marks)
-    jobs["order"] = todays_ids(jobs, problem.as_listed)
-    closed = Notes.of(problem.as_listed).left_out
+    jobs["order"] = todays_ids(jobs, problem)
+    closed = order_notes(problem).left_out
     done = jobs["order"].isin([order for order, why in closed.items() if why == DONE]) & (jobs["status"] != FAILED)
     done |= jobs["status"] == DONE
     lost = ((jobs["finish_h"] > now + INSTANT) & ~jobs["printer"].isin(printers)) | jobs["status"].isin(
@@ -45,7 +46,7 @@ def resume(problem: Problem, jobs: pd.DataFrame, now: float) -> Problem:
     else:
         lots = _lots_left(problem.listed, kept)
         lots = lots if in_lots else lots.drop(columns=["lot", "quantity"])
-        rest = Problem.from_tables(problem.printers, problem.listed, problem.reading, lots)
+        rest = problem.with_orders(lots)
     busy = kept.groupby("printer")["finish_h"].max().reindex(printers, fill_value=0).to_numpy(float)
     pairs = rest.pairs._replace(
         available=np.maximum(rest.pairs.available, busy).clip(min=now),

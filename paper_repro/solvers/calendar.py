@@ -12,6 +12,8 @@ from .pairs import Array
 WEEK = 168.0
 INSTANT = 1e-9  # hours: rounding must not decide whether a printer has closed
 
+Spell = tuple[float, float]  # the hours from and to
+
 
 class Calendar(NamedTuple):
     """Printer j's weekly spells are those from `first[j]` up to `first[j + 1]`. With none, it is always open."""
@@ -21,14 +23,23 @@ class Calendar(NamedTuple):
     closes: Array
 
     @classmethod
-    def weekly(cls, spells: Sequence[Sequence[tuple[float, float]]], start: float = 0.0) -> "Calendar":
+    def weekly(cls, spells: Sequence[Sequence[Spell]], start: float = 0.0) -> "Calendar":
         """From each printer's spells, and the plan's start, in hours from Monday midnight."""
-        each = []
-        for own in spells:
-            moved = [((opens - start) % WEEK - back, closes - opens) for opens, closes in own for back in (0, WEEK)]
-            each.append(sorted((max(at, 0), min(at + length, WEEK)) for at, length in moved if at + length > 0))
+        each = [_from_start(own, start) for own in spells]
+        first = np.cumsum([0, *map(len, each)], dtype=np.int64)
         opens, closes = np.array([spell for own in each for spell in own], float).reshape(-1, 2).T.copy()
-        return cls(np.cumsum([0, *map(len, each)], dtype=np.int64), opens, closes)
+        return cls(first, opens, closes)
+
+
+def _from_start(spells: Sequence[Spell], start: float) -> list[Spell]:
+    """The spells of the week that begins at `start`. One that runs over its end is cut in two."""
+    moved = []
+    for opens, closes in spells:
+        at, length = (opens - start) % WEEK, closes - opens
+        moved.append((at, min(at + length, WEEK)))
+        if at - WEEK + length > 0:
+            moved.append((0.0, min(at - WEEK + length, WEEK)))
+    return sorted(moved)
 
 
 @inlined_kernel

@@ -3,7 +3,8 @@
 from typing import Any
 
 from ..options import HEADLINE, GeneticOptions
-from ..problem import Problem, counted
+from ..problem import Problem
+from ..wording import counted
 
 CODINGS = {
     "printer": "A gene is the printer's number",

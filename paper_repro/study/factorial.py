@@ -12,9 +12,10 @@ import pandas as pd
 
 from ..errors import check_whole
 from ..instances import generate
-from ..problem import Problem, counted
+from ..problem import Problem
 from ..solve import solve
 from ..solvers.genetic import CROSSOVERS, CROWDINGS
+from ..wording import counted
 from . import captions
 from .runs import Run, run_all
 from .scores import Scorer

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...dates import read_start
 from ...errors import InputError, InputWarning, check_number, check_type
-from . import needs, rows
+from . import needs, opening, rows
 from .columns import MOST_PIECES, MOST_PRINTERS, ORDERS, PARTS, PRINTERS, Layout, Match
 from .header import named
 from .sheets import Sheet, Source, find_sheet
@@ -25,7 +25,7 @@ SKIP = "To plan the other rows, give --skip-bad-rows. To fill empty cells, give 
 
 @dataclass(eq=False)
 class Notes:
-    """What a list said besides its clean table. It travels in the table's `attrs`."""
+    """What a list said besides its clean table."""
 
     unused: list[str] = field(default_factory=list)  # headers
     left_out: dict[str, str] = field(default_factory=dict)  # ids of rows that ask for nothing, and why
@@ -34,18 +34,20 @@ class Notes:
     requests: dict[str, rows.Request] = field(default_factory=dict)  # by id, for rows that are left out too
     own_ids: bool = True  # not names
     details: pd.DataFrame = field(default_factory=pd.DataFrame)  # by id, as text
-    start: datetime | None = None
     priorities: str = ""  # how they were read
 
-    def __deepcopy__(self, memo: Any) -> "Notes":
-        return self  # pandas copies `attrs` at every step
 
-    @classmethod
-    def of(cls, table: pd.DataFrame) -> "Notes":
-        return table.attrs.get("notes") or cls()
+@dataclass(frozen=True, eq=False)
+class Lists:
+    printers: pd.DataFrame
+    orders: pd.DataFrame
+    printer_notes: Notes
+    order_notes: Notes
+    start: datetime | None
+    open: dict[str, list[opening.Spell]]  # by printer, for those that close
 
 
-def read_tables(
+def read_lists(
     printers: Source,
     orders: Source,
     encoding: str | None = None,
@@ -57,7 +59,7 @@ def read_tables(
     skip_bad_rows: bool = False,
     lot_hours: float | None = None,
     start: Any = None,
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+) -> Lists:
     """Both tables, clean and in the model's units."""
     if lot_hours is not None:
         check_number("lot_hours", lot_hours, positive=True)
@@ -99,11 +101,13 @@ def read_tables(
         needs.warn_if_far(machines, requests)
     notes[1].forms, notes[1].own_ids, notes[1].requests = forms, own_ids, asked
     notes[1].details = rows.details(requests, *tables[2:])
-    notes[1].start, notes[1].priorities = start, _settle_priorities(requests)
+    notes[1].priorities = _settle_priorities(requests)
     frames = _one_row_each(machines), _with_lots(requests, machines.frame, lot_hours)
-    for frame, note in zip(frames, notes, strict=True):
-        frame["id"], frame.attrs["notes"] = frame["id"].astype(str), note
-    return frames
+    for frame in frames:
+        frame["id"] = frame["id"].astype(str)
+    typed = frames[0].set_index("id").get("open", pd.Series()).dropna()
+    weeks = {name: spells for name, cell in typed.items() if (spells := opening.spells(cell))}
+    return Lists(*frames, notes[0], notes[1], start, weeks)
 
 
 def _meanings(

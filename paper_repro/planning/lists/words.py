@@ -4,6 +4,8 @@ import re
 import unicodedata
 from typing import TypeVar
 
+from ...problem import DONE, FAILED, NOT_STARTED, PRINTING
+
 T = TypeVar("T")
 
 
@@ -28,7 +30,7 @@ ANY = {"ANY", "ALL", "*", "-"}  # of materials or technologies
 NOTHING = {"-", "–", "—", "n a", "none", "tbd", "tbc"}  # in a cell that may be empty
 AT_ONCE = {"now", "asap", "immediately"}
 
-IN_USE, OUT_OF_ORDER, DONE, CANCELLED = "", "out of order", "done", "cancelled"
+IN_USE, OUT_OF_ORDER, CANCELLED = "", "out of order", "cancelled"
 PRINTER_STATES = _by_spelling(
     {
         IN_USE: "ready, idle, available, free, online, ok, active, working, good, fine, operational, in service, "
@@ -55,7 +57,6 @@ PRINTER_FLAGS = dict.fromkeys(
 )
 PRINTER_FLAGS |= {word: (state, IN_USE) for word, state in PRINTER_STATES.items() if state and word not in NO}
 ORDER_FLAGS = {word: (state, IN_USE) for word, state in ORDER_STATES.items() if state}
-FAILED, NOT_STARTED, PRINTING = "failed", "not started", "printing"
 JOB_STATES = {word: DONE for word, state in ORDER_STATES.items() if state == DONE} | _by_spelling(
     {
         DONE: "ok",

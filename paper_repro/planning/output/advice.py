@@ -4,7 +4,8 @@ import numpy as np
 
 from ... import fitting
 from ...front import Front
-from ...problem import Problem, name_some
+from ...problem import Problem
+from ...wording import name_some
 
 
 def unused_printers(problem: Problem) -> dict[str, str]:

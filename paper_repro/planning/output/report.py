@@ -11,10 +11,12 @@ import pandas as pd
 from ... import fitting
 from ...front import MOST_SHOWN, Front, as_limit
 from ...options import MEANS
-from ...plan import OBJECTIVES, Plan, with_marks
-from ...problem import Earlier, counted, name_some
+from ...plan import OBJECTIVES, Plan
+from ...problem import Earlier
+from ...wording import counted, name_some
+from ..identity import with_marks
+from ..listed import ListedProblem, order_notes
 from ..lists.columns import JOBS
-from ..lists.reading import Notes
 from . import advice
 
 
@@ -52,9 +54,10 @@ class Report:
         if problem.earlier:
             lines |= self._since(problem.earlier)
         lines |= problem.notes | advice.unused_printers(problem)
-        ignored = {"printers": Notes.of(problem.printers).unused, "orders": Notes.of(problem.as_listed).unused}
-        if unused := [f"{kind}' {name_some('column', names)}" for kind, names in ignored.items() if names]:
-            lines["Not used"] = "; ".join(unused)
+        if isinstance(problem, ListedProblem):
+            ignored = {"printers": problem.printer_notes.unused, "orders": problem.order_notes.unused}
+            if unused := [f"{kind}' {name_some('column', names)}" for kind, names in ignored.items() if names]:
+                lines["Not used"] = "; ".join(unused)
         return lines | {"Settings": f"solver={front.solver}, {problem.reading}"}
 
     def _late(self) -> str:
@@ -111,7 +114,7 @@ class Report:
         dates = [name for name in ("start_at", "finish_at", "delivered_at", "due_at") if name in jobs]
         clock = jobs.filter(like="plan_")
         jobs = jobs[[*first, *dates, *jobs.columns.drop([*first, *dates, *clock])]]
-        details = Notes.of(self.plan.problem.as_listed).details.reindex(jobs["order"]).set_axis(jobs.index)
+        details = order_notes(self.plan.problem).details.reindex(jobs["order"]).set_axis(jobs.index)
         taken = [title for title in details if JOBS.matches(title) or title.casefold() in jobs]
         return jobs.join(details.rename(columns={title: f"{title} (as listed)" for title in taken})).join(clock)
 

@@ -1,0 +1,31 @@
+"""Small pieces of the sentences and cards that users read."""
+
+from collections.abc import Sequence
+from html import escape
+
+
+def counted(number: int, noun: str) -> str:
+    """
+    >>> counted(1, "job"), counted(1200, "job")
+    ('1 job', '1,200 jobs')
+    """
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def name_some(noun: str, ids: Sequence[str], most: int = 10) -> str:
+    """
+    >>> name_some("order", ["A", "B", "C"], 2), name_some("order", ["A"]), name_some("", ["A", "B"])
+    ('orders A, B and 1 more', 'order A', 'A, B')
+    """
+    listed = ", ".join(ids[:most])
+    if len(ids) > most:
+        listed += f" and {len(ids) - most:,} more"
+    if not noun:
+        return listed
+    return f"{noun}s {listed}" if len(ids) > 1 else f"{noun} {listed}"
+
+
+def card(title: str, lines: list[str], table: str = "") -> str:
+    """HTML for a notebook. The classes keep MathJax from reading an id with $ in it as mathematics."""
+    text = "<br>".join(escape(line) for line in lines if line)
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{title}:</b> {text}</p>{table}</div>'
