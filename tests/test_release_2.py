@@ -1,6 +1,7 @@
 """What the second release offered keeps working, and what it stored still opens."""
 
 import inspect
+import io
 import json
 from importlib import import_module
 from operator import attrgetter
@@ -10,6 +11,7 @@ import pytest
 
 import paper_repro as pr
 from paper_repro import cli
+from paper_repro.planning.output.report import Report
 from paper_repro.study import regenerate
 from paper_repro.study.experiment import Experiment
 
@@ -17,7 +19,7 @@ from .oracles import ROOT
 from .released import assert_notebook_gives_its_output
 
 STORED = ROOT / "tests" / "release_2"
-NAMES, FLAGS = (json.loads((STORED / f"{name}.json").read_text()) for name in ("names", "flags"))
+NAMES, FLAGS, MARKS = (json.loads((STORED / f"{name}.json").read_text()) for name in ("names", "flags", "marks"))
 LISTS = {
     "clock": (["printers-hours.csv", "orders-urgent.csv"], {"start": "2027-01-08 09:00"}),
     "names": (["printers-short.csv", "requests.csv"], {"parts": STORED / "lists/parts.csv", "lot_hours": 3}),
@@ -103,3 +105,17 @@ def test_its_results_open_under_their_own_reading():
 @pytest.mark.parametrize("path", sorted((STORED / "notebooks").iterdir()), ids=lambda path: path.stem)
 def test_its_notebooks_run_on_its_results(path, tmp_path):
     assert_notebook_gives_its_output(path, tmp_path)
+
+
+@pytest.mark.parametrize("case", MARKS["lists"], ids=lambda case: case["orders"].splitlines()[0])
+def test_orders_keep_their_marks_and_the_ids_that_stored_plans_know_them_by(case):
+    def read_lists(**options):
+        return pr.read_problem(io.StringIO(MARKS["printers"]), io.StringIO(case["orders"]), **options)
+
+    front = pr.solve(read_lists())
+    jobs = Report(front, front.pick()).jobs
+    assert list(jobs.plan_mark) == case["marks"]
+    if not case["orders"].startswith(("filename", "Job")):  # these are now named for that column
+        assert list(jobs.order) == case["ids"]
+    later = read_lists(previous=io.StringIO(case["plan"]), now=1000)
+    assert later.n_orders == 0 and sorted(later.earlier.kept.order) == sorted(jobs.order)
