@@ -32,6 +32,8 @@ def check_limits(budget: float | None, deadline: float | None) -> None:
 
 def read_deadline(deadline: When | None, problem: Problem, objective: str) -> float | None:
     """In hours."""
+    if deadline is None:
+        return None
     if objective != "last-delivery" and readings(deadline):
         raise InputError(f"a deadline limits the {OBJECTIVES[objective]} here, and so must be in hours, not a date")
     return read_hour("deadline", deadline, problem.start)

@@ -329,7 +329,7 @@ def late(delivered: Array, due: Array) -> Array:
 
 
 def split_into_lots(orders: pd.DataFrame) -> pd.DataFrame:
-    """One row for each lot: full lots, then the remainder.
+    """One row for each lot: full lots, then the remainder. Pieces that are `made` already are left out.
 
     >>> split_into_lots(pd.DataFrame({"id": ["A"], "quantity": [25], "lot_size": [10]}))
       id  quantity  lot
@@ -339,14 +339,14 @@ def split_into_lots(orders: pd.DataFrame) -> pd.DataFrame:
     """
     if "quantity" not in orders:
         return orders
-    quantity = orders["quantity"].to_numpy(np.int64)
+    quantity = (orders["quantity"] - orders.get("made", 0)).to_numpy(np.int64)
     size = orders["lot_size"].to_numpy(np.int64) if "lot_size" in orders else quantity
     counts = (quantity + size - 1) // size
     row = np.repeat(np.arange(len(orders)), counts)
     first_of_order = np.cumsum(counts) - counts
     lots_before = np.arange(len(row)) - first_of_order[row]
     pieces_left = quantity[row] - lots_before * size[row]
-    lots = orders.iloc[row].drop(columns="lot_size", errors="ignore").reset_index(drop=True)
+    lots = orders.iloc[row].drop(columns=["lot_size", "made"], errors="ignore").reset_index(drop=True)
     return lots.assign(quantity=np.minimum(size[row], pieces_left), lot=lots_before + 1)
 
 

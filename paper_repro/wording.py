@@ -1,7 +1,10 @@
 """Small pieces of the sentences and cards that users read."""
 
+import re
 from collections.abc import Sequence
 from html import escape
+
+CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")  # the last ones reverse the text after them
 
 
 def counted(number: int, noun: str) -> str:
@@ -29,3 +32,12 @@ def card(title: str, lines: list[str], table: str = "") -> str:
     """HTML for a notebook. The classes keep MathJax from reading an id with $ in it as mathematics."""
     text = "<br>".join(escape(line) for line in lines if line)
     return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{title}:</b> {text}</p>{table}</div>'
+
+
+def printable(text: str) -> str:
+    r"""With each control character spelt out, so that a terminal shows it and does not obey it.
+
+    >>> print(printable("a\x1b[2Jb"))
+    a\x1b[2Jb
+    """
+    return CONTROLS.sub(lambda found: repr(found[0])[1:-1], text)

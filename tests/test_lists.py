@@ -151,7 +151,7 @@ def test_the_smallest_lists_are_names_and_a_time(cell):
 
 def test_an_own_cell_wins_over_the_parts_and_those_over_what_is_assumed():
     orders = "Wer;Was;Anzahl;Masse (kg)\nA;visor;2;0,1\nB;Visor ;3;\nC;clip;1;\nD;gown;9;\n"
-    columns = {"Wer": "id", "Was": "item", "anzahl": "quantity", "Masse (kg)": "weight_g"}
+    columns = {"Wer": "id", "Was": "item", "anzahl": "quantity", "Masse (kg)": "weight"}
     parts = "item,weight_g,lot_size,material\nvisor,40,2,PETG\nclip,5,,\n"
     problem = read(
         FLEET,
@@ -353,7 +353,7 @@ def test_other_spellings_of_materials_and_technologies_match():
 def test_yes_and_no_follow_their_header():
     assert list(read("Name,Broken\nP,no\nQ,yes", "hours\n1", columns={"Broken": "status"}).printers.id) == ["P"]
     problem = read("id\nP", "id,hours,Shipped,Cancelled,Printed\nA,1,yes,,\nB,1,no,TRUE,\nC,1,no,,1")
-    assert sorted(problem.notes["Left out"].split("; ")) == ["1 order, cancelled (B)", "1 order, done (A)"]
+    assert sorted(problem.notes["Left out"].split("; ")) == ["1 order, cancelled (B)", "2 orders, done (A, C)"]
 
 
 @pytest.mark.parametrize(
@@ -375,8 +375,10 @@ def test_totals_are_told_from_names(orders, count):
     assert read("id\nP", orders).n_orders == count
 
 
-def test_a_headers_own_unit_wins_and_minutes_with_a_colon_are_refused():
-    assert read("id\nP", "Time in minutes\n90", columns={"Time in minutes": "print_time_h"}).print_time[0, 0] == 1.5
+def test_a_given_unit_wins_over_the_headers_and_minutes_with_a_colon_are_refused():
+    assert read("id\nP", "Time in minutes\n90", columns={"Time in minutes": "print_time"}).print_time[0, 0] == 1.5
+    with pytest.warns(pr.InputWarning, match="is read in h, as you gave, although its header says min"):
+        assert read("id\nP", "Time in minutes\n90", columns={"Time in minutes": "print_time_h"}).print_time[0, 0] == 90
     for header in ("Print time (min)", "Print time (mm:ss)"):
         with pytest.raises(pr.InputError, match="'45:30' could be hours and minutes"):
             read("id\nP", f"{header}\n45:30", columns={header: "print_time"})
@@ -455,13 +457,17 @@ def test_an_extra_column_beside_the_papers_changes_nothing(kind, header, cells):
         ("orders", "print_time_h", "Print time (h)"),
     ],
 )
-def test_a_bad_cell_beside_the_papers_columns_is_an_error_only_under_our_own_name(kind, header, loose):
-    lists = {name: pd.read_csv(ROOT / f"data/paper/{name}.csv") for name in ("printers", "orders")}
-    cells = pd.Series([1, -2])
-    with pytest.raises(pr.InputError, match=f"column {header}: '-2.0' is negative"):
-        pr.read_problem(**lists | {kind: lists[kind].assign(**{header: cells})})
-    with pytest.warns(pr.InputWarning, match=re.escape(f"column {loose}: '-2.0' is negative, and is ignored")):
-        pr.read_problem(**lists | {kind: lists[kind].assign(**{loose: cells})})
+@pytest.mark.parametrize("start", [None, "2027-01-08"])
+@pytest.mark.parametrize("without", [[], ["technology"]])
+def test_a_bad_cell_that_the_plan_can_do_without_gets_one_warning_whatever_stands_beside_it(
+    kind, header, loose, start, without
+):
+    lists = {
+        name: pd.read_csv(ROOT / f"data/paper/{name}.csv").drop(columns=without) for name in ("printers", "orders")
+    }
+    for title in (header, loose):
+        with pytest.warns(pr.InputWarning, match=re.escape(f"column {title}: '-2.0' is negative, and is ignored")):
+            pr.read_problem(**lists | {kind: lists[kind].assign(**{title: pd.Series([1, -2])})}, start=start)
 
 
 def test_yes_and_no_are_no_materials():

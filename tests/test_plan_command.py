@@ -240,5 +240,5 @@ def test_a_long_front_is_thinned_in_the_workbook_and_the_page_but_whole_in_its_c
 
 
 def test_running_out_of_memory_gets_a_plain_message(tmp_path, monkeypatch):
-    monkeypatch.setattr(pr.Problem, "from_tables", lambda *_: bytearray(2**60))
+    monkeypatch.setattr(pr.Problem, "from_tables", lambda *_, **__: bytearray(2**60))
     assert "Error: Out of memory" in plan(PRINTERS, ORDERS, tmp_path, status=1).output

@@ -31,7 +31,7 @@ def read(orders, printers=PRINTERS, **options):
 
 def faults(orders, printers=PRINTERS):
     with pytest.raises(pr.InputError) as caught, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*the other list has no positions")
+        warnings.filterwarnings("ignore", ".*(the other list has no positions|is taken for the header)")
         read(orders, printers)
     return list(caught.value.problems)
 
@@ -169,7 +169,7 @@ def test_every_fault_in_both_files_is_in_one_message():
         "orders.csv, row 5, column quantity: '2.5' is not a whole number",
         "orders.csv, row 6, column weight_g: '1e999' is not a finite number",
         "orders.csv, row 7, column weight_g: 'nan' is not a number",
-        "orders.csv, row 7, column id: is empty",
+        "orders.csv, row 7, column id: is empty. To do without ids, give --column 'id='",
     ]
 
 
@@ -186,9 +186,7 @@ DEFECTS = {
     "unknown unit": (TEXT.replace("width_m", "width (ells)"), "'width (ells)' is not a known name and unit"),
     "repeated header": (NOTED.replace("note", "Width (mm)", 1), "repeats width_m (columns 6 and 10)"),
     "other kind of position": (TEXT.replace("x_km,y_km", "lon,lat"), "the printers' positions are x_km and y_km"),
-    "misspelt quantity": (orders_with(quantitty=["5"]), "'quantitty' is not a known name and unit. Is it quantity?"),
     "misspelt constraint": (TEXT.replace("technology", "tehcnology"), "Is it technology?"),
-    "misspelt material": (orders_with(Materal=["PLA"]), "Is it material?"),
     "two rows alike": (TEXT + TEXT.splitlines()[1], "row 52, column id: '1' is a duplicate of row 2"),
     "unknown unit in a cell": (orders_with(weight_g=["40 ml"]), "row 2, column weight_g: '40 ml' is not a number"),
     "unquoted thousands": (TEXT.replace("1600", "1,600", 1), "row 2: 10 cells under a header of 9"),
@@ -225,6 +223,8 @@ def test_limits_hold_for_what_a_workbook_unzips_to(monkeypatch):
     ("content", "message"),
     [
         (orders_with(**{"Qty in stock": ["5"]}), "'Qty in stock' is not a known name.*Is it quantity"),
+        (orders_with(quantitty=["5"]), "'quantitty' is not a known name and unit, and is ignored. Is it quantity"),
+        (orders_with(Materal=["PLA"]), "Is it material"),
         (orders_with(Anzahl=["5"]), "each order is one piece, though 'Anzahl' holds counts"),
         (orders_with(数量=["5"]), "though '数量' holds counts"),
         (orders_with(quantity=["5"], Batch=["5"]), "Is it lot_size"),

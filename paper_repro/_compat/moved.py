@@ -18,7 +18,7 @@ def _each(old: str, new: str, names: str) -> dict[str, str]:
     return {f"{old}.{name}": f"{new}.{name}" for name in names.split()}
 
 
-LIST_MODULES = "cells columns decoding earlier header needs opening reading rows sheets table words workbooks"
+LIST_MODULES = "cells decoding earlier needs opening reading sheets words workbooks"
 
 # A module's old name, and the module that stands for it.
 MODULES = {
@@ -27,10 +27,16 @@ MODULES = {
     "core.random": "_compat.random",
     "files": "planning.output.files",
     "jit": "solvers.jit",
+    "lists.columns": "planning.lists.fields",
     "lists.dates": "dates",
+    "lists.header": "planning.lists.guess",
+    "lists.rows": "planning.lists.select",
+    "lists.table": "planning.lists.parse",
     "model": "_compat.model",
     "moved": "_compat.moved",
     "nsga2": "paper.nsga2",
+    "planning.columns": "planning.lists.fields",
+    "planning.table": "planning.lists.parse",
     "planning.outputs": "planning.output.folder",
     "plots": "_compat.plots",
     "reasons": "fitting",
@@ -40,7 +46,7 @@ MODULES = {
     **_each("core", "solvers", "archive calendar cores fronts pairs queues"),
     **_each("lists", "planning.lists", LIST_MODULES),
     **_each("output", "planning.output", "advice files folder page report"),
-    **_each("planning", "planning.lists", "cells columns decoding sheets table"),
+    **_each("planning", "planning.lists", "cells decoding sheets"),
     **_each("planning", "planning.output", "page report"),
     **_each("solvers", "solvers.total", "hull sums windows"),
 }
@@ -50,6 +56,8 @@ EMPTY_PACKAGES = ("core", "lists", "output")
 
 # A name that has left one of today's modules, and where it is now.
 NAMES = {
+    "planning.lists.parse.Table": "planning.lists.parse.Parsed",
+    **_each("planning.lists.reading", "planning.lists.assemble", "Notes"),
     **_each("plan", "planning.identity", "GONE with_marks"),
     **_each("planning.lists.reading", "_compat.tables", "read_tables"),
     **_each("planning.reader", "_compat.tables", "read_tables"),

@@ -8,7 +8,8 @@ import pandas as pd
 from ..dates import When
 from ..options import Reading
 from ..planning.listed import from_lists
-from ..planning.lists.reading import Lists, read_lists
+from ..planning.lists.assemble import Lists
+from ..planning.lists.reading import read_lists
 from ..planning.lists.sheets import Source
 from ..problem import RELEASED_READER, Problem
 

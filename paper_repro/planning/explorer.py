@@ -17,8 +17,9 @@ from ..options import ALGORITHMS, CODINGS, MUTATIONS, OVERSIZES, TRANSPORTS, Rea
 from ..problem import Problem, natural_time
 from ..solve import SOLVERS, solve
 from .listed import from_lists
+from .lists.assemble import Lists
 from .lists.earlier import Stored
-from .lists.reading import Lists, Notes, read_lists
+from .lists.reading import read_lists
 from .output.folder import csv_bytes, workbook
 from .output.page import page, section
 from .output.report import Report
@@ -143,7 +144,7 @@ class Explorer:
     def _read(self) -> Lists:
         self._warnings = []
         if self.source.value == PAPER:
-            return Lists(paper_table("printers"), paper_table("orders"), Notes(), Notes(), None, {})
+            return Lists(paper_table("printers"), paper_table("orders"))
         if waiting := [kind for kind in ("printers", "orders") if not self.uploads[kind].value]:
             raise InputError(f"Upload your {' and '.join(waiting)}.")
         given: dict[str, Any] = {kind: upload.file() for kind, upload in self.uploads.items() if upload.value}

@@ -11,7 +11,7 @@ import pandas as pd
 from ..errors import InputWarning
 from ..problem import DONE, Problem
 from .listed import order_notes
-from .lists.reading import Notes
+from .lists.assemble import Notes
 
 ENDING = re.compile(r" #[0-9a-f]{4}(\.[0-9a-f]+)?(-\d+)*$")
 GONE = " gone"  # after the mark of an order that is no longer listed
@@ -138,7 +138,7 @@ def _new_orders(notes: Notes) -> list[New]:
     news = []
     for order, request in notes.requests.items():
         forms = notes.forms[order]
-        news.append(New(order, forms[0], set(forms), request.mark, request.pieces, order not in notes.left_out))
+        news.append(New(order, forms[0], {order, *forms}, request.mark, request.pieces, order not in notes.left_out))
     return sorted(news, key=lambda new: notes.left_out.get(new.id) != DONE)
 
 

@@ -7,22 +7,22 @@ import pandas as pd
 from ..options import Reading
 from ..problem import Problem
 from ..wording import counted, name_some
-from .lists.reading import Lists, Notes
+from .lists.assemble import Lists, Notes
+from .lists.mapping import Mapping
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ListedProblem(Problem):
-    printer_notes: Notes = field(default_factory=Notes)
-    order_notes: Notes = field(default_factory=Notes)
+    lists: Lists = field(default_factory=lambda: Lists(pd.DataFrame(), pd.DataFrame()))
 
     @property
     def notes(self) -> dict[str, str]:
         """Also how priorities were read, and the rows that are not planned."""
         lines = super().notes
-        if self.order_notes.priorities:
-            lines["Priorities"] = self.order_notes.priorities
+        if self.lists.order_notes.priorities:
+            lines["Priorities"] = self.lists.order_notes.priorities
         left_out, skipped = [], []
-        for noun, notes in (("printer", self.printer_notes), ("order", self.order_notes)):
+        for noun, notes in (("printer", self.lists.printer_notes), ("order", self.lists.order_notes)):
             left_out += _by_reason(noun, notes.left_out)
             skipped += _by_reason(noun, dict.fromkeys(notes.skipped, "could not be read"))
         if left_out:
@@ -45,11 +45,15 @@ def from_lists(lists: Lists, reading: Reading) -> ListedProblem:
     return replace(
         problem,
         unassigned=pd.concat([problem.unassigned, skipped], ignore_index=True),
-        printer_notes=lists.printer_notes,
-        order_notes=lists.order_notes,
+        lists=lists,
     )
+
+
+def mappings(problem: Problem) -> tuple[Mapping, ...]:
+    """What each column of its lists was read as."""
+    return problem.lists.mappings if isinstance(problem, ListedProblem) else ()
 
 
 def order_notes(problem: Problem) -> Notes:
     """Empty for a problem that was not read from lists."""
-    return problem.order_notes if isinstance(problem, ListedProblem) else Notes()
+    return problem.lists.order_notes if isinstance(problem, ListedProblem) else Notes()

@@ -1,7 +1,7 @@
 """The one reader of users' tables, for the command, the API and the explorer. docs/planning.md has the rules."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -14,6 +14,7 @@ from ..problem import Problem
 from .identity import with_marks
 from .listed import from_lists, order_notes
 from .lists.earlier import Stored
+from .lists.mapping import Columns
 from .lists.reading import read_lists
 from .lists.sheets import Source, is_source
 from .replan import resume
@@ -34,7 +35,8 @@ def read_problem(
     previous: Plan | Source | None = None,
     now: Any = None,
     start: Any = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Columns | None = None,
+    sheet: str | Sequence[str] | None = None,
     assume: Mapping[str, Any] | None = None,
     parts: Source | None = None,
     skip_bad_rows: bool = False,
@@ -59,6 +61,7 @@ def read_problem(
         encoding,
         need_orders=previous is None,
         columns=columns,
+        sheet=sheet,
         assume=assume,
         parts=parts,
         skip_bad_rows=skip_bad_rows,

@@ -1,1 +1,8 @@
-"""Users' lists: from bytes to sheets to clean tables."""
+"""From users' files to clean tables, in stages. docs/lists.md has the rules, and `reading` runs the stages.
+
+    file → Sheet → Mapping → Parsed → Rows → Lists
+       sheets   guess     parse   select  assemble
+
+Each stage gives a frozen value, with its findings as `Issue` records. Only `reading` warns or raises.
+A new column, synonym or unit is one entry in `fields` or `units`, and a new status one entry in `words`.
+"""

@@ -6,7 +6,7 @@ import unicodedata
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 MOST_LETTERS = 200
 CURRENCY_SIGNS = "$€£¥₹元"
@@ -41,14 +41,14 @@ class Unread(NamedTuple):
         return self.shown
 
 
-def check(cell: Any) -> None:
+def check(cell: object) -> None:
     if isinstance(cell, Unread):
         raise ValueError(cell.cause)
     if isinstance(cell, str) and _ERROR.fullmatch(cell.strip()):
         raise ValueError("is a spreadsheet's error")
 
 
-def is_blank(cell: Any) -> bool:
+def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
@@ -59,7 +59,7 @@ class Number(NamedTuple):
     comma: float | None
 
 
-def number(cell: Any) -> Number:
+def number(cell: object) -> Number:
     """Both readings of a cell.
 
     >>> number("1,600"), number("0,31"), number("1 600.5")
@@ -88,7 +88,7 @@ def _read(text: str, mark: str, group: str) -> float | None:
     return float(text.translate({ord(mark): ".", **dict.fromkeys(map(ord, f"{group} '’"))}))
 
 
-def text(cell: Any) -> str:
+def text(cell: object) -> str:
     """As typed, without the spaces around it. A spreadsheet's number 7 is the text 7."""
     typed = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
     if len(typed) > MOST_LETTERS:
@@ -98,24 +98,27 @@ def text(cell: Any) -> str:
     return typed
 
 
-def shown(cell: Any) -> str:
+def shown(cell: object) -> str:
     """Any cell as text for a reader."""
     if isinstance(cell, datetime) and cell.time() == time():
         cell = cell.date()
-    return "" if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
+    if cell is None:
+        return ""
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
 
 
-def with_unit(cell: Any) -> tuple[Any, str]:
+def with_unit(cell: object) -> tuple[object, str]:
     """A number, and the unit typed after it.
 
     >>> with_unit("20 g/h"), with_unit("1e3"), with_unit('8"')
     (('20', 'g/h'), ('1e3', ''), ('8', 'in'))
     """
-    found = isinstance(cell, str) and _UNIT.fullmatch(cell.strip().replace('"', "in").removesuffix("°"))
-    return (found[1].strip(), found[2]) if found else (cell, "")
+    if isinstance(cell, str) and (found := _UNIT.fullmatch(cell.strip().replace('"', "in").removesuffix("°"))):
+        return found[1].strip(), found[2]
+    return cell, ""
 
 
-def duration(cell: Any) -> float | None:
+def duration(cell: object) -> float | None:
     """The hours in a slicer's time or a spreadsheet's duration; None for anything else.
 
     >>> duration("1d 2h 30m"), duration("02:45:00"), duration("0:30"), duration("2.5")
@@ -123,7 +126,7 @@ def duration(cell: Any) -> float | None:
     """
     if isinstance(cell, time):
         cell = cell.isoformat()
-    if isinstance(cell, datetime) and cell.year == 1900:  # over a day, in a format that was made for less
+    if isinstance(cell, datetime) and cell.year == 1900:  # over a day, as pandas reads a format made for less
         cell = cell - datetime(1899, 12, 31)
     if isinstance(cell, timedelta):
         return cell / timedelta(hours=1)
@@ -141,7 +144,7 @@ def duration(cell: Any) -> float | None:
     )
 
 
-def sides(cell: Any) -> list[str]:
+def sides(cell: object) -> list[str]:
     """The three sides in one cell, each with the unit that follows the last.
 
     >>> sides("250 × 210x210 mm")
@@ -153,14 +156,19 @@ def sides(cell: Any) -> list[str]:
     return [f"{str(value).strip()} {unit or parts[-1][1]}".strip() for value, unit in parts]
 
 
-def place(cell: Any) -> list[str]:
+def place(cell: object) -> list[str]:
     """The latitude and longitude in one cell.
 
     >>> place("(50.12, -8.65)"), place("50,12; 8,65")
     (['50.12', '-8.65'], ['50,12', '8,65'])
     """
     text = str(cell).strip("()[] ")
-    parts = re.split(r"\s*;\s*|,?\s+" if re.search(r"[;\s]", text) else "," if "." in text else "$^", text)
+    if re.search(r"[;\s]", text):
+        parts = re.split(r"\s*;\s*|,?\s+", text)
+    elif "." in text:
+        parts = text.split(",")
+    else:  # a comma alone may be a decimal mark
+        parts = [text]
     if len(parts) != 2:
         raise ValueError("is not a latitude and a longitude, such as 50.12, 8.65")
     return parts

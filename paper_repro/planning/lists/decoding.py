@@ -2,10 +2,10 @@
 
 import codecs
 import re
-import warnings
 from contextlib import suppress
 
-from ...errors import InputError, InputWarning
+from ...errors import InputError
+from .issues import Code, Issue, Where
 
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -19,15 +19,12 @@ CODE_PAGES = ["gb18030", "cp932", "cp949", "cp950", "cp874", *(f"cp125{k}" for k
 SAMPLE = 200_000  # bytes: enough to guess from
 
 
-def decode(data: bytes, name: str, encoding: str | None = None) -> str:
-    """Unicode is recognised. A code page is not marked, so unless it is given it is guessed, with a warning."""
-    guess, head = None, data[:1000]
-    known = next((codec for mark, codec in MARKS.items() if data.startswith(mark)), None)
-    if not known and head.count(0) > len(head) / 5:
-        known = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if not known and _try(data, "utf-8") is None:
-        known = encoding or (guess := _guess(data))
-    codec = known or "utf-8"
+def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, list[Issue]]:
+    """Unicode is recognised. A code page is not marked, so unless it is given it is guessed, and that is said."""
+    codec, guess = _unicode(data), None
+    if codec is None and encoding is None:
+        guess = _guess(data)
+    codec = codec or encoding or guess or "utf-8"
     try:
         text = data.decode(codec)
     except LookupError:
@@ -35,10 +32,22 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{name}, row {line}: not {codec} text; save it as CSV UTF-8 or XLSX") from None
+    if len(re.findall(r"[\x00-\x08\x0e-\x1a]", text[:2000])) > max(len(text[:2000]) / 20, 10):
+        raise InputError(f"{name} is damaged, or is neither text nor a workbook: save it again as CSV or XLSX")
+    issues = []
     if guess and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
-        advice = "If that is wrong, save it as CSV UTF-8 or give its encoding."
-        warnings.warn(f"{name} is not Unicode. Read as {guess}, it has {word[0]!r}. {advice}", InputWarning, 2)
-    return text.removeprefix("\ufeff").removesuffix("\x1a")
+        issues.append(Issue(Code.GUESSED_ENCODING, Where(name), word[0], guess))
+    return text.removeprefix("\ufeff").removesuffix("\x1a"), issues
+
+
+def _unicode(data: bytes) -> str | None:
+    for mark, codec in MARKS.items():
+        if data.startswith(mark):
+            return codec
+    head = data[:1000]
+    if head.count(0) > len(head) / 5:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return None if _try(data, "utf-8") is None else "utf-8"
 
 
 def _try(data: bytes, codec: str) -> str | None:

@@ -1,25 +1,28 @@
 """Finding the header and rows of a table in a text file, a workbook or a DataFrame."""
 
-import csv
-import io
 import os
 import re
-import warnings
+import shlex
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice, zip_longest
 from pathlib import Path
-from typing import IO, Any, NamedTuple, TypeAlias
+from typing import IO, NamedTuple, TypeAlias, TypeGuard
 
 import pandas as pd
 
-from ...errors import InputError, InputWarning
+from ...errors import InputError
+from . import delimited, workbooks
 from .cells import is_blank
 from .decoding import decode
-from .workbooks import MOST_ROWS, Page, open_workbook, too_many_rows
+from .issues import Code, Issue, Where
+from .words import plain
+from .workbooks.page import MOST_ROWS, Page, too_many_rows
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame
-Row = tuple[Any, Sequence[Any]]  # its number as a spreadsheet shows it, and its cells
-Score = Callable[[Sequence[Any]], float]  # how well a row serves as the header
+Score = Callable[[Sequence[object]], float]  # how well a row serves as the header
 
 MOST_BYTES = 50_000_000
 MOST_COLUMNS = 1000
@@ -31,33 +34,90 @@ SHEET_NAMES = {
     "parts": ("parts", "items"),
     "jobs": ("jobs by printer",),
 }
-DELIMITERS = ",;\t|"
+SAMPLE = 50  # cells that show what a column holds
 
 
-class Sheet(NamedTuple):
+class Row(NamedTuple):
+    number: object  # as a spreadsheet shows it, or a DataFrame's label
+    cells: Sequence[object]
+
+    def cell(self, place: int) -> object:
+        return self.cells[place] if place < len(self.cells) else None
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
     name: str  # of the file, and of the sheet in it
     header: Row
     rows: list[Row]
     delimiter: str | None = None  # of a text file
+    title: str = ""  # of a workbook's sheet
+    other_titles: tuple[str, ...] = ()  # of all the sheets in that workbook
+    extra_days: int = 0  # if that workbook counts days from 1904
+    issues: tuple[Issue, ...] = ()
+
+    @cached_property
+    def titles(self) -> dict[int, str]:
+        """Each column's header, by its place. One that has cells but no header is known by its number."""
+        titles = {}
+        for place, cell in enumerate(self.header.cells):
+            if not is_blank(cell):
+                titles[place] = " ".join(str(cell).split())
+            elif any(not is_blank(row.cell(place)) for row in self.rows[:SAMPLE]):
+                titles[place] = f"(column {place + 1})"
+        return titles
+
+    @cached_property
+    def _samples(self) -> dict[int, list[object]]:
+        return {}
+
+    def sample(self, place: int) -> list[object]:
+        """A column's first cells that are not empty."""
+        if place not in self._samples:
+            cells = (row.cell(place) for row in self.rows)
+            self._samples[place] = list(islice((cell for cell in cells if not is_blank(cell)), SAMPLE))
+        return self._samples[place]
+
+    def noting(self, code: Code, where: Where, cell: str = "", detail: str = "") -> "Sheet":
+        return replace(self, issues=(*self.issues, Issue(code, where, cell, detail)))
 
 
-def is_source(value: Any) -> bool:
+def is_source(value: object) -> TypeGuard[Source]:
     return isinstance(value, str | os.PathLike | pd.DataFrame) or hasattr(value, "read")
 
 
-def find_sheet(source: Source, kind: str, score: Score, encoding: str | None = None) -> Sheet:
-    """The table of this `kind`. Its header is the row, in any sheet and with any delimiter, that scores best."""
+def find_sheet(
+    source: Source,
+    kind: str,
+    score: Score,
+    encoding: str | None = None,
+    *,
+    wanted: Sequence[str] = (),
+    rivals: Sequence[Score] = (),
+) -> Sheet:
+    """The table of this `kind`. Its header is the row, in any sheet and with any delimiter, that scores best.
+
+    Args:
+        wanted: the sheets that the user named, for any of the lists.
+        rivals: the scores for the other lists that are in the same workbook.
+
+    Raises:
+        InputError: if there is no table to be had.
+    """
     if not is_source(source):
         raise InputError(f"{kind} must be a path, an open file or a DataFrame, not {type(source).__name__}")
     if isinstance(source, pd.DataFrame):
         return _from_frame(source, f"the {kind} table")
     name, data = _read(source, kind)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _from_workbook(data, name, kind, score)
-    return _from_text(decode(data, name, encoding), name, score)
+    if data.startswith(workbooks.STARTS):
+        return _from_workbook(workbooks.open_workbook(data, name), name, kind, score, wanted, rivals)
+    text, issues = decode(data, name, encoding)
+    sheet = _from_text(text, name, score)
+    return replace(sheet, issues=(*issues, *sheet.issues))
 
 
-def _read(source: Any, kind: str) -> tuple[str, bytes]:
+def _read(source: str | os.PathLike[str] | IO[bytes] | IO[str], kind: str) -> tuple[str, bytes]:
+    data: str | bytes
     if isinstance(source, str | os.PathLike):
         name = os.fspath(source)
         try:
@@ -72,55 +132,74 @@ def _read(source: Any, kind: str) -> tuple[str, bytes]:
     return name, data.encode() if isinstance(data, str) else data
 
 
-def _filled(rows: Iterable[Sequence[Any]], name: str) -> Iterator[Row]:
+def _filled(rows: Iterable[Sequence[object]], name: str) -> Iterator[Row]:
     for number, cells in enumerate(rows, 1):
         if number > SHEET_ROWS:
             raise too_many_rows(name)
-        if not all(map(is_blank, cells)):
-            if len(cells) > MOST_COLUMNS and not all(map(is_blank, cells[MOST_COLUMNS:])):
-                raise InputError(f"{name}, row {number}: over the limit of {MOST_COLUMNS:,} columns")
-            yield number, cells[:MOST_COLUMNS]
+        if all(map(is_blank, cells)):
+            continue
+        if len(cells) > MOST_COLUMNS and not all(map(is_blank, cells[MOST_COLUMNS:])):
+            raise InputError(f"{name}, row {number}: over the limit of {MOST_COLUMNS:,} columns")
+        yield Row(number, cells[:MOST_COLUMNS])
 
 
-def _best(rows: Iterable[Row], score: Score) -> float:
-    return max((score(cells) for _, cells in islice(rows, HEADER_WITHIN)), default=0)
+def _width(cells: Sequence[object]) -> int:
+    return sum(not is_blank(cell) for cell in cells)
 
 
-def _joined(upper: Sequence[Any], lower: Sequence[Any], score: Score) -> list[Any]:
+class _Header(NamedTuple):
+    score: float
+    first: int  # its rows, among the top ones
+    last: int
+    cells: Sequence[object]
+
+
+def _joined(upper: Sequence[object], lower: Sequence[object], score: Score) -> list[object]:
     """Two rows as one header: groups above their columns, or units below them."""
     header, group = [], ""
     for top, under in zip_longest(upper, lower):
-        group = group if is_blank(top) else str(top)
+        if not is_blank(top):
+            group = str(top)
         unit = "".join(re.findall(r"[(\[].*", group))
         forms = [top] if is_blank(under) else [under, f"{under} {unit}", f"{group} {under}"]
         header.append(max(forms, key=lambda form: score([form])))
     return header
 
 
-def _header(top: list[Row], score: Score) -> tuple[float, int, int, Sequence[Any]]:
-    """The best header: its score, its first and last place in `top`, and its cells."""
-    scores = [score(cells) for _, cells in top]
-    k = scores.index(max(scores))
-    found = [(scores[k], k, k, top[k][1])]
+def _find_header(top: list[Row], score: Score) -> _Header:
+    """The best row, alone or with a neighbour. A title of one cell is passed over for a wider row of words."""
+    widths = [_width(row.cells) for row in top]
+    scores = [score(row.cells) for row in top]
+    usual = Counter(widths).most_common(1)[0][0]
+    first_wide = next(k for k, width in enumerate(widths) if width >= usual)
+    if usual > 1 and not _has_digits(top[first_wide]):
+        scores = [0 if width == 1 and k < first_wide else scores[k] for k, width in enumerate(widths)]
+    k = scores.index(max(scores)) if max(scores) else first_wide
+    found = [_Header(scores[k], k, k, top[k].cells)]
     for first in range(max(k - 1, 0), min(k + 1, len(top) - 1)):
-        upper, lower = top[first][1], top[first + 1][1]
-        if not any(re.search(r"\d", str(cell)) for cell in lower) and sum(not is_blank(cell) for cell in upper) > 1:
-            cells = _joined(upper, lower, score)
-            found.append((score(cells), first, first + 1, cells))
-    return max(found, key=lambda each: each[0])
+        if widths[first] > 1 and not _has_digits(top[first + 1]):
+            cells = _joined(top[first].cells, top[first + 1].cells, score)
+            found.append(_Header(score(cells), first, first + 1, cells))
+    return max(found, key=lambda header: header.score)
+
+
+def _has_digits(row: Row) -> bool:
+    return any(re.search(r"\d", str(cell)) for cell in row.cells)
 
 
 def _below_header(rows: Iterator[Row], name: str, score: Score) -> Sheet:
-    if not (top := list(islice(rows, HEADER_WITHIN))):
+    top = list(islice(rows, HEADER_WITHIN))
+    if not top:
         raise InputError(f"{name}: it is empty")
-    _, first, last, header = _header(top, score)
-    body = top[last + 1 :] + list(islice(rows, MOST_ROWS + 1))
+    header = _find_header(top, score)
+    body = top[header.last + 1 :] + list(islice(rows, MOST_ROWS + 1))
     if len(body) > MOST_ROWS:
         raise too_many_rows(name)
-    wide = min(7, max(sum(not is_blank(cell) for cell in header), 2))
-    if full := [str(number) for number, cells in top[:first] if sum(not is_blank(cell) for cell in cells) >= wide]:
-        warnings.warn(f"{name}, row {', '.join(full)}: not read, as it is above the header.", InputWarning, 2)
-    return Sheet(name, (top[last][0], header), body)
+    sheet = Sheet(name, Row(top[header.last].number, header.cells), body)
+    wide = min(7, max(_width(header.cells), 2))
+    if like_data := [str(row.number) for row in top[: header.first] if _width(row.cells) >= wide]:
+        return sheet.noting(Code.ABOVE_HEADER, Where(name, ", ".join(like_data)))
+    return sheet
 
 
 def _from_frame(frame: pd.DataFrame, name: str) -> Sheet:
@@ -129,72 +208,70 @@ def _from_frame(frame: pd.DataFrame, name: str) -> Sheet:
     if frame.index.name is not None and frame.index.name not in frame:
         frame = frame.reset_index()
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    rows = [row for row in zip(frame.index, cells, strict=True) if not all(map(is_blank, row[1]))]
-    return Sheet(name, ("of names", list(frame.columns)), rows)
+    rows = [row for row in map(Row, frame.index, cells) if not all(map(is_blank, row.cells))]
+    return Sheet(name, Row("of names", list(frame.columns)), rows)
 
 
 def _from_text(text: str, name: str, score: Score) -> Sheet:
-    def rows(text: str, delimiter: str, strict: bool) -> Iterator[Sequence[str]]:
-        done = 0
-        try:
-            for cells in csv.reader(io.StringIO(text, None), delimiter=delimiter, skipinitialspace=True, strict=strict):
-                yield cells
-                done += 1
-        except csv.Error as error:
-            if strict:
-                cause = (
-                    "a cell is too long" if "limit" in str(error) else "a quotation mark is not closed, or misplaced"
-                )
-                raise InputError(f"{name}, row {done + 1}: {cause}") from None
+    delimiter = delimited.best_delimiter(text, score, HEADER_WITHIN, MOST_COLUMNS)
 
-    def parse(text: str) -> Sheet:
-        return _below_header(_filled(rows(text, delimiter, strict=True), name), name, score)
+    def read(text: str) -> Sheet:
+        return _below_header(_filled(delimited.rows(text, delimiter, name), name), name, score)
 
-    def merit(delimiter: str) -> tuple[float, int]:
-        top = list(
-            islice(((0, cells[:MOST_COLUMNS]) for cells in rows(head, delimiter, False) if any(cells)), HEADER_WITHIN)
-        )
-        return _best(top, score), len(top[0][1]) if top else 0
-
-    head = text[:500_000]
-    delimiter = max(DELIMITERS, key=merit)
-    tidied = re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text)  # stray spaces after a closing quote
     try:
-        sheet = parse(text)
+        sheet = read(text)
     except InputError:
+        tidied = delimited.without_stray_spaces(text, delimiter)
         if tidied == text:
             raise
-        sheet = parse(tidied)
-    for number, cells in sheet.rows if '"' in text else ():
-        if any("\n" in cell and cell.count(delimiter) >= len(sheet.header[1]) - 1 for cell in cells):
-            raise InputError(f"{name}, row {number}: a stray quotation mark joins this row to the next ones")
-    return sheet._replace(delimiter=delimiter)
+        sheet = read(tidied)
+    if '"' in text:
+        delimiters_in_row = len(sheet.header.cells) - 1
+        for row in sheet.rows:
+            if any("\n" in cell and cell.count(delimiter) >= delimiters_in_row for cell in map(str, row.cells)):
+                raise InputError(f"{name}, row {row.number}: a stray quotation mark joins this row to the next ones")
+    return replace(sheet, delimiter=delimiter)
 
 
-def _from_workbook(data: bytes, name: str, kind: str, score: Score) -> Sheet:
-    page = _choose(open_workbook(data, name), name, kind, score)
+def _from_workbook(
+    pages: list[Page], name: str, kind: str, score: Score, wanted: Sequence[str], rivals: Sequence[Score]
+) -> Sheet:
+    named = [page for page in pages if plain(page.title) in map(plain, wanted)]
+    named = [page for page in named if all(_fit(page, score) >= _fit(page, rival) for rival in rivals)]
+    fitting = _fitting(named or pages, kind, score)
+    chosen = [page for page in fitting if page.visible] or fitting
+    chosen = [page for page in chosen if _kind_by_title(page) == kind] or chosen
+    found = f"has {kind} on the sheets {', '.join(repr(page.title) for page in fitting)}"
+    if len(chosen) > 1:
+        raise InputError(f"{name} {found}: name the one to use, as in --sheet {shlex.quote(chosen[0].title)}")
+
+    page = chosen[0]
     label = f"{name}, sheet {page.title!r}"
-    sheet = _below_header(iter(page.rows(label, MOST_COLUMNS)), label, score)
-    if hidden := [number for number, _ in sheet.rows if number in page.hidden]:
+    sheet = _below_header((Row(*row) for row in page.rows(label, MOST_COLUMNS)), label, score)
+    sheet = replace(
+        sheet, title=page.title, other_titles=tuple(each.title for each in pages), extra_days=page.extra_days
+    )
+    if len(fitting) > 1:
+        sheet = sheet.noting(Code.OTHER_SHEETS, Where(name), page.title, found)
+    if hidden := [row.number for row in sheet.rows if row.number in page.hidden]:
         count = "a hidden row was" if len(hidden) == 1 else f"{len(hidden):,} hidden rows were"
-        advice = "Delete any that are not wanted, or give them a status."
-        warnings.warn(f"{label}: {count} read too, from row {hidden[0]}. {advice}", InputWarning, 2)
+        sheet = sheet.noting(Code.HIDDEN_ROWS, Where(label), detail=f"{count} read too, from row {hidden[0]}")
     return sheet
 
 
-def _choose(pages: list[Page], name: str, kind: str, score: Score) -> Page:
-    """Of the sheets that fit about as well as the best, a visible one, and then the one that is named for the kind."""
-    kinds = {title: each for each, titles in SHEET_NAMES.items() for title in titles}
-    named = {page: kinds.get(page.title.strip().lower()) for page in pages}
-    scores = {page: _best(page.rows(name, MOST_COLUMNS, HEADER_WITHIN), score) for page in pages}
-    pages = [page for page in pages if named[page] in (kind, None) and scores[page]] or pages
-    best = max(scores[page] for page in pages)
-    fitting = [page for page in pages if scores[page] >= 0.85 * best or (named[page] == kind and scores[page] > 1)]
-    chosen = [page for page in fitting if page.visible] or fitting
-    chosen = [page for page in chosen if named[page] == kind] or chosen
-    if len(fitting) > 1 and best:
-        found = f"{name} has {kind} on the sheets {', '.join(repr(page.title) for page in fitting)}"
-        if len(chosen) > 1:
-            raise InputError(f"{found}: name the one to use {kind!r}")
-        warnings.warn(f"{found}; only {chosen[0].title!r} was read.", InputWarning, 2)
-    return chosen[0]
+def _fit(page: Page, score: Score) -> float:
+    return max((score(cells) for _, cells in page.rows(page.title, MOST_COLUMNS, HEADER_WITHIN)), default=0)
+
+
+def _kind_by_title(page: Page) -> str | None:
+    return next((kind for kind, titles in SHEET_NAMES.items() if page.title.strip().lower() in titles), None)
+
+
+def _fitting(pages: list[Page], kind: str, score: Score) -> list[Page]:
+    """The sheets that fit about as well as the best. If none has a header that we know, the first with cells."""
+    fits = {page: _fit(page, score) for page in pages}
+    if not any(fits.values()):
+        return [next((page for page in pages if page.cells), pages[0])]
+    pages = [page for page in pages if _kind_by_title(page) in (kind, None) and fits[page]] or pages
+    best = max(fits[page] for page in pages)
+    return [page for page in pages if fits[page] >= 0.85 * best or (_kind_by_title(page) == kind and fits[page] > 1)]

@@ -15,8 +15,9 @@ from ...plan import OBJECTIVES, Plan
 from ...problem import Earlier
 from ...wording import counted, name_some
 from ..identity import with_marks
-from ..listed import ListedProblem, order_notes
-from ..lists.columns import JOBS
+from ..listed import mappings, order_notes
+from ..lists.fields import JOBS
+from ..lists.titles import matches
 from . import advice
 
 
@@ -54,10 +55,12 @@ class Report:
         if problem.earlier:
             lines |= self._since(problem.earlier)
         lines |= problem.notes | advice.unused_printers(problem)
-        if isinstance(problem, ListedProblem):
-            ignored = {"printers": problem.printer_notes.unused, "orders": problem.order_notes.unused}
-            if unused := [f"{kind}' {name_some('column', names)}" for kind, names in ignored.items() if names]:
-                lines["Not used"] = "; ".join(unused)
+        unused = []
+        for mapping in mappings(problem):
+            if titles := [column.title for column in mapping.columns if not column.used]:
+                unused.append(f"{mapping.layout.kind}' {name_some('column', titles)}")
+        if unused:
+            lines["Not used"] = "; ".join(unused)
         return lines | {"Settings": f"solver={front.solver}, {problem.reading}"}
 
     def _late(self) -> str:
@@ -115,7 +118,7 @@ class Report:
         clock = jobs.filter(like="plan_")
         jobs = jobs[[*first, *dates, *jobs.columns.drop([*first, *dates, *clock])]]
         details = order_notes(self.plan.problem).details.reindex(jobs["order"]).set_axis(jobs.index)
-        taken = [title for title in details if JOBS.matches(title) or title.casefold() in jobs]
+        taken = [title for title in details if matches(JOBS, title) or title.casefold() in jobs]
         return jobs.join(details.rename(columns={title: f"{title} (as listed)" for title in taken})).join(clock)
 
     @property

@@ -1,0 +1,246 @@
+"""From the rows of both lists to what a plan needs: clean tables, and notes on the rest."""
+
+from collections import abc
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from ...solvers.calendar import Spell
+from . import cells, doubts, filling, ids, needs, opening
+from .draft import Draft
+from .fields import MOST_PIECES, MOST_PRINTERS
+from .issues import ROW_ERROR, Code, Issue, Where, errors
+from .mapping import Mapping
+from .select import NOT_ROWS, Rows
+from .words import PRIORITIES, plain, priority
+
+MOST_LOTS = 200_000
+ONLY_NAMES = ["name", "job"]  # they make the id, and do not stay in the table
+
+
+@dataclass(frozen=True, eq=False)
+class Notes:
+    """What a list said besides its clean table."""
+
+    left_out: dict[str, str] = field(default_factory=dict)  # ids of rows that ask for nothing, and why
+    skipped: dict[str, str] = field(default_factory=dict)  # ids of rows that could not be read, and why
+    forms: dict[str, list[str]] = field(default_factory=dict)  # the ids that an order may have in other plans
+    requests: dict[str, ids.Request] = field(default_factory=dict)  # by id, for rows that are left out too
+    own_ids: bool = True  # not names
+    details: pd.DataFrame = field(default_factory=pd.DataFrame)  # by id, as text
+    priorities: str = ""  # how they were read
+
+
+@dataclass(frozen=True, eq=False)
+class Lists:
+    printers: pd.DataFrame
+    orders: pd.DataFrame
+    printer_notes: Notes = field(default_factory=Notes)
+    order_notes: Notes = field(default_factory=Notes)
+    start: datetime | None = None
+    mappings: tuple[Mapping, ...] = ()
+    issues: tuple[Issue, ...] = ()  # if any is an error, the tables are not fit for use
+
+    @property
+    def open(self) -> dict[str, list[Spell]]:
+        """The weekly hours of the printers that close."""
+        typed = self.printers.set_index("id").get("open", pd.Series()).dropna()
+        return {name: spells for name, cell in typed.items() if (spells := opening.spells(cell))}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    assume: abc.Mapping[str, object]
+    start: datetime | None
+    lot_hours: float | None
+    skip_bad_rows: bool
+    need_orders: bool
+
+
+def assemble(printer_rows: Rows, order_rows: Rows, part_rows: Rows | None, choices: Choices) -> Lists:
+    printers, orders = Draft(printer_rows), Draft(order_rows)
+    parts = Draft(part_rows) if part_rows else None
+    drafts = [each for each in (printers, orders, parts) if each is not None]
+
+    timed = orders.frame.filter(["print_time_h", "weight_g"]).dropna(how="all").index
+    unknown = filling.take_from_parts(orders, parts) if parts else {}
+    filling.assume([printers, orders], choices.assume, choices.start)
+    needs.settle(printers, orders, choices.start)
+    if parts:
+        needs.settle_parts(parts, orders)
+    for draft in drafts:
+        doubts.advise(draft, printers if draft is orders else orders)
+    _need_rows(printers)
+    if choices.need_orders:
+        _need_rows(orders)
+
+    own_ids = "id" in orders
+    requests = ids.requests(orders.frame)
+    ids.name_printers(printers)
+    forms = ids.name_orders(orders, requests)
+    without_figures = _unknown_items(orders, unknown, set(timed))
+    faults = [issue for draft in drafts for issue in errors(draft.issues)]
+    if faults and not (choices.skip_bad_rows and all(issue.code.severity is ROW_ERROR for issue in faults)):
+        return _gathered(drafts, Lists(printers.frame, orders.frame))
+
+    details = _details(orders, parts)
+    asked = dict(zip(orders.frame["id"], requests, strict=True))
+    printer_notes = Notes(_left_out(printers), _set_aside(printers, {}))
+    left_out, skipped = _left_out(orders), _set_aside(orders, without_figures)
+    if parts:
+        _set_aside(parts, {})
+    _need_something_left(printers, orders, bool(faults))
+    if "lat" in orders:
+        needs.warn_if_far(orders, printers)
+        needs.warn_if_far(printers, orders)
+    order_notes = Notes(left_out, skipped, forms, asked, own_ids, details, _settle_priorities(orders))
+    tables = _one_row_each(printers), _with_lots(orders, printers.frame, choices.lot_hours)
+    clean = [
+        table.drop(columns=ONLY_NAMES, errors="ignore").astype({"id": str}).reset_index(drop=True) for table in tables
+    ]
+    return _gathered(drafts, Lists(clean[0], clean[1], printer_notes, order_notes, choices.start))
+
+
+def _gathered(drafts: list[Draft], lists: Lists) -> Lists:
+    issues: list[Issue] = []
+    for draft in drafts:
+        faults = errors(draft.issues)
+        issues += faults + [issue for issue in draft.issues if not issue.is_error]
+    mappings = tuple(draft.mapping for draft in drafts)
+    return replace(lists, mappings=mappings, issues=tuple(issues))
+
+
+def _need_rows(draft: Draft) -> None:
+    if all(draft.left_out.get(k) in NOT_ROWS for k in draft.frame.index):
+        draft.note(Code.NOTHING_LEFT, detail=f"no {draft.kind} are listed below this header")
+
+
+def _need_something_left(printers: Draft, orders: Draft, some_were_bad: bool) -> None:
+    if printers.frame.empty:
+        detail = "no printer is left, since each is out of order or was skipped"
+        printers.issues.append(Issue(Code.NOTHING_LEFT, Where(printers.mapping.sheet.name), detail=detail))
+    if orders.frame.empty and some_were_bad and set(orders.left_out.values()) <= set(NOT_ROWS):
+        detail = "no order is left, since every row was skipped"
+        orders.issues.append(Issue(Code.NOTHING_LEFT, Where(orders.mapping.sheet.name), detail=detail))
+
+
+def _unknown_items(orders: Draft, unknown: dict[int, filling.Unknown], timed: set[int]) -> dict[int, str]:
+    """The orders that cannot be planned for want of their item's figures. Their empty cells are no fault of theirs."""
+    with_gaps = {issue.where.place for issue in orders.issues if issue.code is Code.EMPTY}
+    lacking = {}
+    for k, (reason, is_unlisted) in unknown.items():
+        if k in with_gaps or (is_unlisted and k not in timed):
+            lacking[k] = reason
+        elif is_unlisted:
+            orders.note(Code.UNKNOWN_ITEM, k, "item", detail=reason)
+    orders.issues = [each for each in orders.issues if not (each.code is Code.EMPTY and each.where.place in lacking)]
+    return lacking
+
+
+def _left_out(draft: Draft) -> dict[str, str]:
+    return {draft.frame["id"][k]: why for k, why in draft.left_out.items()}
+
+
+def _set_aside(draft: Draft, unplanned: dict[int, str]) -> dict[str, str]:
+    """Take out the rows that are not planned. Gives the ids of those that should have been, each with its reason."""
+    reasons = {k: [why] for k, why in unplanned.items() if k not in draft.left_out}
+    faults = errors(draft.issues)
+    for issue in faults:
+        assert issue.where.place is not None
+        reasons.setdefault(issue.where.place, []).append(str(issue))
+    draft.issues = [issue for issue in draft.issues if not issue.is_error]
+    if draft.kind != "orders":  # a skipped order is listed as unassigned
+        draft.issues += [issue._replace(code=Code.SKIPPED, detail=issue.cause) for issue in faults]
+    names = draft.frame.get("id", draft.frame.get("item"))
+    is_twice = names.duplicated()
+    draft.frame = draft.frame.drop([*draft.left_out, *reasons])
+    skipped = {}
+    for k, why in reasons.items():
+        name = f"{names[k]}, row {draft.mapping.sheet.rows[k].number}" if is_twice[k] else names[k]
+        skipped[name] = "; ".join(dict.fromkeys(why))
+    return skipped
+
+
+def _details(orders: Draft, parts: Draft | None) -> pd.DataFrame:
+    """For each id, the row's words and unused cells, and those of its item among the `parts`, as text."""
+    table: dict[str, list[str]] = {}
+    for place, title in _worth_showing(orders, ("item", "material", "file", "name", "job")):
+        if title in table:
+            title = f"{title} ({place + 1})"
+        table[title] = [cells.shown(row.cell(place)) for row in orders.mapping.sheet.rows]
+    if parts:
+        row_of = {plain(item): parts.mapping.sheet.rows[k] for k, item in parts.frame["item"].items()}
+        rows = [row_of.get(plain(item)) for item in orders.frame["item"]]
+        own = [name for name in ("material", "file") if not orders.mapping.sources(name)]
+        for place, title in _worth_showing(parts, own):
+            if title in table:
+                title = f"{title} (of the part)"
+            table[title] = [cells.shown(row.cell(place)) if row else "" for row in rows]
+    return pd.DataFrame(table, orders.frame["id"].to_list(), dtype=object)
+
+
+def _worth_showing(draft: Draft, names: abc.Sequence[str]) -> list[tuple[int, str]]:
+    """These fields, and then the columns that are not used. A name that serves as the id is shown already."""
+    is_id = {"name"} if not draft.mapping.sources("id") else set()
+    columns = [column for name in names if name not in is_id for column in draft.mapping.sources(name)]
+    columns += [column for column in draft.mapping.columns if not column.used]
+    return [(column.place, column.title) for column in columns]
+
+
+def _settle_priorities(orders: Draft) -> str:
+    """Fill in the empty ones, and say how all were read."""
+    weights = orders.frame.get("priority", pd.Series())
+    if not weights.any():
+        orders.frame = orders.frame.drop(columns="priority", errors="ignore")
+        return ""
+    orders.frame["priority"] = weights = weights.fillna(PRIORITIES["normal"])
+    typed = [cell for each in orders.mapping.sources("priority") for cell in orders.mapping.sheet.sample(each.place)]
+    if typed and all(map(priority, typed)):
+        is_ours = {*map(plain, typed)} <= {*PRIORITIES}
+        read = PRIORITIES if is_ours else {str(cell): priority(cell) for cell in typed}
+        return "as weights: " + ", ".join(f"{word} {weight:g}" for word, weight in read.items())
+    return (
+        f"as weights, so {weights.max():g} is the most urgent and {weights.min():g} the least; "
+        f"if 1 is meant as the highest, write {', '.join(PRIORITIES)}"
+    )
+
+
+def _one_row_each(printers: Draft) -> pd.DataFrame:
+    """The first of a row's printers keeps its id, so that raising the count does not make it drop out."""
+    frame = printers.frame.fillna({"available_h": 0, "count": 1})
+    counts = frame.pop("count").astype(int) if "count" in frame else pd.Series(1, frame.index)
+    if counts.sum() > MOST_PRINTERS:
+        row = counts.cumsum().gt(MOST_PRINTERS).idxmax()
+        printers.note(Code.TOO_MANY, row, detail=f"over the limit of {MOST_PRINTERS:,} printers")
+        return frame
+    frame = frame.loc[frame.index.repeat(counts)]
+    turns = frame.groupby(level=0).cumcount() + 1
+    frame["id"] = [name if turn == 1 else f"{name} #{turn}" for name, turn in zip(frame["id"], turns, strict=True)]
+    for k, name in frame["id"][frame["id"].duplicated()].items():
+        printers.note(Code.TOO_MANY, k, "id", detail=f"{name!r} is also made by a row's count")
+    return frame
+
+
+def _with_lots(orders: Draft, printers: pd.DataFrame, lot_hours: float | None) -> pd.DataFrame:
+    frame = orders.frame
+    if "quantity" not in frame:
+        if orders.mapping.sources("lot_size"):
+            orders.note(Code.UNUSED, name="lot_size", detail="since it has no effect without a quantity")
+        return frame.drop(columns=["lot_size", "made"], errors="ignore")
+    said = {issue.where.place for issue in orders.issues if issue.where.field == "quantity"}
+    for k in frame.index[frame["quantity"].isna()].difference(said):
+        orders.note(Code.COUNTS_AS_ONE, k, "quantity")
+    if lot_hours is not None:
+        nothing = pd.Series(np.nan, frame.index)
+        by_weight = frame.get("weight_g", nothing) / printers.get("speed_g_per_h", nothing).median()
+        pieces = np.floor(lot_hours / frame.get("print_time_h", nothing).fillna(by_weight) + 1e-9)
+        frame = frame.assign(lot_size=frame.get("lot_size", nothing).fillna(pieces.clip(1, MOST_PIECES)))
+    frame = frame.fillna({"quantity": 1, "made": 0, "lot_size": MOST_PIECES})
+    lots = np.ceil((frame["quantity"] - frame.get("made", 0)) / frame.get("lot_size", MOST_PIECES))
+    if lots.sum() > MOST_LOTS:
+        total = f"{lots.sum():,.0f} in all, over the limit of {MOST_LOTS:,}"
+        detail = f"makes {lots.max():,.0f} lots, and the orders make {total}"
+        orders.note(Code.TOO_MANY, lots.idxmax(), "lot_size", detail=detail)
+    return frame

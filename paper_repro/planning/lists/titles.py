@@ -1,0 +1,143 @@
+"""Which fields a header may name, by its words alone."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from .fields import LAYOUTS, SHARED, Field, Layout
+from .units import Unit, header_words
+
+# A header means the same without these words. The last are a clock's format, such as hh:mm.
+FILLERS = re.compile(
+    r"\b(required|requested|needed|wanted|ordered|used|estimated|est|approx|each|per (piece|part|item|unit)"
+    r"|(hh?|hrs?|hours?) (mm?|mins?|minutes?)( (ss?|secs?|seconds?))?)\b"
+)
+# These are words of their own, however like one of our names they look.
+NO_SLIPS = {"country", "county", "quality", "state", "states", "stats", "prince", "printer", "printed", "printing"}
+NO_SLIPS |= {"prior"}
+
+# Ranks: the lower the better. One of a field's own names has 0, and its synonyms count from 1.
+WITH_FILLER = 0.5  # is added
+SHORT_HEADER = 20  # is added
+ENDS_IN_ID = 8.9  # among the names: after the numbers, and before the names proper
+
+
+class Match(NamedTuple):
+    rank: float
+    field: Field
+    unit: Unit | None  # None if the header gives none
+
+
+class Doubt(NamedTuple):
+    field: Field
+    is_slip: bool  # the header is a misspelling of its name, and no more
+
+
+@cache
+def _stems(layout: Layout) -> dict[str, list[tuple[int, Field]]]:
+    stems = defaultdict(list)
+    for field in layout.fields:
+        for stem in field.own.split():
+            stems[stem].append((0, field))
+        for rank, stem in enumerate(field.synonyms.split(), 1):
+            stems[stem].append((rank, field))
+    return dict(stems)
+
+
+def _without_fillers(words: list[str]) -> str:
+    return FILLERS.sub("", " ".join(words)).replace(" ", "")
+
+
+def matches(layout: Layout, cell: object) -> list[Match]:
+    """The fields that a header may name, best first.
+
+    >>> [(match.field.name, match.unit.name) for match in matches(LAYOUTS[1], " Width (MM)")]
+    [('width_m', 'mm')]
+    """
+    if not isinstance(cell, str) or len(cell) > 100:
+        return []
+    words, penalty = header_words(cell), 0.0
+    if spelt_out := layout.short_headers.get("".join(words)) or layout.short_headers.get(_without_fillers(words)):
+        words, penalty = header_words(spelt_out), SHORT_HEADER
+    found = _stem_and_unit(layout, "".join(words), penalty)
+    if _without_fillers(words) != "".join(words):
+        found += _stem_and_unit(layout, _without_fillers(words), penalty + WITH_FILLER)
+    if words[-1:] == ["id"] and "name" in layout.by_name:
+        found.append(Match(ENDS_IN_ID, layout.by_name["name"], layout.by_name["name"].units.base))
+    return sorted(found, key=lambda match: match.rank)
+
+
+def _stem_and_unit(layout: Layout, text: str, penalty: float) -> list[Match]:
+    found = []
+    for end in range(len(text), 0, -1):
+        rest = text[end:]
+        for rank, field in _stems(layout).get(text[:end], ()):
+            unit = field.units.find(rest) or field.units.find(rest.removeprefix("in"))
+            if unit or not rest:
+                found.append(Match(rank + penalty, field, unit))
+    return found
+
+
+def unit_in(title: str, field: Field) -> Unit | None:
+    """The unit that any header states: in brackets, or else as one of its words."""
+    in_brackets = "".join(re.findall(r"[(\[].*", title))
+    words = FILLERS.sub("", " ".join(header_words(title))).split()
+    for text in (in_brackets, *reversed(words)):
+        if text != "in" and (unit := field.units.find(text)) and unit.name:
+            return unit
+    return field.units.find("")
+
+
+def named(name: str, layout: Layout) -> Match | None:
+    """What an option's NAME, or `orders.NAME`, means in this layout; nothing if it is another list's own name."""
+    kind, _, name = name.rpartition(".")
+    best = {}
+    for each in LAYOUTS:
+        found = sorted(matches(each, name), key=lambda match: match.field.label != name)
+        if found and kind in ("", each.kind):
+            best[each.kind] = found[0]
+    match = best.get(layout.kind)
+    if match and match.rank > 0 and any(other.rank == 0 for other in best.values()):
+        return None
+    return match
+
+
+def doubts(layout: Layout, title: str) -> list[Doubt]:
+    """The fields that a header which names none may have meant.
+
+    >>> [(doubt.field.name, doubt.is_slip) for doubt in doubts(LAYOUTS[1], "Matreial")]
+    [('material', True)]
+    """
+    words = header_words(title)[:9]
+    parts = {*words, *map("".join, pairwise(words))}
+    found = []
+    for field in layout.fields:
+        long_names = [stem for stem in field.own.split() if len(stem) > 4]
+        bare = "".join(word for word in words if not field.units.find(word))
+        is_slip = bare not in long_names and any(_alike(bare, stem) for stem in long_names)
+        is_hinted = not parts.isdisjoint([*field.own.split(), *field.hints.split()])
+        if is_slip or is_hinted or any(_alike(part, stem) for part in parts for stem in long_names):
+            found.append(Doubt(field, is_slip))
+    return found
+
+
+def _alike(word: str, stem: str) -> bool:
+    return word[:1] == stem[:1] and word not in NO_SLIPS and SequenceMatcher(None, word, stem).ratio() >= 0.8
+
+
+def score(layout: Layout, cells: Sequence[object]) -> float:
+    """How well a row serves as the header. A field that printers and orders do not share counts twice."""
+    best = {}
+    for cell in cells:
+        for match in matches(layout, cell)[:1]:
+            if not match.field.words or match.field.own:  # a status such as Done is more often a cell than a header
+                best["id" if match.field.name == "name" else match.field.name] = match
+    total = 0.0
+    for name, match in best.items():
+        weight = 1 if name in SHARED else 2
+        total += weight if match.unit else 0.6 * weight
+    return total
