@@ -20,7 +20,7 @@ dependencies:
   - nbconvert>=7.16.6
   - numba>=0.61
   - numpy>=2
-  - openpyxl>=3.1.2
+  - openpyxl>=3.1.2,<3.2
   - pandas>=2.2.2
   - papermill>=2.6
   - pillow>=10

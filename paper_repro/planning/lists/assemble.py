@@ -14,7 +14,7 @@ from .fields import MOST_PIECES, MOST_PRINTERS
 from .issues import ROW_ERROR, Code, Issue, Where, errors
 from .mapping import Mapping
 from .select import NOT_ROWS, Rows
-from .words import PRIORITIES, plain, priority
+from .words import DONE, PRIORITIES, plain, priority
 
 MOST_LOTS = 200_000
 ONLY_NAMES = ["name", "job"]  # they make the id, and do not stay in the table
@@ -31,6 +31,8 @@ class Notes:
     own_ids: bool = True  # not names
     details: pd.DataFrame = field(default_factory=pd.DataFrame)  # by id, as text
     priorities: str = ""  # how they were read
+    done: pd.DataFrame = field(default_factory=lambda: pd.DataFrame({"id": []}))  # the urgency of orders that are done
+    lot_sizes: pd.Series = field(default_factory=lambda: pd.Series(dtype=float))  # by id, where the lists give one
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,14 @@ class Lists:
         """The weekly hours of the printers that close."""
         typed = self.printers.set_index("id").get("open", pd.Series()).dropna()
         return {name: spells for name, cell in typed.items() if (spells := opening.spells(cell))}
+
+    @property
+    def closed(self) -> dict[str, list[Spell]]:
+        """The hours from and to which printers are closed, whatever their weekly hours."""
+        return {
+            name: list(spells)
+            for name, spells in self.printers.set_index("id").get("closed", pd.Series()).dropna().items()
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +97,7 @@ def assemble(printer_rows: Rows, order_rows: Rows, part_rows: Rows | None, choic
 
     details = _details(orders, parts)
     asked = dict(zip(orders.frame["id"], requests, strict=True))
+    done = _done_orders(orders)
     printer_notes = Notes(_left_out(printers), _set_aside(printers, {}))
     left_out, skipped = _left_out(orders), _set_aside(orders, without_figures)
     if parts:
@@ -96,6 +107,8 @@ def assemble(printer_rows: Rows, order_rows: Rows, part_rows: Rows | None, choic
         needs.warn_if_far(orders, printers)
         needs.warn_if_far(printers, orders)
     order_notes = Notes(left_out, skipped, forms, asked, own_ids, details, _settle_priorities(orders))
+    own_sizes = orders.frame.set_index("id").get("lot_size", pd.Series(dtype=float)).dropna()
+    order_notes = replace(order_notes, done=done, lot_sizes=own_sizes)
     tables = _one_row_each(printers), _with_lots(orders, printers.frame, choices.lot_hours)
     clean = [
         table.drop(columns=ONLY_NAMES, errors="ignore").astype({"id": str}).reset_index(drop=True) for table in tables
@@ -137,6 +150,14 @@ def _unknown_items(orders: Draft, unknown: dict[int, filling.Unknown], timed: se
             orders.note(Code.UNKNOWN_ITEM, k, "item", detail=reason)
     orders.issues = [each for each in orders.issues if not (each.code is Code.EMPTY and each.where.place in lacking)]
     return lacking
+
+
+def _done_orders(orders: Draft) -> pd.DataFrame:
+    rows = orders.frame.loc[[k for k, why in orders.left_out.items() if why == DONE]]
+    table = rows.filter(["id", "quantity", "priority", "due_h"]).fillna(
+        {"quantity": 1, "priority": PRIORITIES["normal"]}
+    )
+    return table.assign(quantity=table["quantity"].clip(lower=1)) if "quantity" in table else table
 
 
 def _left_out(draft: Draft) -> dict[str, str]:
@@ -223,6 +244,14 @@ def _one_row_each(printers: Draft) -> pd.DataFrame:
     return frame
 
 
+def lot_sizes(orders: pd.DataFrame, printers: pd.DataFrame, hours: float) -> pd.Series:
+    """For each order, the pieces that a printer of median speed makes in this many hours."""
+    nothing = pd.Series(np.nan, orders.index)
+    by_weight = orders.get("weight_g", nothing) / printers.get("speed_g_per_h", nothing).median()
+    by_slicer = orders.get("print_time_h", nothing) / printers.get("speed_factor", pd.Series([1])).fillna(1).median()
+    return np.floor(hours / by_slicer.fillna(by_weight) + 1e-9).clip(1, MOST_PIECES)
+
+
 def _with_lots(orders: Draft, printers: pd.DataFrame, lot_hours: float | None) -> pd.DataFrame:
     frame = orders.frame
     if "quantity" not in frame:
@@ -233,10 +262,8 @@ def _with_lots(orders: Draft, printers: pd.DataFrame, lot_hours: float | None) -
     for k in frame.index[frame["quantity"].isna()].difference(said):
         orders.note(Code.COUNTS_AS_ONE, k, "quantity")
     if lot_hours is not None:
-        nothing = pd.Series(np.nan, frame.index)
-        by_weight = frame.get("weight_g", nothing) / printers.get("speed_g_per_h", nothing).median()
-        pieces = np.floor(lot_hours / frame.get("print_time_h", nothing).fillna(by_weight) + 1e-9)
-        frame = frame.assign(lot_size=frame.get("lot_size", nothing).fillna(pieces.clip(1, MOST_PIECES)))
+        by_hours = lot_sizes(frame, printers, lot_hours)
+        frame = frame.assign(lot_size=frame["lot_size"].fillna(by_hours) if "lot_size" in frame else by_hours)
     frame = frame.fillna({"quantity": 1, "made": 0, "lot_size": MOST_PIECES})
     lots = np.ceil((frame["quantity"] - frame.get("made", 0)) / frame.get("lot_size", MOST_PIECES))
     if lots.sum() > MOST_LOTS:

@@ -62,7 +62,13 @@ class Stored:
         typed = jobs.get("status", pd.Series(dtype=object)).dropna()
         states = typed.map(words.plain).map(words.JOB_STATES)
         for k in states.index[states.isna()]:
-            draft.note(Code.BAD_CELL, k, "status", typed[k], "is not a known status: write done, failed or not started")
+            draft.note(
+                Code.BAD_CELL,
+                k,
+                "status",
+                typed[k],
+                "is not a known status: write done, printing, failed or not started",
+            )
         report(errors(draft.issues))
         jobs = jobs.assign(status=states.reindex(jobs.index).astype(object).fillna(""))
         return jobs.astype({name: np.int64 for name in MAY_BE_ABSENT if name in jobs})

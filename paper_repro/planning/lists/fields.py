@@ -400,6 +400,7 @@ JOBS = Layout(
         Field("plan_mark", "planmark", kind=parsers.TEXT),
         Field("plan_start", "planstart", kind=parsers.TEXT),
         Field("plan_now_h", "plannow", units=HOURS),
+        Field("plan_travel_h", "plantravel", units=HOURS, most=1e100),
         _count("plan_made", "planmade", ""),
     ],
 )

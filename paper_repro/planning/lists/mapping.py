@@ -26,7 +26,7 @@ class Origin(Enum):
 
     GIVEN = "given"
     LEFT_OUT = "you left it out"
-    OWN_NAME = "our own name"
+    OWN_NAME = "a standard name"
     SYNONYM = "a usual name for it"
     UNKNOWN = "not a name that we know"
 
@@ -49,6 +49,13 @@ class Column(NamedTuple):
 
     def unread(self, note: str) -> "Column":
         return Column(self.place, self.title, note=note)
+
+    @property
+    def is_as_named(self) -> bool:
+        """Whether its header is our own name and unit, letter case aside, so that there is nothing to explain."""
+        if self.field is None or self.note:
+            return False
+        return self.title.casefold().replace(" ", "_") == self.field.named_with(self.unit)
 
     @property
     def unit_name(self) -> str:
@@ -87,12 +94,7 @@ class Mapping:
         """Columns that are read just as they are named share a line, and so do those that mean nothing to us."""
         as_named, unknown, rows = [], [], []
         for column in self.columns:
-            if (
-                column.field
-                and column.used
-                and not column.note
-                and column.title == column.field.named_with(column.unit)
-            ):
+            if column.used and column.is_as_named:
                 as_named.append(column.title)
             elif column.field and column.used:
                 unit = f" ({column.unit_name.replace('_per_', '/').replace('_', ' ')})" if column.unit_name else ""

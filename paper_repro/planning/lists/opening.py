@@ -1,7 +1,8 @@
 """Opening hours as people type them."""
 
 import re
-from typing import Any
+from enum import Enum, auto
+from typing import NamedTuple
 
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 SPELLINGS = {
@@ -16,11 +17,29 @@ SPELLINGS = {
     "midnight": "12am",
     r"\b(off|shut)\b": "closed",
 }
-_CLOCK = r"(\d\d?)(?:[:.h]?([0-5]\d)(?::00)?|h)?\s*(am|pm)?"
-_PART = re.compile(rf"\s*(?:([a-z]+)(?:\s*-\s*([a-z]+))?:?|{_CLOCK}\s*-\s*{_CLOCK})([\s,;&/]*)")
+_CLOCK = r"(?P<{0}_hour>\d\d?)(?:[:.h]?(?P<{0}_minute>[0-5]\d)(?::00)?|h)?\s*(?P<{0}_half>am|pm)?"
+_DAYS = r"(?P<first>[a-z]+)(?:\s*-\s*(?P<last>[a-z]+))?:?"
+_HOURS = rf"{_CLOCK.format('opens')}\s*-\s*{_CLOCK.format('closes')}"
+_PART = re.compile(rf"\s*(?:{_DAYS}|{_HOURS})(?P<after>[\s,;&/]*)")
 FAULT = "is not opening hours, such as Mon-Fri 09:00-17:00; Sat 10:00-14:00"
 
 Spell = tuple[float, float]
+ALL_DAY = (0.0, 24.0)
+
+
+class Kind(Enum):
+    DAYS = auto()
+    HOURS = auto()
+    CLOSED = auto()
+
+
+class Phrase(NamedTuple):
+    """A run of days, a run of hours, or the word closed."""
+
+    kind: Kind
+    days: list[int]  # Monday is 0
+    hours: list[Spell]
+    ends_rule: bool  # a semicolon follows it
 
 
 def spells(typed: str) -> list[Spell]:
@@ -29,62 +48,100 @@ def spells(typed: str) -> list[Spell]:
     >>> spells("Mon-Wed 09:00-17:30; Tue 9-12; Wed closed; 10pm-6am Sun")
     [(9.0, 17.5), (33.0, 36.0), (166.0, 174.0)]
     """
-    groups, week = _groups(typed), dict[int, list[Spell]]()
-    if all(kind == "days" for kind, _, _ in groups):
-        week = {day: [(0.0, 24.0)] for _, days, _ in groups for day in days}
-        groups = []
-    elif groups[0][0] == "hours" and (groups[0][2] or len(groups) == 1 or groups[1][0] == "closed"):
-        groups.insert(0, ("days", list(range(7)), False))
-    for k in range(0, len(groups), 2):  # days and their hours, either way round
-        pair = {kind: values for kind, values, _ in groups[k : k + 2]}
-        if len(pair) < 2 or "days" not in pair or groups[k][2]:
-            raise ValueError(FAULT)
-        hours = pair.get("hours", [])
-        for day in pair["days"]:
+    week: dict[int, list[Spell]] = {}
+    for days, hours in _rules(_phrases(typed)):
+        for day in days:
             earlier = week.get(day, [])
-            adds = hours and not any(a < d and c < b for a, b in earlier for c, d in hours)
-            week[day] = [*earlier, *hours] if adds else hours
-    if not (found := sorted((24 * day + a, 24 * day + b) for day, hours in week.items() for a, b in hours)):
+            if hours and not _overlap(earlier, hours):
+                week[day] = earlier + hours
+            else:
+                week[day] = hours
+    found = []
+    for day, hours in week.items():
+        found += [(24 * day + opens, 24 * day + closes) for opens, closes in hours]
+    found.sort()
+    if not found:
         raise ValueError(FAULT)
-    return [] if found == [(24 * day, 24 * day + 24) for day in range(7)] else found
+    is_always_open = found == [(24 * day, 24 * day + 24) for day in range(7)]
+    return [] if is_always_open else found
 
 
-def _groups(typed: str) -> list[tuple[str, list[Any], bool]]:
-    """Runs of days, of hours or of the word closed, and whether a semicolon follows each."""
+def _overlap(some: list[Spell], others: list[Spell]) -> bool:
+    return any(opens < end and begin < closes for opens, closes in some for begin, end in others)
+
+
+def _rules(phrases: list[Phrase]) -> list[tuple[list[int], list[Spell]]]:
+    """Days with their hours, which may be typed either way round."""
+    if all(phrase.kind is Kind.DAYS for phrase in phrases):
+        return [(sorted({day for phrase in phrases for day in phrase.days}), [ALL_DAY])]
+    first = phrases[0]
+    stands_alone = first.ends_rule or len(phrases) == 1 or phrases[1].kind is Kind.CLOSED
+    if first.kind is Kind.HOURS and stands_alone:
+        phrases = [Phrase(Kind.DAYS, list(range(7)), [], False), *phrases]
+    if len(phrases) % 2:
+        raise ValueError(FAULT)
+    rules = []
+    for one, other in zip(phrases[::2], phrases[1::2], strict=True):
+        if one.ends_rule or [one.kind, other.kind].count(Kind.DAYS) != 1:
+            raise ValueError(FAULT)
+        rules.append((one.days + other.days, one.hours + other.hours))
+    return rules
+
+
+def _phrases(typed: str) -> list[Phrase]:
     text, at = typed.casefold(), 0
     for pattern, plain in SPELLINGS.items():
         text = re.sub(pattern, plain, text)
-    groups: list[tuple[str, list[Any], bool]] = []
+    phrases: list[Phrase] = []
     while at < len(text):
-        if not (part := _PART.match(text, at)):
+        part = _PART.match(text, at)
+        if part is None:
             raise ValueError(FAULT)
-        kind = "closed" if part[1] == "closed" else "days" if part[1] else "hours"
-        values: list[Any] = [_spell(part)] if kind == "hours" else _days(part) if kind == "days" else []
-        if groups and groups[-1][0] == kind and not (groups[-1][2] and kind != "hours"):
-            values = groups.pop()[1] + values
-        groups.append((kind, values, ";" in part[9]))
         at = part.end()
-    return groups
+        phrase = _phrase(part)
+        if phrases and phrases[-1].kind is phrase.kind and (phrase.kind is Kind.HOURS or not phrases[-1].ends_rule):
+            before = phrases.pop()
+            phrase = phrase._replace(days=before.days + phrase.days, hours=before.hours + phrase.hours)
+        phrases.append(phrase)
+    return phrases
 
 
-def _days(part: re.Match[str]) -> list[int]:
-    ends = [[k for k, day in enumerate(DAYS) if day.startswith(word)] for word in (part[1], part[2] or part[1])]
-    if any(len(end) != 1 for end in ends):
+def _phrase(part: re.Match[str]) -> Phrase:
+    ends_rule = ";" in part["after"]
+    if part["first"] == "closed":
+        return Phrase(Kind.CLOSED, [], [], ends_rule)
+    if not part["first"]:
+        return Phrase(Kind.HOURS, [], [_spell(part)], ends_rule)
+    first, last = _day(part["first"]), _day(part["last"] or part["first"])
+    return Phrase(Kind.DAYS, [(first + k) % 7 for k in range((last - first) % 7 + 1)], [], ends_rule)
+
+
+def _day(word: str) -> int:
+    days = [k for k, day in enumerate(DAYS) if day.startswith(word)]
+    if len(days) != 1:
         raise ValueError(FAULT)
-    (first,), (last,) = ends
-    return [(first + k) % 7 for k in range((last - first) % 7 + 1)]
+    return days[0]
 
 
 def _spell(part: re.Match[str]) -> Spell:
-    opens, closes = (_hour(*part.groups()[k : k + 3]) for k in (2, 5))
-    opens += 12 * (part[8] == "pm" and not part[5] and opens + 12 < closes)  # 1-5pm
+    opens, closes = _hour(part, "opens"), _hour(part, "closes")
+    if part["closes_half"] == "pm" and not part["opens_half"] and opens + 12 < closes:  # 1-5pm
+        opens += 12
     if max(opens, closes) > 24:
         raise ValueError(FAULT)
-    by_night = 0 < closes <= opens < 13 or (0 < opens < 6 and len(part[3]) == 1)
-    if by_night and not (part[8] or part[6].startswith("0") or closes > 12):  # 9-5 and 1:00-5:00 are hardly meant so
+    by_night = 0 < closes <= opens < 13 or (0 < opens < 6 and len(part["opens_hour"]) == 1)
+    is_explicit = part["closes_half"] or part["closes_hour"].startswith("0") or closes > 12
+    if by_night and not is_explicit:  # 9-5 and 1:00-5:00 are hardly meant so
         raise ValueError(f"{FAULT}: use am and pm, or 24 hours")
-    return opens, closes + 24 * (closes <= opens)
+    if closes <= opens:
+        closes += 24
+    return opens, closes
 
 
-def _hour(hours: str, minutes: str | None, half: str | None) -> float:
-    return (int(hours) % 12 + 12 * (half == "pm") if half else int(hours)) + int(minutes or 0) / 60
+def _hour(part: re.Match[str], end: str) -> float:
+    hour, half = int(part[f"{end}_hour"]), part[f"{end}_half"]
+    if half:
+        hour %= 12
+    if half == "pm":
+        hour += 12
+    return hour + int(part[f"{end}_minute"] or 0) / 60

@@ -21,6 +21,7 @@ from .units import HOURS, PRICES, Unit
 
 FAR_HOURS = 5 * 366 * 24
 OFTEN_THOUSANDS = ("weight_g", "total_weight_g", "quantity", "lot_size")
+NEVER_THOUSANDS = ("lat", "lon")
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,7 +200,9 @@ class _Reader:
     def _choose(self, k: int, number: Number, marks_in_file: set[str]) -> float:
         point, comma = number
         if point is None or comma is None or point == comma:
-            return math.nan if (value := comma if point is None else point) is None else value
+            return next((value for value in number if value is not None), math.nan)
+        if self.field.name in NEVER_THOUSANDS:
+            return min(point, comma, key=abs)
         marks = self.decimal_marks or marks_in_file
         if len(marks) > 1:
             either = f"could be {point:g} or {comma:g}, since decimal points and commas are both in use"
