@@ -75,7 +75,7 @@ class _Stopwatch(event.Listener):
 class _Announcer(event.Listener):
     def on_start(self, started: event.Event) -> None:
         function = started.data["dispatcher"].py_func
-        is_kept = function.__module__.startswith(f"{PACKAGE.name}.") and function.__closure__ is None
+        is_kept = str(function.__module__).startswith(f"{PACKAGE.name}.") and function.__closure__ is None
         if is_kept and waiting.announce and not waiting.told:
             waiting.told = True
             print("Compiling for this machine. This takes some seconds, and is kept for next time.", file=sys.stderr)
