@@ -40,6 +40,7 @@ MODULES = {
     "planning.outputs": "planning.output.folder",
     "plots": "_compat.plots",
     "reasons": "fitting",
+    "solvers.sequence.moves": "solvers.sequence.anneal",
     "solvers.nsga2": "solvers.genetic",
     "style": "charts.style",
     "timetable": "solvers.timetable",

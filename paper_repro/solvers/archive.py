@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .fronts import SAME
-from .jit import hot_kernel, i64
+from .jit import hot_kernel, i64, inlined_kernel
 from .pairs import Array
+
+SIZE, GIVEN_UP, ADMITTED = range(3)  # the places of `Archive.counts`
 
 
 class Archive(NamedTuple):
@@ -27,16 +29,24 @@ class Archive(NamedTuple):
 
     @property
     def times(self) -> Array:
-        return self.time[: self.counts[0]]
+        return self.time[: self.counts[SIZE]]
 
     @property
     def costs(self) -> Array:
-        return self.cost[: self.counts[0]]
+        return self.cost[: self.counts[SIZE]]
+
+    @property
+    def gains(self) -> int:
+        """How many points have come in, but for those that only took the place of another for lack of room."""
+        return int(self.counts[ADMITTED] - self.counts[GIVEN_UP])
+
+    def row(self, point: int) -> Array:
+        return self.rows[self.slot[point]]
 
 
 @hot_kernel
 def beaten(archive: Archive, cost: float, time: float, tie: float) -> bool:
-    low, high = 0, archive.counts[0]
+    low, high = 0, archive.counts[SIZE]
     while low < high:
         middle = (low + high) // 2
         if archive.time[middle] <= time * (1 + SAME):
@@ -49,37 +59,40 @@ def beaten(archive: Archive, cost: float, time: float, tie: float) -> bool:
     return not (same and tie * (1 + 1e-9) < archive.tie[archive.slot[low - 1]])
 
 
+@inlined_kernel
+def _shift(archive: Archive, source: int, target: int) -> None:
+    archive.time[target] = archive.time[source]
+    archive.cost[target] = archive.cost[source]
+    archive.slot[target] = archive.slot[source]
+
+
 @hot_kernel
 def _remove(archive: Archive, k: int) -> None:
-    slot, size = archive.slot[k], archive.counts[0] - 1
+    slot, size = archive.slot[k], archive.counts[SIZE] - 1
     for j in range(k, size):
-        archive.time[j], archive.cost[j], archive.slot[j] = (
-            archive.time[j + 1],
-            archive.cost[j + 1],
-            archive.slot[j + 1],
-        )
-    archive.slot[size], archive.counts[0] = slot, size
+        _shift(archive, j + 1, j)
+    archive.slot[size] = slot
+    archive.counts[SIZE] = size
 
 
 @hot_kernel
 def admit(archive: Archive, cost: float, time: float, tie: float) -> int:
     """Take in a point that is not `beaten`. Gives the row for its plan."""
     k = i64(0)
-    while k < archive.counts[0] and archive.time[k] * (1 + SAME) < time:
+    while k < archive.counts[SIZE] and archive.time[k] * (1 + SAME) < time:
         k += 1
-    while k < archive.counts[0] and cost <= archive.cost[k] * (1 + SAME):
+    while k < archive.counts[SIZE] and cost <= archive.cost[k] * (1 + SAME):
         _remove(archive, k)
-    size = archive.counts[0]
+    size = archive.counts[SIZE]
     slot = archive.slot[size]
     for j in range(size, k, -1):
-        archive.time[j], archive.cost[j], archive.slot[j] = (
-            archive.time[j - 1],
-            archive.cost[j - 1],
-            archive.slot[j - 1],
-        )
-    archive.time[k], archive.cost[k], archive.slot[k], archive.tie[slot] = time, cost, slot, tie
-    archive.counts[0] += 1
-    archive.counts[2] += 1
+        _shift(archive, j - 1, j)
+    archive.time[k] = time
+    archive.cost[k] = cost
+    archive.slot[k] = slot
+    archive.tie[slot] = tie
+    archive.counts[SIZE] += 1
+    archive.counts[ADMITTED] += 1
     if size + 1 == len(archive.slot):  # full: give up the point that adds the least area
         least = math.inf
         for j in range(1, size):
@@ -87,5 +100,5 @@ def admit(archive: Archive, cost: float, time: float, tie: float) -> int:
             if area < least:
                 least, k = area, j
         _remove(archive, k)
-        archive.counts[1] += 1
+        archive.counts[GIVEN_UP] += 1
     return slot

@@ -26,6 +26,7 @@ class Solution:
     bound: Array | None = None  # rows of (cost, time); every plan is no better than one of them
     history: list[Array] | None = None
     in_turn: bool = False  # a plan's pairs come in the order of printing, and not in that of the orders
+    least_late: "Callable[[], Solution] | None" = None  # seeks cost against waiting among the least late plans
 
 
 class Clock:

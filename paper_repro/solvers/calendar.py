@@ -16,19 +16,42 @@ Spell = tuple[float, float]  # the hours from and to
 
 
 class Calendar(NamedTuple):
-    """Printer j's weekly spells are those from `first[j]` up to `first[j + 1]`. With none, it is always open."""
+    """Printer j's weekly spells are those from `first[j]` up to `first[j + 1]`. With none, it is open all week.
+
+    The closures of all printers are the rows of `closures`, in the order of printer and hour.
+    """
 
     first: Array
     opens: Array  # hours from the start of the plan, within one week
     closes: Array
+    first_closure: Array = np.empty(0, np.int64)  # as `first`; empty if no printer has any
+    closures: Array = np.empty((0, 2))  # the hours from and to
 
     @classmethod
-    def weekly(cls, spells: Sequence[Sequence[Spell]], start: float = 0.0) -> "Calendar":
-        """From each printer's spells, and the plan's start, in hours from Monday midnight."""
+    def weekly(
+        cls, spells: Sequence[Sequence[Spell]], start: float = 0.0, closures: Sequence[Sequence[Spell]] = ()
+    ) -> "Calendar":
+        """From each printer's spells, and the plan's start, in hours from Monday midnight.
+
+        `closures` has for each printer the hours of the plan from and to which it is closed, whatever its spells.
+        """
         each = [_from_start(own, start) for own in spells]
-        first = np.cumsum([0, *map(len, each)], dtype=np.int64)
-        opens, closes = np.array([spell for own in each for spell in own], float).reshape(-1, 2).T.copy()
-        return cls(first, opens, closes)
+        opens, closes = _table(each).T.copy()
+        if not any(closures):
+            return cls(_firsts(each), opens, closes)
+        return cls(_firsts(each), opens, closes, _firsts(closures), _table([sorted(own) for own in closures]))
+
+    @property
+    def any_closed(self) -> bool:
+        return bool(len(self.opens) or len(self.closures))
+
+
+def _firsts(spells: Sequence[Sequence[Spell]]) -> Array:
+    return np.cumsum([0, *map(len, spells)], dtype=np.int64)
+
+
+def _table(spells: Sequence[Sequence[Spell]]) -> Array:
+    return np.array([spell for own in spells for spell in own], float).reshape(-1, 2)
 
 
 def _from_start(spells: Sequence[Spell], start: float) -> list[Spell]:
@@ -43,8 +66,23 @@ def _from_start(spells: Sequence[Spell], start: float) -> list[Spell]:
 
 
 @inlined_kernel
+def ever_closes(calendar: Calendar, j: int) -> bool:
+    return calendar.first[j] < calendar.first[j + 1] or len(calendar.closures) > 0
+
+
+@inlined_kernel
 def next_open(calendar: Calendar, j: int, hour: float) -> float:
     """This hour, or the next at which printer j opens. At closing time it is closed."""
+    hour = _next_in_week(calendar, j, hour)
+    if len(calendar.closures):
+        for k in range(calendar.first_closure[j], calendar.first_closure[j + 1]):
+            if calendar.closures[k, 0] <= hour + INSTANT < calendar.closures[k, 1]:
+                hour = _next_in_week(calendar, j, calendar.closures[k, 1])
+    return hour
+
+
+@inlined_kernel
+def _next_in_week(calendar: Calendar, j: int, hour: float) -> float:
     if calendar.first[j] == calendar.first[j + 1]:
         return hour
     week = math.floor((hour + INSTANT) / WEEK) * WEEK

@@ -13,12 +13,15 @@ from .pairs import Array, Pairs
 
 def times(pairs: Pairs, chosen: Array, sequence: Array, calendar: Calendar | None) -> Array:
     """Rows of start, finish and delivery, when the orders are taken in this `sequence`."""
-    figures, clock = np.empty((3, len(chosen))), pairs.available.tolist()
-    jobs = (column[chosen[sequence]].tolist() for column in (pairs.printer, pairs.print_time, pairs.travel_time))
+    figures = np.empty((3, len(chosen)))
+    free = pairs.available.tolist()
+    queued = chosen[sequence]
+    jobs = pairs.printer[queued].tolist(), pairs.print_time[queued].tolist(), pairs.travel_time[queued].tolist()
     for i, j, hours, trip in zip(sequence.tolist(), *jobs, strict=True):
-        start = next_open(calendar, j, clock[j]) if calendar else clock[j]
-        finish = clock[j] = start + hours
-        figures[:, i] = start, finish, (next_open(calendar, j, finish) if calendar else finish) + trip
+        start = next_open(calendar, j, free[j]) if calendar else free[j]
+        finish = free[j] = start + hours
+        leaves = next_open(calendar, j, finish) if calendar else finish
+        figures[:, i] = start, finish, leaves + trip
     return figures
 
 
@@ -36,25 +39,47 @@ def urgent_first(pairs: Pairs, chosen: Array, weight: Array, due: Array) -> Arra
     printer, hours, trip = pairs.printer[chosen], pairs.print_time[chosen], pairs.travel_time[chosen]
     longest_first = np.argsort(-trip, kind="stable")
     last = times(pairs, chosen, longest_first, None)[2].max(initial=pairs.floor) * (1 + 1e-13)
-    ratio, backwards, placed = by_ratio(pairs, chosen, weight).tolist(), [], np.zeros(len(chosen), bool)
-    limits = np.minimum(due + 1e-9, last) - trip, last - trip  # the latest hour at which each may finish
+    ratio = by_ratio(pairs, chosen, weight).tolist()
+    end_on_time, end_in_plan = (
+        np.minimum(due + 1e-9, last) - trip,
+        last - trip,
+    )  # the latest hours at which each may end
     line = longest_first[np.argsort(printer[longest_first], kind="stable")]
-    for queue in np.split(line, np.flatnonzero(np.diff(printer[line])) + 1) if len(line) else ():
+    backwards: list[int] = []
+    placed: set[int] = set()
+    for queue in filter(len, np.split(line, np.flatnonzero(np.diff(printer[line])) + 1)):
         end = pairs.available[printer[queue[0]]] + hours[queue].sum()
-        waiting = [queue[np.argsort(limit[queue], kind="stable")].tolist() for limit in limits]
-        heaps: list[list[tuple[float, int]]] = [[], []]
+        on_time, in_plan = (_Candidates(queue, limit, ratio, placed) for limit in (end_on_time, end_in_plan))
         for _ in queue:
-            for limit, rest, free in zip(limits, waiting, heaps, strict=True):
-                while free and placed[-free[0][1]]:
-                    heapq.heappop(free)
-                while rest and (end <= limit[rest[-1]] or not (free or limit is limits[0])):  # rounding may leave none
-                    if not placed[i := rest.pop()]:
-                        heapq.heappush(free, (-ratio[i], -i))
-                if free:
-                    break
-            backwards.append(i := -heapq.heappop(free)[1])
-            placed[i], end = True, end - hours[i]
+            i = on_time.take(end)
+            if i is None:
+                i = in_plan.take(end, at_least_one=True)  # rounding may leave none
+            assert i is not None
+            backwards.append(i)
+            placed.add(i)
+            end -= hours[i]
     return np.array(backwards[::-1], np.int64)
+
+
+class _Candidates:
+    """The jobs of one queue that may end at an hour, as that hour moves back."""
+
+    def __init__(self, queue: Array, limit: Array, ratio: list[float], placed: set[int]) -> None:
+        self.limit = limit
+        self.ratio = ratio
+        self.placed = placed
+        self.waiting = queue[np.argsort(limit[queue], kind="stable")].tolist()
+        self.heap: list[tuple[float, int]] = []
+
+    def take(self, end: float, *, at_least_one: bool = False) -> int | None:
+        """The least pressing one."""
+        while self.heap and -self.heap[0][1] in self.placed:
+            heapq.heappop(self.heap)
+        while self.waiting and (end <= self.limit[self.waiting[-1]] or (at_least_one and not self.heap)):
+            i = self.waiting.pop()
+            if i not in self.placed:
+                heapq.heappush(self.heap, (-self.ratio[i], -i))
+        return -heapq.heappop(self.heap)[1] if self.heap else None
 
 
 @hot_kernel
@@ -65,25 +90,36 @@ def _leaves(calendar: Calendar, j: int, free: float, hours: float) -> float:
 @hot_kernel
 def can_arrive(pairs: Pairs, lots: Array, due: float, calendar: Calendar) -> bool:
     """Whether an order's `lots` could all arrive by `due`, with its printers to itself. All but the last are equal."""
-    room, given_up = 0, math.inf  # in full lots: on all printers, and the fewest that the last lot displaces
+    room = 0  # in full lots, on all printers
+    displaced = math.inf  # the fewest full lots that make way for the last one
     for k in range(pairs.start[lots[0]], pairs.start[lots[0] + 1]):
-        j, hours, end = i64(pairs.printer[k]), pairs.print_time[k], due + 1e-9 - pairs.travel_time[k]
-        odd = pairs.print_time[k - pairs.start[lots[0]] + pairs.start[lots[-1]]]
-        count, free = 0, _leaves(calendar, j, pairs.available[j], hours)
-        with_odd = _leaves(calendar, j, pairs.available[j], odd)
-        beside = 0 if with_odd <= end else -math.inf
-        while count < len(lots) and free <= end:
-            count, with_odd = count + 1, min(_leaves(calendar, j, with_odd, hours), _leaves(calendar, j, free, odd))
-            beside, free = count if with_odd <= end else beside, _leaves(calendar, j, free, hours)
-        room, given_up = room + count, min(given_up, count - beside)
-    return room - given_up >= len(lots) - 1
+        j, hours = i64(pairs.printer[k]), pairs.print_time[k]
+        last_hours = pairs.print_time[k - pairs.start[lots[0]] + pairs.start[lots[-1]]]
+        end = due + 1e-9 - pairs.travel_time[k]
+        count = 0
+        next_leaves = _leaves(calendar, j, pairs.available[j], hours)
+        with_last = _leaves(calendar, j, pairs.available[j], last_hours)  # when `count` lots and the last have left
+        beside_last = 0 if with_last <= end else -math.inf
+        while count < len(lots) and next_leaves <= end:
+            count += 1
+            with_last = min(_leaves(calendar, j, with_last, hours), _leaves(calendar, j, next_leaves, last_hours))
+            if with_last <= end:
+                beside_last = count
+            next_leaves = _leaves(calendar, j, next_leaves, hours)
+        room += count
+        displaced = min(displaced, count - beside_last)
+    return room - displaced >= len(lots) - 1
 
 
 def closed(calendar: Calendar, until: float) -> list[Array]:
     """For each printer, rows of the hours from and to which it is closed, for up to two years."""
-    weeks, found = np.arange(min(until // WEEK + 2, 104))[:, None] * WEEK, []
-    for first, end in pairwise(calendar.first):
-        opens, closes = ((weeks + hours[first:end]).ravel() for hours in (calendar.opens, calendar.closes))
+    weeks = np.arange(min(until // WEEK + 2, 104))[:, None] * WEEK
+    found = []
+    for j, (first, end) in enumerate(pairwise(calendar.first)):
+        opens = (weeks + calendar.opens[first:end]).ravel()
+        closes = (weeks + calendar.closes[first:end]).ravel()
         gaps = np.column_stack([np.maximum.accumulate(np.append(0, closes))[:-1], opens])
+        if len(calendar.closures):
+            gaps = np.vstack([gaps, calendar.closures[calendar.first_closure[j] : calendar.first_closure[j + 1]]])
         found.append(gaps[gaps[:, 0] < gaps[:, 1]])
     return found

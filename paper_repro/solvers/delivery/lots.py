@@ -1,5 +1,6 @@
 """Equal lots as counts."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -20,17 +21,23 @@ class Kinds(NamedTuple):
 
     @classmethod
     def find(cls, pairs: Pairs) -> "Kinds":
-        own, ends = np.arange(pairs.n_orders), (pairs.start[:-1], pairs.start[1:] - 1)
-        glance = pairs.choices + sum(
-            column[end] * np.pi**k for k, (column, end) in enumerate((c, e) for c in pairs[1:5] for e in ends)
-        )
-        if len(np.unique(glance)) < len(own):
-            table, seen = np.column_stack(pairs[1:5]), dict[bytes, int]()
-            own = np.array(
-                [seen.setdefault(rows.tobytes(), i) for i, rows in enumerate(np.split(table, pairs.start[1:-1]))]
-            )
+        own = np.arange(pairs.n_orders)
+        columns = pairs.printer, pairs.cost, pairs.print_time, pairs.travel_time
+        fingerprint = pairs.choices.astype(float)  # from each order's first and last pair; mostly, all differ
+        for k, (column, end) in enumerate(product(columns, (pairs.start[:-1], pairs.start[1:] - 1))):
+            fingerprint += column[end] * np.pi**k
+        if len(np.unique(fingerprint)) < len(own):
+            seen: dict[bytes, int] = {}
+            tables = np.split(np.column_stack(columns), pairs.start[1:-1])
+            own = np.array([seen.setdefault(rows.tobytes(), i) for i, rows in enumerate(tables)])
         first, of, count = np.unique(own, return_index=True, return_inverse=True, return_counts=True)[1:]
         return cls(of, first, count)
+
+    @classmethod
+    def alike(cls, pairs: Pairs, weight: Array, due: Array) -> Array:
+        """A number for each order, which those with the same choices, weight and due hour share."""
+        figures = np.column_stack([cls.find(pairs).of, weight, due])
+        return np.unique(figures, axis=0, return_inverse=True)[1].ravel()
 
     def spread(self, pairs: Pairs, counts: Array, known: Array) -> Array:
         """A plan with so many lots on each pair of each kind. Where they can, lots stay on their `known` printers."""

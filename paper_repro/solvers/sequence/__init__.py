@@ -1,1 +1,1 @@
-"""The search over queues, for objectives under which the order of each queue is part of the plan."""
+"""Cost against waiting, lateness, or last delivery with opening hours. Each queue's order is part of a plan."""

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from ...paper.fast import below, copy, two_random
 from ..jit import hot_kernel, kernel
 from ..pairs import Array
-from .moves import DUE, HOURS, TRIP, WEIGHT
+from .schedule import DUE, HOURS, TRIP, WEIGHT
 
 
 @hot_kernel
@@ -27,7 +27,8 @@ def _score(jobs: Array, orders: Array, free: Array, clock: Array, most: float) -
             break
         for k in range(len(clock) - 1):
             other = clock[k + 1]
-            clock[k], end = (other if other < end else end), (other if other > end else end)
+            clock[k] = other if other < end else end
+            end = other if other > end else end
         clock[len(clock) - 1] = end
     return score
 
@@ -42,12 +43,13 @@ def deal(hours: Array, orders: Array, free: Array) -> Array:
 
 
 @kernel
-def stage(jobs: Array, orders: Array, free: Array, heat: float, moves: int, rng: Generator) -> None:
-    """Anneal the list `orders` at one heat. `jobs` has a row for each order."""
+def stage(jobs: Array, orders: Array, free: Array, temperature: float, moves: int, rng: Generator) -> None:
+    """Anneal the list `orders` at one temperature. `jobs` has a row for each order."""
     n, trial, clock = len(orders), orders.copy(), free.copy()
     score = _score(jobs, orders, free, clock, math.inf)
     for _ in range(moves):
-        here, (reach, side) = below(n, rng), two_random(rng)
+        here = below(n, rng)
+        reach, side = two_random(rng)
         there = min(max(here + int((side - 0.5) * (6 + 2 * n * reach**2)), 0), n - 1)
         copy(orders, trial)
         step = 1 if there > here else -1
@@ -57,7 +59,7 @@ def stage(jobs: Array, orders: Array, free: Array, heat: float, moves: int, rng:
             for k in range(here, there, step):
                 trial[k] = orders[k + step]
         trial[there] = orders[here]
-        most = score - heat * math.log(rng.random())
+        most = score - temperature * math.log(rng.random())
         found = _score(jobs, trial, free, clock, most)
         if found <= most:
             score = found
