@@ -102,7 +102,7 @@ def misfits(printers: pd.DataFrame, orders: pd.DataFrame, *, rotate: bool | str 
 def price(printers: pd.DataFrame, orders: pd.DataFrame, eligible: Array, reading: Reading) -> Pairs:
     """Eqs. 1-2 for each pair that is true in `eligible`.
 
-    A slicer's time takes the place of weight and speed, and set-up adds to it.
+    A slicer's time, over the printer's speed factor, takes the place of weight and speed. Set-up adds to either.
     """
     machines, parts = _completed(printers, ANY_PRINTER), _completed(orders, ANY_ORDER)
     pairs = Pairs.blank(eligible)
@@ -119,6 +119,8 @@ def price(printers: pd.DataFrame, orders: pd.DataFrame, eligible: Array, reading
     )
     if "print_time_h" in orders:
         sliced = (parts["print_time_h"] * parts["quantity"]).to_numpy(float)[order]
+        if "speed_factor" in printers:
+            sliced /= printers["speed_factor"].fillna(1).to_numpy(float)[pairs.printer]
         np.copyto(printing, sliced, where=~np.isnan(sliced))
     if "setup_h" in printers:
         printing += printers["setup_h"].fillna(0).to_numpy(float)[pairs.printer]

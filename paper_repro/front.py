@@ -1,6 +1,7 @@
 """What every solver returns, and how one plan is picked from it."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from operator import index
 from typing import TYPE_CHECKING
@@ -8,9 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from . import choosing
 from .dates import When, read_hour, readings
-from .errors import InputError, NoPlanError, check_number
-from .plan import OBJECTIVES, Plan
+from .errors import InputError, NoPlanError, check_choice, check_number
+from .options import MOVE_GAIN, OBJECTIVES, PREFERENCES
+from .plan import Plan
 from .problem import Problem
 from .solvers.base import Solution
 from .solvers.fronts import gap
@@ -67,6 +70,7 @@ class Front:
         self.bound = self.points if self.exact else solution.bound
         self._plan = solution.plan
         self._in_turn = solution.in_turn
+        self._least_late = solution.least_late
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -92,9 +96,19 @@ class Front:
         if not -len(self) <= index(k) < len(self):
             raise IndexError(f"there is no point {k} on a front of {len(self)}")
         pairs = self._plan(index(k) % len(self))
-        if not self._in_turn:
-            return Plan(self.problem, pairs, self.objective)
-        return Plan(self.problem, np.sort(pairs), self.objective, self.problem.pairs.order[pairs].astype(np.int64))
+        if self._in_turn:
+            plan = Plan(self.problem, np.sort(pairs), self.objective, self.problem.pairs.order[pairs].astype(np.int64))
+        else:
+            plan = Plan(self.problem, pairs, self.objective)
+        return choosing.with_earlier_numbers(plan)
+
+    @cached_property
+    def least_late(self) -> "Front | None":
+        """For a front of lateness: cost against waiting, among the plans that are no later than its least late.
+
+        It is searched for on first use, which takes up to 3/7 of the time limit again.
+        """
+        return Front(self.problem, "waiting", self._least_late()) if self._least_late else None
 
     def assignment(self, k: int) -> Array:
         """The 0-based printer of each order at point k."""
@@ -113,13 +127,26 @@ class Front:
         """The point to take without a limit: the knee, or for lateness the least late: due dates are promises."""
         return len(self) - 1 if self.objective == "lateness" else self.knee
 
-    def pick(self, *, budget: float | None = None, deadline: When | None = None) -> Plan:
-        """The fastest plan within a budget, the cheapest that meets a deadline, or else the `default`.
+    def pick(
+        self,
+        *,
+        budget: float | None = None,
+        deadline: When | None = None,
+        prefer: str | None = None,
+        move_gain: float = MOVE_GAIN,
+    ) -> Plan:
+        """One plan, within any limits.
 
         Args:
             budget: the greatest cost.
             deadline: the greatest time, in hours of the front's own measure. For last delivery it may be a date,
-                if the problem has a start. With a budget too, the plan is the cheapest that meets both.
+                if the problem has a start.
+            prefer: `"balanced"` is the least product of cost and time. With lateness it is the least late plan that
+                has the least product of cost and waiting. The others are `"knee"`, `"cheapest"` and `"fastest"`.
+                Without it, the plan is the cheapest that meets a deadline, or else the fastest within a budget,
+                or else the `default`.
+            move_gain: in a re-plan that prefers anything but the knee, a job changes its printer or its turn only to
+                gain this share of an average job's part of what is preferred. With 0, any gain will do.
 
         Raises:
             NoPlanError: if no plan meets the limits. Its message gives the nearest.
@@ -127,8 +154,8 @@ class Front:
         """
         hours = read_deadline(deadline, self.problem, self.objective)
         check_limits(budget, hours)
-        if budget is None and hours is None:
-            return self.plan(self.default)
+        check_choice("prefer", prefer, (*PREFERENCES, None))
+        check_number("move_gain", move_gain)
         # Points up to `dearest` are within the budget; those from `slowest` on meet the deadline.
         dearest, slowest = len(self) - 1, 0
         if budget is not None:
@@ -137,7 +164,32 @@ class Front:
             slowest = int(np.sum(self.time > hours * (1 + ROUNDING)))
         if slowest > dearest:
             raise NoPlanError(self._refusal(budget, hours, dearest, slowest))
-        return self.plan(dearest if hours is None else slowest)
+
+        if prefer is None and hours is not None:
+            return self.plan(slowest)
+        if prefer is None and budget is not None:
+            return self.plan(dearest)
+        if prefer is None or prefer == "knee":
+            return self.plan(min(max(self.default, slowest), dearest))
+        wish = choosing.Wish(prefer, math.inf if budget is None else budget, math.inf if hours is None else hours)
+        best, costs = self._preferred(wish, slowest, dearest)
+        if self.problem.earlier is None or not self.problem.n_orders:
+            return best
+        return choosing.steadied(best, wish, costs, move_gain)
+
+    def _preferred(self, wish: choosing.Wish, slowest: int, dearest: int) -> tuple[Plan, Array]:
+        """The plan, and the costs of those from which it was chosen."""
+        costs, times = self.cost[slowest : dearest + 1], self.time[slowest : dearest + 1]
+        if wish.prefer == "cheapest":
+            return self.plan(slowest), costs
+        if self.objective == "lateness" and dearest == len(self) - 1 and self.least_late:
+            second = self.least_late
+            affordable = max(int(np.sum(second.cost <= wish.budget * (1 + ROUNDING))) - 1, 0)
+            plan, costs = second._preferred(wish, 0, affordable)
+            return replace(plan, objective=self.objective), costs
+        if wish.prefer == "fastest" or self.objective == "lateness":
+            return self.plan(dearest), costs
+        return self.plan(slowest + choosing.balanced(costs, times)), costs
 
     def _refusal(self, budget: float | None, deadline: float | None, dearest: int, slowest: int) -> str:
         asked, nearest = [], []

@@ -15,6 +15,8 @@ OBJECTIVES = {
     "lateness": "mean lateness",
 }
 MEANS = ("waiting", "lateness")  # the objectives that are a mean over the orders
+PREFERENCES = ("balanced", "knee", "cheapest", "fastest")
+MOVE_GAIN = 0.25  # what moving a job must gain, as a share of an average job's part of cost × time
 CROSSOVERS = ("sbx", "ndx")
 MUTATIONS = ("redraw", "one-gene", "polynomial")
 CROWDINGS = ("one-shot", "one-shot-eq13", "recomputed", "dynamic")

@@ -13,7 +13,6 @@ from .options import OBJECTIVES
 from .paper import Array
 from .problem import FAILED, NOT_STARTED, Problem, late
 from .solvers import timetable
-from .solvers.calendar import Calendar
 from .wording import card
 
 if TYPE_CHECKING:
@@ -52,7 +51,7 @@ class Plan:
         problem, pairs = self.problem, self.problem.pairs
         if self.objective == "total" or (self.objective == "last-delivery" and problem.calendar):
             return np.argsort(-pairs.travel_time[self.chosen], kind="stable")  # the longest trip first
-        weight, due = (figures[self._n_kept :] for figures in problem.urgency)
+        weight, due = problem.to_place
         if self.objective == "last-delivery":
             return timetable.urgent_first(pairs, self.chosen, weight, due)
         ratio = timetable.by_ratio(pairs, self.chosen, weight)
@@ -119,9 +118,9 @@ class Plan:
     @property
     def total_time(self) -> float:
         """Eq. 2: all hours of printing and travel added up, with no waiting."""
-        pairs, kept = self.problem.pairs, self.jobs[: self._n_kept]
+        pairs, earlier = self.problem.pairs, self.problem.earlier
         own = pairs.print_time[self.chosen] + pairs.travel_time[self.chosen]
-        return float((kept["delivered_h"] - kept["start_h"]).sum() + own.sum())
+        return float(own.sum()) + (earlier.hours if earlier else 0.0)
 
     @property
     def last_delivery(self) -> float:
@@ -154,7 +153,7 @@ class Plan:
             return pd.DataFrame(columns=["order", "due_h", "delivered_h", "late_h", "unavoidable"])
         orders = jobs.groupby("order", sort=False)[["due_h", "delivered_h", "late_h"]].max().query("late_h > 0")
         kept, lots = jobs[: self._n_kept], problem.orders.groupby("id").indices
-        calendar = problem.calendar or Calendar.weekly([[]] * problem.n_printers)
+        calendar = problem.open_hours
         settled = set(kept["order"][kept["late_h"] > 0])
         orders["unavoidable"] = [
             order in settled or not timetable.can_arrive(pairs, lots[order], float(due), calendar)

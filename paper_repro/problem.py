@@ -16,6 +16,7 @@ from .options import Reading
 from .paper import Array, model
 from .solvers.calendar import Calendar, Spell
 from .solvers.pairs import Pairs
+from .solvers.sequence import schedule
 from .wording import card, name_some
 
 if TYPE_CHECKING:
@@ -120,6 +121,7 @@ class Problem:
         *,
         start: datetime | None = None,
         open: Mapping[str, Sequence[Spell]] | None = None,
+        closed: Mapping[str, Sequence[Spell]] | None = None,
     ) -> Self:
         """A problem from tables that are already clean and in the model's units; `read_problem` takes any others.
 
@@ -129,6 +131,7 @@ class Problem:
             lots: what is to be placed, if that is not all of `listed` split by its lot sizes.
             start: the date and time of hour 0.
             open: by printer id, its weekly opening hours, in hours from Monday midnight. They need a `start`.
+            closed: by printer id, the hours from and to which it is closed all the same.
 
         Raises:
             InputError: if there are too many pairs of an order and a printer, or a figure is not finite.
@@ -136,8 +139,10 @@ class Problem:
         if RELEASED_READER in listed.attrs and lots is None:
             return listed.attrs[RELEASED_READER](printers, listed, reading)
         calendar = None
-        if start and open:
-            calendar = Calendar.weekly([open.get(name, []) for name in printers["id"]], dates.hour_of_week(start))
+        if start and (open or closed):
+            weeks = [(open or {}).get(name, []) for name in printers["id"]]
+            closures = [(closed or {}).get(name, []) for name in printers["id"]]
+            calendar = Calendar.weekly(weeks, dates.hour_of_week(start), closures)
         nothing = Pairs.blank(np.empty((0, len(printers)), bool))
         empty = cls(nothing, printers, listed[:0], reading, listed=listed, start=start, calendar=calendar)
         return empty.with_orders(split_into_lots(listed) if lots is None else lots)
@@ -189,6 +194,27 @@ class Problem:
         if self.earlier:
             return Urgency(np.append(self.earlier.weight, weight), np.append(self.earlier.due, due))
         return Urgency(weight, due)
+
+    @property
+    def to_place(self) -> Urgency:
+        """The urgency of `orders` alone."""
+        kept = len(self.earlier.kept) if self.earlier else 0
+        return Urgency(self.urgency.weight[kept:], self.urgency.due[kept:])
+
+    def tardiness_terms(self, *, from_start: bool = False) -> schedule.Urgency:
+        """For the solvers. With `from_start`, all is due at hour 0, and so tardiness is waiting."""
+        weight, due = self.to_place
+        if self.earlier is None:
+            return schedule.Urgency(weight, np.zeros(len(due)) if from_start else due)
+        if from_start:
+            return schedule.Urgency(weight, np.zeros(len(due)), self.earlier.waiting)
+        hours_late = late(self.earlier.kept["delivered_h"].to_numpy(float), self.earlier.due)
+        return schedule.Urgency(weight, due, float(self.earlier.weight @ hours_late))
+
+    @property
+    def open_hours(self) -> Calendar:
+        """The calendar, or one in which no printer closes."""
+        return self.calendar or Calendar.weekly([[]] * self.n_printers)
 
     def urgency_of(self, jobs: pd.DataFrame) -> Urgency:
         """A lot carries its share of its order's priority. An order that is not listed has none, and is never due."""
@@ -306,6 +332,25 @@ class Earlier:
     printer: Array  # for each order still to place, the index of its earlier printer, or -1
     weight: Array = field(default_factory=lambda: np.empty(0))  # of each job that stays
     due: Array = field(default_factory=lambda: np.empty(0))
+    start: Array | None = None  # for each order still to place, the hour at which it was to start, or NaN
+    made: pd.Series = field(default_factory=lambda: pd.Series(dtype=float))  # by order: pieces from no job of ours
+
+    @property
+    def turn(self) -> Array:
+        """For each order still to place, a figure by which the earlier queues are sorted. New orders come last."""
+        return np.zeros(len(self.printer)) if self.start is None else np.nan_to_num(self.start, nan=np.inf)
+
+    @property
+    def hours(self) -> float:
+        """Of printing and travel, for the jobs that stay. A wait for the printer to open is neither."""
+        kept = self.kept
+        travel = kept.get("travel_h", kept["delivered_h"] - kept["finish_h"])
+        return float((kept["finish_h"] - kept["start_h"] + travel).sum())
+
+    @property
+    def waiting(self) -> float:
+        """Weight × hour of arrival, for the jobs that stay."""
+        return float(self.weight @ self.kept["delivered_h"].to_numpy(float))
 
     @property
     def last_arrival(self) -> str:

@@ -1,26 +1,51 @@
 """The one door to the solvers."""
 
+import math
 import warnings
 from contextlib import closing
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from .choosing import homes_of
 from .errors import InputError, TooLargeError, check_choice, check_number, check_type, check_whole
 from .front import Front
-from .options import MEANS, OBJECTIVES, PRESETS, SOLVERS
-from .problem import Earlier, Problem, late
+from .options import ALGORITHMS, MEANS, OBJECTIVES, PRESETS, SOLVERS
+from .paper import Array
+from .problem import Problem
 from .solvers import genetic, stability
 from .solvers.base import Clock, Solution
-from .solvers.calendar import Calendar
-from .solvers.delivery import search
+from .solvers.delivery import search as delivery
 from .solvers.pairs import Pairs
 from .solvers.sequence import search as sequence
 from .solvers.total import hull, sums
 
 SECONDS = {"auto": 10.0, "search": 10.0, "exact": 60.0}  # for all but total time, when no limit is given
 AUTO_EFFORT = 0.25  # the share of the exact solver's limits that "auto" allows it
+FIRST_SEARCH = 0.7  # the share of a planner's time limit for lateness; the rest is for waiting among the least late
+
+
+@dataclass(frozen=True)
+class _Request:
+    problem: Problem
+    solver: str
+    time: str
+    seed: int
+    time_limit: float | None
+    settings: genetic.Settings | None  # for the paper's algorithms
+    iterations: int | None  # for the searches
+
+    @property
+    def queued(self) -> bool:
+        """Whether a printer takes one job at a time."""
+        return self.time != "total"
+
+    @property
+    def sequenced(self) -> bool:
+        """Whether the order of each queue must be searched for."""
+        return self.time in MEANS or (self.queued and self.problem.calendar is not None)
 
 
 def solve(
@@ -42,12 +67,18 @@ def solve(
             `"search"` for last delivery.
         time: `"total"` is the paper's sum of hours; `"last-delivery"` is the latest arrival; `"waiting"` and
             `"lateness"` are the means, weighted by priority, of the hour of arrival and of the hours past due.
+        seed: for the solvers that draw at random.
         time_limit: seconds, not counting compilation.
         progress: show a bar once the work has taken two seconds.
         preset: `"paper"` runs `"improved"` or `"nsga2"` as in Tables 5 and 6: a gene is the printer's number,
             mutation is polynomial, and the baseline does not exchange genes. Any of `options` wins over it.
         options: for the paper's two algorithms, the fields of `genetic.Settings`. For the other solvers
             but those of total time, `iterations`, which replaces the clock and so repeats exactly.
+
+    Raises:
+        InputError: for a bad value, or a solver that does not suit the problem.
+        TooLargeError: if `"exact"` would take too much time or memory.
+        TypeError: for an option that the solver does not have.
 
     >>> front = solve(Problem.from_arrays([[1, 2], [3, 5]], [[9, 5], [8, 6]]))
     >>> front.cost, front.time, front.assignment(1), front.exact
@@ -59,76 +90,129 @@ def solve(
     check_whole("seed", seed, 0)
     if time_limit is not None:
         check_number("time_limit", time_limit, positive=True)
-    evolving, queued = solver in genetic.ALGORITHMS, time != "total"
     if preset is not None:
         check_choice("preset", preset, PRESETS)
         check_choice(f"solver, with preset={preset!r},", solver, PRESETS[preset])
         options = PRESETS[preset][solver] | options
-    known = [field.name for field in fields(genetic.Settings)] if evolving else ["iterations"] * queued
+    request = _request(problem, solver, time, seed, time_limit, options)
+
+    with closing(Clock(request.time_limit, progress)) as clock:
+        solution = _with_sequences(request, clock) if request.sequenced else _by_assignment(request, clock)
+    if solver == "exact" and not solution.exact:
+        warnings.warn("The front was not proven complete within the limit.", RuntimeWarning, stacklevel=2)
+    return Front(problem, time, _with_kept_jobs(solution, request))
+
+
+def _request(
+    problem: Problem, solver: str, time: str, seed: int, time_limit: float | None, options: dict[str, Any]
+) -> _Request:
+    known = []
+    if solver in ALGORITHMS:
+        known = [field.name for field in fields(genetic.Settings)]
+    elif time != "total":
+        known = ["iterations"]
     if unknown := sorted(set(options) - set(known)):
         takes = f"its options are {', '.join(known)}" if known else "it has none"
         raise TypeError(f"solver {solver!r} has no option {', '.join(unknown)}: {takes}")
-    sequenced = time in MEANS or (queued and problem.calendar is not None)
-    if sequenced and solver not in SOLVERS["waiting"]:
-        raise InputError(f"solver {solver!r} cannot keep to opening hours: use 'auto' or 'search'")
-    if options.get("iterations") is not None:
-        check_whole("iterations", options["iterations"], 0)
-    elif queued and not evolving and time_limit is None:
-        time_limit = SECONDS[solver]
 
-    settings = genetic.Settings(**{**genetic.ALGORITHMS[solver], **options}) if evolving else None
-    earlier = problem.earlier
-    before = earlier.printer if earlier and problem.n_orders else None
+    iterations = options.get("iterations")
+    if iterations is not None:
+        check_whole("iterations", iterations, 0)
+    elif time_limit is None and known == ["iterations"]:
+        time_limit = SECONDS[solver]
+    settings = genetic.Settings(**ALGORITHMS[solver] | options) if solver in ALGORITHMS else None
+    request = _Request(problem, solver, time, seed, time_limit, settings, iterations)
+    if request.sequenced and solver not in SOLVERS["waiting"]:
+        raise InputError(f"solver {solver!r} cannot keep to opening hours: use 'auto' or 'search'")
+    return request
+
+
+def _nothing_to_place(time: float) -> Solution:
+    no_plan = np.empty((1, 0), np.int64).__getitem__
+    return Solution(np.zeros(1), np.full(1, time), no_plan, "exact", exact=True)
+
+
+def _by_assignment(request: _Request, clock: Clock) -> Solution:
+    """For the measures under which choosing each job's printer fixes the plan."""
+    problem = request.problem
+    if not problem.n_orders:
+        return _nothing_to_place(problem.pairs.floor if request.queued else 0.0)
+    before = problem.earlier.printer if problem.earlier else None
 
     def run(pairs: Pairs) -> Solution:
-        if not problem.n_orders:
-            nothing = np.empty((1, 0), np.int64).__getitem__
-            return Solution(np.zeros(1), np.full(1, pairs.floor * queued), nothing, "exact", exact=True)
-        if settings:
-            return genetic.run(pairs, settings, queued=queued, seed=seed, clock=clock)
-        if queued:
-            return search.run(pairs, solver, seed=seed, clock=clock, known=before, **options)
-        return _total_time(pairs, solver, clock)
-
-    with closing(Clock(time_limit, progress)) as clock:
-        if sequenced:
-            return Front(problem, time, _over_queues(problem, time, seed, clock, options.get("iterations")))
-        solution = run(problem.pairs) if before is None else stability.steady(run, problem.pairs, before, queued)
-    if solver == "exact" and not solution.exact:
-        warnings.warn("The front was not proven complete within the limit.", RuntimeWarning, stacklevel=2)
-    return Front(problem, time, _add_kept_jobs(solution, earlier, queued) if earlier else solution)
-
-
-def _over_queues(problem: Problem, time: str, seed: int, clock: Clock, iterations: int | None) -> Solution:
-    """The search in which the order of each queue is part of the plan."""
-    pairs, earlier, by_last = problem.pairs, problem.earlier, time == "last-delivery"
-    weight, due = problem.urgency
-    due = due if time == "lateness" else np.zeros(len(due))
-    kept = earlier.kept["delivered_h"].to_numpy(float) if earlier else np.empty(0)
-    urgency = sequence.Urgency(
-        weight[len(kept) :], due[len(kept) :], float(weight[: len(kept)] @ late(kept, due[: len(kept)]))
-    )
-    if not problem.n_orders:
-        nothing, score = np.empty((1, 0), np.int64).__getitem__, pairs.floor if by_last else urgency.settled
-        solution = Solution(np.zeros(1), np.full(1, score), nothing, "exact", exact=True)
-    else:
-        corners = hull.build(pairs)
-        plans = [corners.plan(k) for k in np.unique(np.linspace(0, len(corners.rate), 4).astype(int))]
-        if earlier:  # first, so that it wins ties
-            plans.insert(0, pairs.best(np.where(pairs.printer == earlier.printer[pairs.order], -1, pairs.cost)))
-        if by_last:  # no plan is sooner for printers that close, so the bound for those that never do holds
-            relaxed = search.run(pairs, "auto", seed=seed, clock=clock, iterations=30)
-            plans += [relaxed.plan(k) for k in np.unique(np.linspace(0, len(relaxed.cost) - 1, 30).astype(int))]
-        calendar = problem.calendar or Calendar.weekly([[]] * problem.n_printers)
-        solution = sequence.run(
-            pairs, calendar, urgency, plans, by_last=by_last, seed=seed, clock=clock, iterations=iterations
+        if request.settings:
+            return genetic.run(pairs, request.settings, queued=request.queued, seed=request.seed, clock=clock)
+        if not request.queued:
+            return _total_time(pairs, request.solver, clock)
+        return delivery.run(
+            pairs, request.solver, seed=request.seed, clock=clock, known=before, iterations=request.iterations
         )
-        if by_last:
-            solution = replace(
-                solution, bound=np.column_stack([relaxed.cost, relaxed.time]) if relaxed.exact else relaxed.bound
-            )
-    solution = replace(solution, time=solution.time / (1 if by_last else weight.sum() or 1))
-    return _add_kept_jobs(solution, earlier, True) if earlier else solution
+
+    return run(problem.pairs) if before is None else stability.steady(run, problem.pairs, before, request.queued)
+
+
+def _with_sequences(request: _Request, clock: Clock) -> Solution:
+    problem, by_last = request.problem, request.time == "last-delivery"
+    pairs, urgency = problem.pairs, problem.tardiness_terms(from_start=request.time != "lateness")
+    total_weight = 1 if by_last else problem.urgency.weight.sum() or 1
+    if not problem.n_orders:
+        return _nothing_to_place(pairs.floor if by_last else urgency.settled / total_weight)
+
+    starts = _starts(problem)
+    bound = None
+    if by_last:  # no plan is sooner for printers that close, so the bound for those that never do holds
+        relaxed = delivery.run(pairs, "auto", seed=request.seed, clock=clock, iterations=30)
+        starts += [sequence.Start(relaxed.plan(k)) for k in _spread(len(relaxed.cost), 30)]
+        bound = np.column_stack([relaxed.cost, relaxed.time]) if relaxed.exact else relaxed.bound
+    solution = sequence.run(
+        pairs,
+        problem.open_hours,
+        urgency,
+        starts,
+        measure=sequence.LATEST if by_last else sequence.TARDINESS,
+        seed=request.seed,
+        clock=clock,
+        iterations=request.iterations,
+    )
+    least_late = partial(_among_least_late, request, solution) if request.time == "lateness" else None
+    return replace(solution, time=solution.time / total_weight, bound=bound, least_late=least_late)
+
+
+def _spread(length: int, count: int) -> Array:
+    return np.unique(np.linspace(0, length - 1, count).astype(int))
+
+
+def _starts(problem: Problem) -> list[sequence.Start]:
+    """The running plan if there is one, and some corners of the front of total time."""
+    pairs, starts = problem.pairs, []
+    if problem.earlier:  # first, so that it wins ties
+        at_home = pairs.printer == homes_of(problem)[pairs.order]
+        starts.append(sequence.Start(pairs.best(np.where(at_home, -1, pairs.cost)), problem.earlier.turn))
+    corners = hull.build(pairs)
+    return starts + [sequence.Start(corners.plan(k)) for k in _spread(len(corners.rate) + 1, 4)]
+
+
+def _among_least_late(request: _Request, lateness: Solution) -> Solution:
+    """Cost against waiting, for the plans that are no later than the least late one of a front."""
+    problem = request.problem
+    queued = lateness.plan(len(lateness.cost) - 1)
+    least_late = sequence.Start(np.sort(queued), np.argsort(queued))
+    seconds = request.time_limit and request.time_limit * (1 - FIRST_SEARCH) / FIRST_SEARCH
+    with closing(Clock(seconds)) as clock:
+        solution = sequence.run(
+            problem.pairs,
+            problem.open_hours,
+            problem.tardiness_terms(),
+            [least_late, *_starts(problem)],
+            measure=sequence.WAITING,
+            seed=request.seed,
+            clock=clock,
+            iterations=request.iterations and math.ceil(request.iterations / 2),
+            no_later=True,
+        )
+    settled = problem.earlier.waiting if problem.earlier else 0.0
+    mean = (solution.time + settled) / (problem.urgency.weight.sum() or 1)
+    return _with_kept_jobs(replace(solution, time=mean, exact=False), request)
 
 
 def _total_time(pairs: Pairs, solver: str, clock: Clock) -> Solution:
@@ -142,10 +226,12 @@ def _total_time(pairs: Pairs, solver: str, clock: Clock) -> Solution:
     return hull.bounded_front(corners)
 
 
-def _add_kept_jobs(solution: Solution, earlier: Earlier, queued: bool) -> Solution:
+def _with_kept_jobs(solution: Solution, request: _Request) -> Solution:
     """Make the figures those of the whole plan."""
-    jobs = earlier.kept
-    extra = np.array([jobs["cost"].sum(), 0 if queued else (jobs["delivered_h"] - jobs["start_h"]).sum()])
+    earlier = request.problem.earlier
+    if earlier is None:
+        return solution
+    extra = np.array([earlier.kept["cost"].sum(), 0 if request.queued else earlier.hours])
     return replace(
         solution,
         cost=solution.cost + extra[0],

@@ -201,8 +201,8 @@ def test_a_mean_is_not_passed_off_as_the_time_of_the_whole_plan():
     problem = pr.Problem.from_arrays([[1, 2]], [[9, 4]], due=[3])
     front = pr.solve(problem, time="lateness", iterations=5)
     summary = Report(front, front.pick()).summary
-    assert summary["Cheapest"] == "within 1.00, for 6.00 h of mean lateness"
-    assert summary["Fastest"] == "within 1.00 h of mean lateness, for 2.00"
+    assert summary["Cheapest"] == "within 1.00, for 6.00 h of mean lateness: --pick cheapest"
+    assert summary["Fastest"] == "within 1.00 h of mean lateness, for 2.00: --pick fastest"
 
 
 def test_due_dates_choose_lateness_and_the_ward_prints_first(tmp_path):
@@ -338,8 +338,7 @@ def test_what_operators_mark_wins_over_the_timetable():
 def test_a_job_that_was_never_started_is_still_printed():
     lists = "id\nP", "id,hours\nA,1\nB,2\nC,4"
     jobs = fastest(read(*lists)).jobs
-    with pytest.warns(pr.InputWarning, match="order B are marked as printing, but not by the timetable"):
-        later = fastest(read(*lists, previous=jobs.assign(status=["Not started", "in progress", "printing"]), now=5))
+    later = fastest(read(*lists, previous=jobs.assign(status=["Not started", "", "in progress"]), now=5))
     assert later.changes[["order", "change", "new_delivered_h"]].values.tolist() == [["A", "rescheduled", 8]]
     with pytest.raises(pr.InputError, match="'not done' is not a known status"):
         read(*lists, previous=jobs.assign(status="not done"), now=5)
@@ -367,9 +366,9 @@ def test_the_explorer_takes_a_start_and_re_plans():
     give("printers", (EXAMPLES / "printers-hours.csv").read_bytes())
     give("orders", (EXAMPLES / "orders-urgent.csv").read_bytes())
     assert explorer.report.front.objective == "lateness"
-    give("previous", csv_bytes(explorer.report.jobs.assign(status="printing")))
+    give("previous", csv_bytes(explorer.report.jobs))
     assert explorer.report is None and "fill in Now" in explorer.message.value
     explorer.lists["assume"].value = "open=Mon-Fri 9-17; Sat 10-14; setup_min=5;"
     explorer.lists["now"].value = "2027-01-09 10:00"
     assert explorer.report.summary["Now"] == "25.00 h, Sat 2027-01-09 10:00"
-    assert "marked as printing" in explorer.report.warnings[-1]
+    assert len(explorer.report.plan.problem.earlier.kept)
