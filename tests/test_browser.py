@@ -4,10 +4,11 @@ import os
 
 import pandas as pd
 import pytest
+from matplotlib.transforms import Bbox
 from playwright.sync_api import expect
 
 from .browsing import run_all_cells, type_in, upload
-from .oracles import python
+from .oracles import ROOT, python
 from .tables import AWKWARD_IDS, EXAMPLES, PRINTERS, orders_with
 
 pytestmark = pytest.mark.browser
@@ -29,6 +30,31 @@ def test_the_page_stands_alone_and_shows_ids_as_text(page, tmp_path):
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
+CUT_OFF = """() => [...document.querySelectorAll("td, th, dd")]
+    .filter(cell => cell.getBoundingClientRect().right > innerWidth + 1 || cell.scrollWidth > cell.clientWidth + 1)
+    .map(cell => cell.innerText)"""
+
+
+def test_the_pages_fit_a4_and_a_phone_and_the_maps_labels_stand_apart(page, tmp_path):
+    case = ROOT / "tests/cases/twelve-sites"
+    lists = case / "printers.csv", case / "orders.csv", "--parts", case / "parts.csv"
+    options = "--start", "2027-03-08 08:00", "--time-limit", "1", "--out", tmp_path
+    assert python("-m", "paper_repro", "plan", *lists, *options).returncode == 0
+    for name in ("sites/Site 5.html", "plan.html"):
+        page.goto((tmp_path / name).as_uri())
+        for media, width in (("print", 700), ("screen", 390)):  # A4 less its margins, and a phone
+            page.emulate_media(media=media)
+            page.set_viewport_size({"width": width, "height": 900})
+            assert page.evaluate(CUT_OFF) == []
+            expect(page.get_by_text("Visor band").first).to_be_visible()
+        due = set(page.locator("td[data-label=Due]").all_text_contents())
+        assert "Sat 13 Mar" in due and not any(":" in day for day in due)
+
+    labels = [label.bounding_box() for label in page.get_by_label("Map").get_by_text("Site").all()]
+    boxes = [Bbox.from_bounds(box["x"], box["y"], box["width"], box["height"]) for box in labels]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * 12
+
+
 def test_the_explorer_follows_its_controls(page, lab, tmp_path):
     page.goto(lab)
     page.get_by_role("link", name="The explorer").click()
@@ -46,6 +72,9 @@ def test_the_explorer_follows_its_controls(page, lab, tmp_path):
             page.get_by_role("link", name="plan.csv").click()
         return pd.read_csv(started.value.path(), dtype={"order": str, "printer": str})
 
+    expect(summary).to_contain_text("balanced")
+    page.locator(".noUi-handle").press("Home")
+    expect(summary).to_contain_text("Last delivery170.77 h")
     parts = [page.get_by_label(title, exact=True) for title in ("Schedule", "Map", "Jobs by printer")]
     before = [part.inner_html() for part in parts]
     page.locator(".noUi-handle").press("End")

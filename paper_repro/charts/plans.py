@@ -11,6 +11,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.dates import AutoDateLocator, DateFormatter, date2num
 
 from ..paper import Array
+from .labels import place_labels
 from .style import BLUE, GREY, INK, MARKERS, ORANGE, PALETTE, RED, SKY, THOUSANDS, Picture, canvas, styled
 
 MOST_LABELS = 60  # places on a map; more would overlap
@@ -100,7 +101,7 @@ def gantt(
         zero = date2num(first.replace(tzinfo=None))
         days = axes.secondary_xaxis("top", functions=(lambda hour: zero + hour / 24, lambda day: 24 * (day - zero)))
         days.xaxis.set(major_locator=AutoDateLocator(minticks=3, maxticks=10))
-        days.xaxis.set_major_formatter(DateFormatter("%a %d %b" + " %H:%M" * bool(end < 80)))
+        days.xaxis.set_major_formatter(DateFormatter("%a %d %b %H:%M" if end < 80 else "%a %d %b"))
     figure.legend(loc="outside upper left", ncols=7)
     return figure
 
@@ -112,6 +113,13 @@ def _places(machines: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
     if columns[0] == "lon":
         places["x"] -= 360 * np.round((places["x"] - machines["lon"].iloc[0]) / 360)
     return places
+
+
+def _labels(machines: pd.DataFrame, places: pd.DataFrame) -> dict[tuple[float, float], str]:
+    """For each place, its sites, or else its printers."""
+    names = machines.get("site", machines["id"]).fillna(machines["id"]).set_axis(machines["id"])
+    by_place = places.groupby(["x", "y"]).groups
+    return {place: _short(", ".join(names[ids].unique()), 32) for place, ids in by_place.items()}
 
 
 @styled
@@ -127,13 +135,9 @@ def site_map(machines: pd.DataFrame, listed: pd.DataFrame, jobs: pd.DataFrame | 
     many = len(orders) > MOST_SHAPES
     ink = {"color": INK, "marker": "x", "linewidths": 1, "zorder": 2 if many else 4, "rasterized": many}
     cross = axes.scatter(orders["x"], orders["y"], s=2 if many else 18, **ink)
-    labels = ["Order", *(f"{_short(kind)} printer".strip() for kind in kinds[:12])]
+    labels = ["Order", *(f"{_short(kind)} printer" if kind else "Printer" for kind in kinds[:12])]
     for text in figure.legend([cross, *handles[:12]], labels, loc="outside upper left", ncols=5).get_texts():
         text.set_parse_math(False)
-    if len(printers) <= MOST_LABELS:
-        for place, ids in printers.groupby(["x", "y"]).groups.items():
-            names = _short(", ".join(ids), 32)
-            axes.annotate(names, place, (5, 5), textcoords="offset points", size=8, zorder=5, **LITERAL)
     if "lon" in machines:
         axes.set(xlabel="Longitude (°)", ylabel="Latitude (°)")
         axes.set_aspect(1 / max(math.cos(math.radians(printers["y"].mean())), 0.1), "datalim")
@@ -148,4 +152,7 @@ def site_map(machines: pd.DataFrame, listed: pd.DataFrame, jobs: pd.DataFrame | 
         axes.add_collection(
             LineCollection(list(trips), colors=GREY, lw=0.2 if many else 0.8, rasterized=many, zorder=1)
         )
+    labels_by_place = _labels(machines, printers)
+    if len(labels_by_place) <= MOST_LABELS:
+        place_labels(axes, labels_by_place, orders.to_numpy() if len(orders) <= MOST_LABELS else ())
     return figure

@@ -1,80 +1,109 @@
-"""A plan as CSV files and a workbook, and the folder that holds them with its page."""
+"""The folder that holds a plan: its CSV files, its workbook and its page, and those of each site."""
 
-import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
-import xlsxwriter
 
+from ...errors import InputError
+from .. import settings as stored_settings
+from ..listed import mappings
 from ..lists.cells import guard
-from ..lists.sheets import SHEET_ROWS
-from ..lists.words import DONE, FAILED, NOT_STARTED
+from ..lists.mapping import as_table
+from ..previous import SITES
+from ..settings import Settings
+from . import when
 from .files import staged
-from .page import page
+from .page import page, site_page
 from .report import Report
+from .sites import Site, each_site, titles_of
+from .workbook import as_workbook
 
-FILES = ("plan.csv", "front.csv", "unassigned.csv", "changes.csv", "plan.xlsx", "plan.html")
+FILES = (
+    "plan.csv",
+    "front.csv",
+    "unassigned.csv",
+    "changes.csv",
+    "deliveries.csv",
+    "columns.csv",
+    "plan.xlsx",
+    "plan.html",
+    stored_settings.FILE,
+)
+NOT_FOR_OPERATORS = ("plan_", "cost", "delivered_", "start_h", "finish_h", "due_h", "late_h")
 
 
-def write(report: Report, folder: Path, inputs: Iterable[Path] = ()) -> None:
-    """Write all of FILES or none, and never over one of `inputs`."""
-    tables = report.jobs, report.front.to_frame(), report.plan.problem.unassigned, report.changes
-    contents = [*map(csv_bytes, tables), workbook(report), page(report).encode()]
+def write(
+    report: Report,
+    folder: Path,
+    inputs: Iterable[Path] = (),
+    settings: Settings | None = None,
+    copies: Mapping[str, bytes] | None = None,
+) -> None:
+    """Write all the files or none, and never over one of `inputs`. `copies` are further files to keep with the plan."""
+    varying = dict(copies or {})
+    for site in each_site(report):
+        varying[f"{SITES}/{site.file}.xlsx"] = site_workbook(report, site)
+        varying[f"{SITES}/{site.file}.html"] = site_page(report, site).encode()
+    contents = varying | tables(report) | {"plan.xlsx": workbook(report), "plan.html": page(report).encode()}
+    contents[stored_settings.FILE] = replace(settings or Settings(), files=sorted(varying)).to_bytes()
+
+    inputs = list(inputs)
+    outdated = _written_before(folder) - set(contents)
     with staged(folder, protect=inputs) as stage:
-        for name, content in zip(FILES, contents, strict=True):
+        (stage / SITES).mkdir()
+        for name, content in contents.items():
             (stage / name).write_bytes(content)
+    # The sheet of a site that is gone must not be handed out, or read for its marks.
+    written = [folder / name for name in contents]
+    for path in (folder / name for name in outdated):
+        if path.is_file() and not any(other.exists() and path.samefile(other) for other in (*inputs, *written)):
+            path.unlink()
+
+
+def _written_before(folder: Path) -> set[str]:
+    try:
+        earlier = Settings.load(folder)
+    except InputError:  # it is about to be replaced
+        return set()
+    return {name for name in earlier.files if Path(name).parent == Path(SITES)} if earlier else set()
+
+
+def tables(report: Report) -> dict[str, bytes]:
+    deliveries = report.deliveries
+    if "due_at" in deliveries:
+        deliveries = deliveries.assign(due_at=when.in_words(deliveries, "due", "%Y-%m-%d"))
+    frames = {
+        "plan.csv": report.jobs,
+        "front.csv": report.front.to_frame(),
+        "unassigned.csv": report.plan.problem.unassigned,
+        "changes.csv": report.changes,
+        "deliveries.csv": deliveries,
+        "columns.csv": as_table(mappings(report.plan.problem)),
+    }
+    return {name: csv_bytes(frame) for name, frame in frames.items()}
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """UTF-8, with the byte-order mark that Excel needs if there is more than ASCII."""
-    texts = {
-        name: table[name].map(guard, na_action="ignore") for name in table.select_dtypes(exclude=["number", "datetime"])
-    }
-    text = table.assign(**texts).to_csv(index=False, lineterminator="\n", date_format="%Y-%m-%d %H:%M")
+    words = table.select_dtypes(exclude=["number", "datetime"])
+    guarded = table.assign(**{name: words[name].map(guard, na_action="ignore") for name in words})
+    text = guarded.to_csv(index=False, lineterminator="\n", date_format="%Y-%m-%d %H:%M")
     return bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 
 def workbook(report: Report) -> bytes:
     lines = [*report.summary.items(), *(("Warning", warning) for warning in report.warnings)]
-    tables = {"Summary": pd.DataFrame(lines, columns=["item", "value"]), **report.tables}
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        bold, text, decimals = map(book.add_format, ({"bold": True}, {"num_format": "@"}, {"num_format": "#,##0.00"}))
-        dates = book.add_format({"num_format": "ddd yyyy-mm-dd hh:mm"})
-        for title, table in tables.items():
-            for part, first in enumerate(range(0, max(len(table), 1), SHEET_ROWS - 1), 1):
-                sheet = book.add_worksheet(title if part == 1 else f"{title} {part}")
-                sheet.freeze_panes(1, 0)
-                for place, (name, column) in enumerate(table.iloc[first : first + SHEET_ROWS - 1].items()):
-                    look = {"f": decimals, "i": None, "M": dates}.get(column.dtype.kind, text)
-                    longest = max(map(len, column.dropna()), default=0) if look is text else 18 if look is dates else 10
-                    sheet.set_column(
-                        place, place, min(max(longest, len(name)) + 3, 100 if title == "Summary" else 45), look
-                    )
-                    _write_text(sheet, 0, place, name, bold)
-                    _write_column(sheet, place, column, as_text=look is text)
-                    if name == "status":
-                        marks = {"validate": "list", "source": [DONE, FAILED, NOT_STARTED]}
-                        sheet.data_validation(1, place, max(len(column), 1), place, marks)
-    return buffer.getvalue()
+    return as_workbook({"Summary": pd.DataFrame(lines, columns=["item", "value"]), **report.tables})
 
 
-def _write_column(sheet: Any, place: int, column: pd.Series, *, as_text: bool) -> None:
-    for row, value in enumerate(column, 1):
-        if pd.isna(value):
-            continue
-        if isinstance(value, pd.Timestamp):
-            sheet.write_datetime(row, place, value.to_pydatetime())
-        elif not as_text:
-            sheet.write_number(row, place, value)
-        elif value:
-            _write_text(sheet, row, place, value)
-
-
-def _write_text(sheet: Any, row: int, place: int, text: str, *look: Any) -> None:
-    if text.startswith("<r>"):  # XlsxWriter would take it for its own markup
-        sheet.write_rich_string(row, place, text[0], text[1], text[2:32767], *look)
-    else:
-        sheet.write_string(row, place, text[:32767], *look)
+def site_workbook(report: Report, site: Site) -> bytes:
+    """Its jobs, with what to print in front. The columns that only a re-plan needs are hidden."""
+    jobs = site.jobs
+    what = [title for name in ("item", "file", "material") for title in titles_of(report, name) if title in jobs]
+    first = ["printer", "order", "status", *jobs.columns.intersection(["quantity"]), *what]
+    sheets = {"Jobs by printer": jobs[[*first, *jobs.columns.drop(first)]]}
+    if len(filament := site.filament):
+        sheets["Filament"] = filament.astype(float).reset_index()
+    return as_workbook(sheets, NOT_FOR_OPERATORS if report.plan.problem.start else NOT_FOR_OPERATORS[:3])

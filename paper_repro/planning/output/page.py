@@ -1,29 +1,33 @@
-"""A plan as one self-contained HTML page, with no scripts."""
+"""A plan, or one site's part of it, as a self-contained HTML page with no scripts."""
 
 import re
+from dataclasses import replace
+from functools import cache
 from importlib.resources import files
 
 import jinja2
 import pandas as pd
 
 from ...fitting import has_positions
-from ...problem import DATE
+from . import when
 from .report import Report
+from .sites import Site, in_one_cell, titles_of
 
 MOST_ROWS = 2000  # of a table on the page
+FOR_THE_WORKBOOK = ("plan_", "late_h", "finish_")  # the columns of jobs that the page leaves out
 
 
 def _cell(value: object) -> str:
-    return "" if pd.isna(value) else f"{value:,.2f}" if isinstance(value, float) else str(value)
+    if pd.isna(value):
+        return ""
+    return f"{value:,.2f}" if isinstance(value, float) else str(value)
 
 
 def _with_dates(table: pd.DataFrame) -> pd.DataFrame:
-    """Each date goes into one cell with its hour, to keep the table narrow."""
-    for name in [name[:-3] for name in table.select_dtypes("datetime")]:
-        both = table[f"{name}_at"].dt.strftime(DATE.replace(" %H", "\n%H")) + table[f"{name}_h"].map(
-            ", {:,.2f} h".format
-        )
-        table = table.assign(**{f"{name}_h": both}).drop(columns=f"{name}_at").rename(columns={f"{name}_h": name})
+    """A date takes the place of its hour, to keep the table narrow."""
+    for name in [name.removesuffix("_at") for name in table.select_dtypes("datetime")]:
+        table = table.assign(**{f"{name}_h": when.in_words(table, name)}).drop(columns=f"{name}_at")
+        table = table.rename(columns={f"{name}_h": name})
     return table
 
 
@@ -32,26 +36,51 @@ def _heading(name: str) -> str:
     return re.sub(r"_h$", " (h)", name).replace("_", " ").capitalize() if re.fullmatch("[a-z_]+", name) else name
 
 
+@cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.FunctionLoader(lambda name: files(__package__).joinpath(name).read_text(encoding="utf-8"))
+    environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    environment.filters |= {"cell": _cell, "heading": _heading, "with_dates": _with_dates}
+    return environment
+
+
+def _jobs(report: Report) -> pd.DataFrame:
+    """What is printed comes first, and the order's other cells share one."""
+    jobs = report.jobs.loc[report.by_printer.index[: MOST_ROWS + 1]]
+    details = report.details.loc[jobs.index]
+    what = [title for name in ("item", "file") for title in titles_of(report, name)]
+    table = jobs[["printer", "order"]].join(details[what].set_axis([f"{title} " for title in what], axis=1))
+    rest = [name for name in jobs if name not in table and not name.startswith(FOR_THE_WORKBOOK)]
+    table = table.join(jobs[sorted(rest, key=lambda name: name != "quantity")])
+    others = in_one_cell(details.drop(columns=what))
+    return table.assign(details=others) if any(others) else table
+
+
 def section(report: Report) -> str:
     """The page's content with its styles, to stand in a page or in the explorer."""
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters |= {"cell": _cell, "heading": _heading, "with_dates": _with_dates}
-    pictures = {
-        "Cost against time": report.front.chart(report.plan).svg(),
-        "Schedule": report.plan.gantt().svg(),
-    }
+    trade_offs = {"Cost against time": report.front.chart(report.plan).svg()}
+    if second := report.chosen_among:
+        in_waiting = replace(report.plan, objective=second.objective)
+        trade_offs["Cost against waiting, among the least late"] = second.chart(in_waiting).svg()
+    pictures = {"Schedule": report.plan.gantt().svg()}
     if has_positions(report.plan.problem.printers):
         pictures["Map"] = report.plan.map().svg()
-    template = environment.from_string(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
-    jobs = report.by_printer.drop(columns=["plan_start", "plan_now_h", "plan_mark"], errors="ignore")
-    jobs = jobs if any(jobs["status"]) else jobs.drop(columns="status")
-    return template.render(report=report, jobs=jobs, pictures=pictures, most_rows=MOST_ROWS)
+    template = _templates().get_template("page.html")
+    jobs = _jobs(report)
+    return template.render(report=report, jobs=jobs, trade_offs=trade_offs, pictures=pictures, most_rows=MOST_ROWS)
 
 
 def page(report: Report, content: str | None = None) -> str:
-    return (
-        '<!doctype html><html lang="en"><head><meta charset="utf-8"><title>Printing plan</title>'
-        '<meta name="viewport" content="width=device-width, initial-scale=1"></head>'
-        '<body style="max-width: 72rem; margin: 1rem auto; padding: 0 1rem; font-family: system-ui, sans-serif">'
-        f"<h1>Printing plan</h1>{content or section(report)}</body></html>\n"
-    )
+    return _templates().get_template("frame.html").render(title="Printing plan", content=content or section(report))
+
+
+def site_page(report: Report, site: Site) -> str:
+    problem, to_do = report.plan.problem, site.to_do
+    times = {name: when.in_words(to_do, name) for name in ("start", "finish", "due") if f"{name}_h" in to_do}
+    now = problem.earlier.now if problem.earlier else 0.0
+    queues: dict[str, list[dict[str, object]]] = {}
+    for job in to_do.assign(**times).to_dict("records"):
+        queues.setdefault(job["printer"], []).append(job)
+    template = _templates().get_template("site.html")
+    content = template.render(site=site, queues=queues, now=now, as_of=problem.date_of(now) or f"hour {now:g}")
+    return _templates().get_template("frame.html").render(title=site.name, content=content)

@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ... import fitting
 from ...front import MOST_SHOWN, Front, as_limit
-from ...options import MEANS
-from ...plan import OBJECTIVES, Plan
+from ...options import MEANS, OBJECTIVES
+from ...plan import INSTANT, Plan
 from ...problem import Earlier
 from ...wording import counted, name_some
 from ..identity import with_marks
@@ -20,36 +19,22 @@ from ..lists.fields import JOBS
 from ..lists.titles import matches
 from . import advice
 
+DATES = ("start_at", "finish_at", "delivered_at", "due_at")
+
 
 @dataclass(frozen=True)
 class Report:
     front: Front
     plan: Plan
     warnings: Sequence[str] = ()  # what was assumed in reading the input
+    chosen: str = ""  # how the plan was picked, in words
 
     @cached_property
     def summary(self) -> dict[str, str]:
-        front, plan, problem = self.front, self.plan, self.plan.problem
-        lines = {
-            "Plan": f"{counted(len(plan.jobs), 'job')} on {counted(len(plan.printers), 'printer')}",
-            "Cost": f"{plan.cost:,.2f}",
-            "Last delivery": problem.at(plan.last_delivery),
-            "Total time": f"{plan.total_time:,.2f} h of printing and travel",
-            "Front": f"{counted(len(front), 'plan')} for cost against {OBJECTIVES[front.objective]}, {front.proof}",
-        }
-        if problem.start:
-            lines["Start"] = f"{problem.start:%a} {problem.start.isoformat(' ', 'minutes')} is hour 0"
-        if front.objective in MEANS:
-            lines["Mean wait"] = f"{plan.waiting:,.2f} h, weighted by priority"
-        if "late_h" in plan.jobs:
-            lines["Late"] = self._late()
-        lines |= advice.splitting(front)
-        if len(front) > 1:
-            hours = f"h of {OBJECTIVES[front.objective]}" if front.objective in MEANS else "h"
-            lines["Cheapest"] = f"within {as_limit(front.cost[0])}, for {front.time[0]:,.2f} {hours}{front.date(0)}"
-            lines["Fastest"] = f"within {as_limit(front.time[-1])} {hours}{front.date(-1)}, for {front.cost[-1]:,.2f}"
-        if len(front) > MOST_SHOWN:
-            lines["Front shown"] = f"about {MOST_SHOWN:,} of its plans, evenly spread; front.csv has them all"
+        problem = self.plan.problem
+        lines = self._figures() | self._alternatives()
+        if self._split:
+            lines |= advice.splitting(self.front, self._split)
         if problem.caveat:
             lines["Attention"] = problem.caveat
         if problem.earlier:
@@ -61,17 +46,71 @@ class Report:
                 unused.append(f"{mapping.layout.kind}' {name_some('column', titles)}")
         if unused:
             lines["Not used"] = "; ".join(unused)
-        return lines | {"Settings": f"solver={front.solver}, {problem.reading}"}
+        return lines | {"Settings": f"solver={self.front.solver}, {problem.reading}"}
+
+    @cached_property
+    def _split(self) -> advice.Split | None:
+        return advice.try_splitting(self.front)
+
+    @property
+    def chosen_among(self) -> Front | None:
+        """The front of waiting among the least late plans, if the plan is one of those and there is a choice."""
+        if not self.chosen or self.front.objective != "lateness" or self.plan.time > self.front.time[-1] + INSTANT:
+            return None
+        second = self.front.least_late
+        return second if second and len(second) > 1 else None
+
+    def _figures(self) -> dict[str, str]:
+        front, plan, problem = self.front, self.plan, self.plan.problem
+        lines = {
+            "Plan": f"{counted(len(plan.jobs), 'job')} on {counted(len(plan.printers), 'printer')}",
+            "Cost": f"{plan.cost:,.2f}",
+            "Last delivery": problem.at(plan.last_delivery),
+            "Total time": f"{plan.total_time:,.2f} h of printing and travel",
+        }
+        if front.objective in MEANS:
+            lines["Mean wait"] = f"{plan.waiting:,.2f} h, weighted by priority"
+        if "late_h" in plan.jobs:
+            lines["Late"] = self._late()
+        if problem.start:
+            lines["Start"] = f"{problem.start:%a} {problem.start.isoformat(' ', 'minutes')} is hour 0"
+        lines["Front"] = f"{counted(len(front), 'plan')} for cost against {OBJECTIVES[front.objective]}, {front.proof}"
+        if len(front) > MOST_SHOWN:
+            lines["Front shown"] = f"about {MOST_SHOWN:,} of its plans, evenly spread; front.csv has them all"
+        return lines
+
+    def _alternatives(self) -> dict[str, str]:
+        """The chosen plan beside the two ends. Their limits are rounded up, so that they work when typed back."""
+        front = self.front
+        hours = f"h of {OBJECTIVES[front.objective]}" if front.objective in MEANS else "h"
+        cheapest = f"within {as_limit(front.cost[0])}, for {front.time[0]:,.2f} {hours}{front.date(0)}"
+        fastest = f"within {as_limit(front.time[-1])} {hours}{front.date(-1)}, for {front.cost[-1]:,.2f}"
+        chosen = f"{self.plan.cost:,.2f}, for {self.plan.time:,.2f} {hours}"
+        has_others = len(front) > 1
+        if self.chosen and (second := front.least_late):
+            chosen += f" and {self.plan.waiting:,.2f} h of mean wait"
+            cheapest += f" and {front.plan(0).waiting:,.2f} h of mean wait"
+            fastest = f"within {as_limit(front.time[-1])} {hours} and {second.time[-1]:,.2f} h of mean wait"
+            fastest += f", for {second.cost[-1]:,.2f}"
+            has_others |= len(second) > 1
+        if not has_others:
+            return {}
+        lines = {"Chosen": f"{chosen}: {self.chosen}"} if self.chosen else {}
+        return lines | {"Cheapest": f"{cheapest}: --pick cheapest", "Fastest": f"{fastest}: --pick fastest"}
+
+    @cached_property
+    def late(self) -> pd.DataFrame:
+        """The late orders, each with what could be done for it."""
+        return self.plan.late_orders.assign(unavoidable=advice.prospects(self.plan, self._split))
 
     def _late(self) -> str:
-        late = self.plan.late_orders
-        orders = [
-            f"{row.order} by {row.late_h:,.1f} h" + " (no plan could save it)" * bool(row.unavoidable)
-            for row in late.itertuples()
-        ]
-        return (
-            f"{name_some('order', orders, 5)}; {self.plan.lateness:,.2f} h on weighted average" if orders else "nothing"
-        )
+        orders = []
+        for row in self.late.itertuples():
+            prospect = f" ({row.unavoidable})" if row.unavoidable else ""
+            orders.append(f"{row.order} by {row.late_h:,.1f} h{prospect}")
+        if not orders:
+            return "nothing"
+        return f"{name_some('order', orders, 5)}; {self.plan.lateness:,.2f} h on weighted average"
 
     def _since(self, earlier: Earlier) -> dict[str, str]:
         """The summary's lines for a re-plan."""
@@ -96,42 +135,92 @@ class Report:
 
     @cached_property
     def jobs(self) -> pd.DataFrame:
-        """With a note on any that must be turned, or whose size was waived."""
+        """With a note on any that must be turned, or whose size was waived, and with what a re-plan needs."""
         jobs, problem = self.plan.jobs, self.plan.problem
         notes = np.where(jobs["order"].isin(problem.relaxed["order"]), "size limits waived", "")
         if problem.reading and problem.reading.rotate:
             printers = problem.printers.set_index("id").reindex(jobs["printer"])
             turns = fitting.turns(printers, problem.as_listed.set_index("id").reindex(jobs["order"]))
             notes = np.where(notes == "", turns, notes)
-        # The clock goes in every row, to survive sorting. With a T in it, a spreadsheet does not rewrite the date.
-        clock: dict[str, Any] = {"plan_start": problem.start.isoformat()} if problem.start else {}
-        clock |= {"plan_now_h": problem.earlier.now} if problem.earlier else {}
-        return with_marks(jobs.assign(**({"note": notes} if any(notes) else {}), **clock), problem)
+        if any(notes):
+            jobs = jobs.assign(note=notes)
+        return for_replanning(self.plan, jobs)
 
-    @property
+    @cached_property
+    def details(self) -> pd.DataFrame:
+        """For each job, the words and the unused cells of its order's row, as text."""
+        details = order_notes(self.plan.problem).details.reindex(self.jobs["order"])
+        return details.set_axis(self.jobs.index)
+
+    @cached_property
+    def sites(self) -> pd.Series:
+        """For each job, the site of its printer. A printer without one is a site of its own."""
+        printers = self.plan.problem.printers.set_index("id")
+        named = self.jobs["printer"].map(printers.get("site", {})).astype(object)
+        return named.where(named.notna(), self.jobs["printer"].astype(object))
+
+    @cached_property
     def by_printer(self) -> pd.DataFrame:
         """The jobs as each printer will run them, printers in the order of their list, and each order's details."""
         turn = np.lexsort((self.jobs["start_h"], self.plan.printers.get_indexer(self.jobs["printer"])))
         jobs = self.jobs.iloc[turn].assign(status=lambda jobs: jobs.get("status", ""))
-        first = ["printer", "order", "status"]  # operators mark a job done or failed under its status
-        dates = [name for name in ("start_at", "finish_at", "delivered_at", "due_at") if name in jobs]
-        clock = jobs.filter(like="plan_")
-        jobs = jobs[[*first, *dates, *jobs.columns.drop([*first, *dates, *clock])]]
-        details = order_notes(self.plan.problem).details.reindex(jobs["order"]).set_axis(jobs.index)
-        taken = [title for title in details if matches(JOBS, title) or title.casefold() in jobs]
-        return jobs.join(details.rename(columns={title: f"{title} (as listed)" for title in taken})).join(clock)
+        first = ["printer", "order", "status", *jobs.columns.intersection(DATES)]  # operators mark a job's status
+        hidden = jobs.filter(like="plan_")
+        jobs = jobs[[*first, *jobs.columns.drop([*first, *hidden])]]
+        taken = [title for title in self.details if matches(JOBS, title) or title.casefold() in jobs]
+        return jobs.join(self.details.rename(columns={title: f"{title} (as listed)" for title in taken})).join(hidden)
+
+    @cached_property
+    def deliveries(self) -> pd.DataFrame:
+        """A row for each order: how many pieces, from where, and when the first and the last arrive."""
+        problem = self.plan.problem
+        jobs = self.jobs.assign(site=self.sites, pieces=self.jobs.get("quantity", 1))
+        orders = jobs.groupby("order", sort=False)
+        table = orders.agg(pieces=("pieces", "sum"), first_h=("delivered_h", "min"), last_h=("delivered_h", "max"))
+        sites: dict[str, dict[str, None]] = {}
+        for order, site in zip(jobs["order"], jobs["site"], strict=True):
+            sites.setdefault(order, {})[site] = None
+        table.insert(1, "from", ["; ".join(sites[order]) for order in table.index])
+        if problem.start:
+            table["first_at"] = problem.moment(table["first_h"].to_numpy(float))
+            table["last_at"] = problem.moment(table["last_h"].to_numpy(float))
+        table = table.join(orders[list(jobs.columns.intersection(["due_h", "due_at", "late_h"]))].max())
+        unassigned = problem.unassigned.set_index("order")["reason"]
+        table = table.reindex(table.index.union(unassigned.index, sort=False)).fillna({"pieces": 0, "from": ""})
+        if len(unassigned):
+            table["note"] = ("unassigned: " + unassigned).reindex(table.index).fillna("")
+        return table.astype({"pieces": np.int64, "from": object}).rename_axis("order").reset_index()
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Those that need attention come first, and only if they have rows."""
         problem = self.plan.problem
-        late = self.plan.late_orders
-        late = late.assign(unavoidable=np.where(late["unavoidable"], "no plan could save it", ""))
         notable = {
             "Unassigned": problem.unassigned,
-            "Late": late,
+            "Late": self.late,
             "Size waived": problem.relaxed,
             "Changes": self.changes,
         }
-        always = {"Jobs by printer": self.by_printer, "Front": self.front.to_frame().iloc[self.front.sample(self.plan)]}
+        always = {
+            "Jobs by printer": self.by_printer,
+            "Deliveries": self.deliveries,
+            "Front": self.front.to_frame().iloc[self.front.sample(self.plan)],
+        }
         return {title: table for title, table in notable.items() if len(table)} | always
+
+
+def for_replanning(plan: Plan, jobs: pd.DataFrame) -> pd.DataFrame:
+    """The plan's `jobs` with the columns that begin with `plan_`. Each stands in every row, to survive sorting."""
+    problem, earlier = plan.problem, plan.problem.earlier
+    jobs = jobs.copy()
+    if problem.start:
+        jobs["plan_start"] = problem.start.isoformat()  # with a T in it, a spreadsheet does not rewrite the date
+    if earlier:
+        jobs["plan_now_h"] = earlier.now
+    if problem.calendar:  # the time to a delivery may hold a wait for the printer to open
+        kept = earlier.kept.get("travel_h", ()) if earlier else ()
+        jobs["plan_travel_h"] = np.append(kept, problem.pairs.travel_time[plan.chosen])
+    if "made" in problem.as_listed:
+        made = earlier.made if earlier else problem.as_listed.set_index("id")["made"]
+        jobs["plan_made"] = jobs["order"].map(made).fillna(0).astype(np.int64)
+    return with_marks(jobs, problem)
