@@ -14,26 +14,37 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from . import shipped
 from .errors import OUT_OF_MEMORY, InputError, InputWarning, NoPlanError, TooLargeError
 from .options import (
     CODINGS,
     HEADLINE,
+    MOVE_GAIN,
     MUTATIONS,
     OBJECTIVES,
     OVERSIZES,
+    PREFERENCES,
     SOLVERS,
     TRANSPORTS,
     GeneticOptions,
     Reading,
     read_pairs,
 )
-from .planning.output.files import refuse_overwrite, staged
+from .planning.output.files import staged
+from .wording import printable
 
 option = partial(click.option, show_default=True)
 switch = partial(option, type=bool, is_flag=False, flag_value=True)  # alone, or with true or false
+AIMS = {"pick", "budget", "deadline"}
+FILE = click.Path(path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
+
+
+def _echo(text: str, *, err: bool = False) -> None:
+    """The text may quote a cell, and a cell may hold anything."""
+    click.echo("\n".join(map(printable, text.split("\n"))), err=err)
 
 
 class _Commands(click.Group):
@@ -42,7 +53,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
+            warnings.showwarning = lambda message, *_, **__: _echo(f"Warning: {message}", err=True)
             try:
                 return super().invoke(ctx)
             except BrokenPipeError:
@@ -50,7 +61,7 @@ class _Commands(click.Group):
             except MemoryError:
                 raise click.ClickException(OUT_OF_MEMORY) from None
             except (InputError, TooLargeError, NoPlanError, OSError) as error:
-                click.echo(f"Error: {error}", err=True)
+                _echo(f"Error: {error}", err=True)
                 ctx.exit(3 if isinstance(error, NoPlanError) else 2)
 
 
@@ -164,10 +175,21 @@ def study(out: Path, **parameters: Any) -> None:
     _run_notebooks("study", out, parameters | {"store": str(out.resolve() / "build" / "runs")})
 
 
+def _recall(context: click.Context, option: click.Parameter, previous: Path | None) -> Path | None:
+    """The options of a plan whose folder is given become the defaults."""
+    if previous and previous.is_dir():
+        from .planning.command import remembered
+
+        context.meta["settings"] = remembered(previous)
+        context.default_map = context.meta["settings"].options
+    return previous
+
+
 @main.command()
-@click.argument("printers", type=click.Path(path_type=Path))
-@click.argument("orders", type=click.Path(path_type=Path))
-@option("--out", type=FOLDER, required=True, help="Gets the CSV files, the workbook and the page.")
+@click.argument("printers", type=FILE)
+@click.argument("orders", type=FILE)
+@option("--out", type=FOLDER, required=True, help="Gets the plan, and a workbook and a page for each site.")
+@option("--pick", type=click.Choice(PREFERENCES), help="Which plan of the front.  [default: balanced]")
 @option("--budget", type=float, help="Take the fastest plan within this cost.")
 @option("--deadline", metavar="WHEN", help="Take the cheapest plan within this time: hours, or a date.")
 @option("--start", metavar="DATETIME", help="Of hour 0, such as '2027-01-08 09:00'. Dates and opening hours need it.")
@@ -183,55 +205,50 @@ def study(out: Path, **parameters: Any) -> None:
 @option("--rotate", is_flag=True, help="Allow parts to be turned.")
 @option("--turn-on-bed", is_flag=True, help="Allow only turns that keep a part's height.")
 @option("--column", "columns", **PAIRS, metavar="HEADER=NAME", help="What a header means; with no NAME, leave it out.")
+@option("--columns", "columns_file", type=FILE, help="A plan's columns.csv, perhaps corrected.")
+@option("--sheet", multiple=True, metavar="NAME", help="The sheet to read, where a workbook has several that fit.")
 @option("--assume", **PAIRS, metavar="NAME=VALUE", help="Fill a column, or its empty cells.")
-@option("--parts", type=click.Path(path_type=Path), help="A list of each item's figures.")
+@option("--parts", type=FILE, help="A list of each item's figures.")
 @option("--skip-bad-rows", is_flag=True, help="Plan the other rows, and list these with their causes.")
 @option("--lot-hours", type=float, help="Split orders that have no lot_size into lots of about this long.")
-@option("--previous", type=click.Path(path_type=Path), help="Re-plan from this plan.csv or plan.xlsx. Needs --now.")
+@option(
+    "--previous",
+    type=FILE,
+    is_eager=True,
+    callback=_recall,
+    help="Re-plan from this folder, with its options and marks, or from a plan.csv or plan.xlsx. Needs --now.",
+)
 @option("--now", metavar="WHEN", help="The hour on the previous plan's clock, or a date and time.")
+@option(
+    "--move-gain",
+    type=click.FloatRange(0),
+    default=MOVE_GAIN,
+    help="What moving a job in a re-plan must gain, as a share of an average job's part of cost × time.",
+)
 @option("--encoding", metavar="NAME", help="Of text files that are not Unicode, such as cp1250.")
-def plan(printers: Path, orders: Path, out: Path, budget: float | None, deadline: Any, **options: Any) -> None:
+@click.pass_context
+def plan(context: click.Context, /, printers: Path, orders: Path, out: Path, **options: Any) -> None:
     """Make a plan from a list of PRINTERS and a list of ORDERS (CSV, TSV, XLSX, XLS or ODS).
 
-    Without --budget or --deadline it takes the knee, beyond which more money buys little time;
-    with due dates, the least late plan.
+    Without --pick, --budget or --deadline it takes the balanced plan: the least product of cost and time.
+    With due dates, that is the best of the least late plans.
     """
-    from .front import check_limits, read_deadline
-    from .planning.output.folder import FILES, write
-    from .planning.output.report import Report
-    from .planning.reader import read_problem
-    from .problem import natural_time
-    from .solve import solve
-    from .solvers.jit import waiting
-    from .wording import counted
+    from .planning.command import Command
+    from .planning.settings import Settings
 
-    waiting.announce = True
-    inputs = [path for path in (printers, orders, options["previous"], options["parts"]) if path]
-    options["rotate"] = options["rotate"] or ("flat" if options["turn_on_bed"] else False)
-    del options["turn_on_bed"]
-    for name in FILES:
-        refuse_overwrite(out / name, inputs)
-    solving = {name: options.pop(name) for name in ("solver", "time", "seed", "time_limit")}
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            problem = read_problem(printers, orders, **options)
-    finally:
-        for warning in caught:
-            warnings.warn(warning.message, stacklevel=1)
-    if solving["time"] is None:
-        free = deadline is None and solving["solver"] in SOLVERS["waiting"]
-        solving["time"] = natural_time(problem.as_listed) if free else "last-delivery"
-    deadline = read_deadline(deadline, problem, solving["time"])
-    check_limits(budget, deadline)
-    click.echo(
-        f"Solving for {counted(problem.n_orders, 'job')} and {counted(problem.n_printers, 'printer')}.", err=True
-    )
-    front = solve(problem, **solving)
-    assumed = [str(warning.message) for warning in caught if warning.category is InputWarning]
-    report = Report(front, front.pick(budget=budget, deadline=deadline), assumed)
-    write(report, out, inputs)
-    for name, value in (report.summary | {"Open": f"{out / 'plan.html'} or {out / 'plan.xlsx'}"}).items():
-        click.echo(f"{name + ':':<15}{value}")
+    earlier = context.meta.get("settings", Settings())
+    typed = {name for name in options if context.get_parameter_source(name) is ParameterSource.COMMANDLINE}
+    given = typed | (earlier.options.keys() & options.keys())
+    if typed & AIMS:  # a new aim takes the place of the earlier one
+        options |= dict.fromkeys(AIMS - typed)
+        given -= AIMS - typed
+    options["assume"] = read_pairs(earlier.options.get("assume", [])) | options["assume"]
+
+    command = Command(printers, orders, out, options, frozenset(given), earlier)
+    report = command.run(lambda text: _echo(text, err=True))
+    opening = f"{out / 'plan.html'} or {out / 'plan.xlsx'}; {out / 'sites'} has what to hand out"
+    for name, value in (report.summary | {"Open": opening}).items():
+        _echo(f"{name + ':':<15}{value}")
 
 
 @main.command()

@@ -147,7 +147,7 @@ def test_an_input_is_never_overwritten(tmp_path):
 
 def test_a_failed_run_leaves_earlier_outputs_whole(tmp_path):
     plan(PRINTERS, ORDERS, tmp_path)
-    assert sorted(path.name for path in tmp_path.iterdir()) == sorted(outputs.FILES)
+    assert sorted(path.name for path in tmp_path.iterdir()) == sorted([*outputs.FILES, "sites"])
     (tmp_path / "plan.html").unlink()
     (tmp_path / "plan.html").mkdir()  # cannot be replaced
     before = {path: path.is_file() and path.read_bytes() for path in tmp_path.iterdir()}
@@ -201,7 +201,7 @@ def test_every_plan_written_is_feasible_and_adds_up(seed):
 def test_the_examples_plan_and_re_plan_even_with_every_order_cancelled(tmp_path):
     assert CliRunner().invoke(main, ["examples", str(tmp_path)]).exit_code == 0
     assert CliRunner().invoke(main, ["examples", str(tmp_path)]).exit_code == 2
-    plan(tmp_path / "printers.csv", tmp_path / "orders.csv", tmp_path / "a")
+    plan(tmp_path / "printers.csv", tmp_path / "orders.csv", tmp_path / "a", "--pick", "knee")
     later = EXAMPLES / "printers-later.csv"
     plan(later, tmp_path / "orders-later.csv", tmp_path / "b", "--previous", tmp_path / "a/plan.csv", "--now", 20)
     assert {"new", "printed again"} <= set(table(tmp_path / "b/changes.csv").change)

@@ -16,17 +16,21 @@ from ..instances import paper_table
 from ..options import ALGORITHMS, CODINGS, MUTATIONS, OVERSIZES, TRANSPORTS, Reading, read_pairs
 from ..problem import Problem, natural_time
 from ..solve import SOLVERS, solve
+from .explorer_columns import ColumnChooser
 from .listed import from_lists
 from .lists.assemble import Lists
 from .lists.earlier import Stored
-from .lists.reading import read_lists
-from .output.folder import csv_bytes, workbook
+from .lists.mapping import overlaid, read_given
+from .lists.reading import ListError, read_lists
+from .output.folder import tables, workbook
 from .output.page import page, section
 from .output.report import Report
 from .reader import replan
 from .upload import Upload
 
 PAPER, OWN = "The paper's instance", "My own files"
+UPLOADS = ("printers", "orders", "parts", "previous")
+MOST_DOWNLOADED = 100_000  # points of a front
 
 
 def _field(kind: Any, label: str, **options: Any) -> Any:
@@ -45,12 +49,12 @@ class Explorer:
 
     def __init__(self) -> None:
         self.source = _field(ui.Dropdown, "Data", options=[PAPER, OWN])
-        self.uploads = {
-            kind: Upload(description=f"Upload {kind}") for kind in ("printers", "orders", "parts", "previous")
-        }
+        self.uploads = {kind: Upload(description=f"Upload {kind}") for kind in UPLOADS}
+        self.columns = ColumnChooser(lambda: self._attempt(self._read_again))
         typed = {"continuous_update": False}
         self.lists = {
             "columns": _field(ui.Text, "Columns", placeholder="Needed=quantity; Notes=", **typed),
+            "sheet": _field(ui.Text, "Sheet", placeholder="if a workbook has several", **typed),
             "assume": _field(ui.Text, "Assume", placeholder="weight_g=40; material=PLA", **typed),
             "start": _field(ui.Text, "Start", placeholder="2027-01-08 09:00", **typed),
             "now": _field(ui.Text, "Now", placeholder="for a re-plan: hours, or a date", **typed),
@@ -104,7 +108,9 @@ class Explorer:
             widget.observe(lambda _, step=step: self._attempt(step), "value")
         rows = [[self.source, *self.uploads.values(), *self.lists.values()], settings]
         boxes = [ui.HBox(row, layout={"flex_flow": "row wrap"}) for row in rows]
-        self.view = ui.VBox([*boxes, self.point, self.message, self.downloads, self.content])
+        self.view = ui.VBox(
+            [boxes[0], self.columns.view, boxes[1], self.point, self.message, self.downloads, self.content]
+        )
         self._attempt(self._switch)
 
     def _ipython_display_(self) -> None:
@@ -121,6 +127,8 @@ class Explorer:
             step()
             self.message.value = ""
         except Exception as error:  # in a callback it would otherwise vanish into a log
+            if isinstance(error, ListError):
+                self.columns.show(error.mappings)
             text = in_words(error)
             self.message.value = f'<pre role="alert" style="color: #a00; white-space: pre-wrap">{escape(text)}</pre>'
             self.report, self._front, self.downloads.value, self.content.value = None, None, "", ""
@@ -143,69 +151,85 @@ class Explorer:
 
     def _read(self) -> Lists:
         self._warnings = []
+        self.columns.show([])
         if self.source.value == PAPER:
             return Lists(paper_table("printers"), paper_table("orders"))
         if waiting := [kind for kind in ("printers", "orders") if not self.uploads[kind].value]:
             raise InputError(f"Upload your {' and '.join(waiting)}.")
         given: dict[str, Any] = {kind: upload.file() for kind, upload in self.uploads.items() if upload.value}
         given |= {name: widget.value or None for name, widget in self.lists.items() if name != "now"}
-        given |= {
-            name: read_pairs(re.split(r";(?=[^;]*=|\s*$)", self.lists[name].value)) for name in ("columns", "assume")
-        }
+        given["assume"] = _pairs(self.lists["assume"].value)
+        typed = read_given(_pairs(self.lists["columns"].value))
+        given["columns"] = overlaid(typed, list(self.columns.given.values()))
         if previous := given.pop("previous", None):
             given["start"] = given["start"] or Stored(previous, None).start
-        tables, self._warnings = _with_warnings(read_lists, need_orders=not previous, **given)
-        if (
-            asked := natural_time(tables.orders)
-        ) != self._asked:  # until the lists change their mind, the user's choice stands
+        lists, self._warnings = _with_warnings(read_lists, need_orders=not previous, **given)
+        self.columns.show(lists.mappings)
+        asked = natural_time(lists.orders)
+        if asked != self._asked:  # until the lists change their mind, the user's choice stands
             self._asked = self.time.value = asked
-        return tables
+        return lists
 
     def _solve(self) -> None:
         if self._tables is None:
             self._tables = self._read()
             self.taken_out.options = [("(none)", ""), *((name, name) for name in self._tables.printers["id"])]
-        if self.solver.options != (solvers := SOLVERS[self.time.value]):
-            chosen, self.solver.options = self.solver.value, solvers
-            self.solver.value = chosen if chosen in solvers else "auto"
-        for widget in self.genetic.values():
-            widget.layout.display = None if self.solver.value in ALGORITHMS else "none"
-        printers = self._tables.printers
-        printers = printers[~printers["id"].isin(self.taken_out.value)].reset_index(drop=True)
-        if printers.empty:
-            raise InputError("Every printer is taken out.")
-        read = {name: widget.value for name, widget in self.reading.items()}
-        read["rotate"] = read["rotate"] or ("flat" if self.turn_on_bed.value else False)
-        reading = Reading(**read)
+        self._offer_solvers()
         options = {"time": self.time.value, "seed": self.seed.value, "time_limit": self.time_limit.value}
         if self.solver.value in ALGORITHMS:
             options |= {name: widget.value for name, widget in self.genetic.items()}
-        problem: Problem = from_lists(replace(self._tables, printers=printers), reading)
-        now, previous, self._guesses = self.lists["now"].value, self.uploads["previous"], []
-        if self.source.value == OWN and (now or previous.value):
-            if not (now and previous.value):
-                raise InputError(
-                    "To re-plan, upload the previous plan and fill in Now. To start afresh, run this cell again."
-                )
-            problem, self._guesses = _with_warnings(replan, problem, previous.file(), now)
-        self._front = solve(problem, self.solver.value, progress=False, **options)
+        self._front = solve(self._problem(self._tables), self.solver.value, progress=False, **options)
+        plan = self._front.pick(prefer="balanced")
         self.point.max = len(self._front) - 1
-        self.point.value = self._front.default
-        self._draw()
+        self.point.value = int(abs(self._front.cost - plan.cost).argmin())
+        self._show(Report(self._front, plan, self._warnings + self._guesses, "balanced"))
+
+    def _offer_solvers(self) -> None:
+        solvers = SOLVERS[self.time.value]
+        if self.solver.options != solvers:
+            chosen = self.solver.value
+            self.solver.options = solvers
+            self.solver.value = chosen if chosen in solvers else "auto"
+        for widget in self.genetic.values():
+            widget.layout.display = None if self.solver.value in ALGORITHMS else "none"
+
+    def _problem(self, lists: Lists) -> Problem:
+        printers = lists.printers[~lists.printers["id"].isin(self.taken_out.value)].reset_index(drop=True)
+        if printers.empty:
+            raise InputError("Every printer is taken out.")
+        reading = {name: widget.value for name, widget in self.reading.items()}
+        if self.turn_on_bed.value and not reading["rotate"]:
+            reading["rotate"] = "flat"
+        problem: Problem = from_lists(replace(lists, printers=printers), Reading(**reading))
+        now, previous = self.lists["now"].value, self.uploads["previous"]
+        self._guesses = []
+        if self.source.value == PAPER or not (now or previous.value):
+            return problem
+        if not (now and previous.value):
+            raise InputError(
+                "To re-plan, upload the previous plan and fill in Now. To start afresh, run this cell again."
+            )
+        problem, self._guesses = _with_warnings(replan, problem, previous.file(), now)
+        return problem
 
     def _draw(self) -> None:
         assert self._front is not None
-        report = self.report = Report(self._front, self._front.plan(self.point.value), self._warnings + self._guesses)
+        self._show(Report(self._front, self._front.plan(self.point.value), self._warnings + self._guesses))
+
+    def _show(self, report: Report) -> None:
+        self.report = report
         content = self.content.value = section(report)
-        files = {
-            "plan.xlsx": workbook(report),
-            "plan.html": page(report, content).encode(),
-            "plan.csv": csv_bytes(report.jobs),
-            **({"front.csv": csv_bytes(report.front.to_frame())} if len(report.front) <= 100_000 else {}),
-            "unassigned.csv": csv_bytes(report.plan.problem.unassigned),
-        }
-        self.downloads.value = "Download: " + " · ".join(
-            f'<a download="{name}" style="color: #0072B2; text-decoration: underline" '
-            f'href="data:application/octet-stream;base64,{base64.b64encode(data).decode()}">{name}</a>'
-            for name, data in files.items()
-        )
+        files = {"plan.xlsx": workbook(report), "plan.html": page(report, content).encode(), **tables(report)}
+        if len(report.front) > MOST_DOWNLOADED:
+            del files["front.csv"]
+        self.downloads.value = "Download: " + " · ".join(_link(name, data) for name, data in files.items())
+
+
+def _pairs(text: str) -> dict[str, str]:
+    """A semicolon ends a pair only before the next name, since opening hours hold semicolons too."""
+    return read_pairs(re.split(r";(?=[^;]*=|\s*$)", text))
+
+
+def _link(name: str, data: bytes) -> str:
+    address = f"data:application/octet-stream;base64,{base64.b64encode(data).decode()}"
+    return f'<a download="{name}" style="color: #0072B2; text-decoration: underline" href="{address}">{name}</a>'

@@ -40,7 +40,9 @@ def _by_reason(noun: str, reasons: dict[str, str]) -> list[str]:
 
 
 def from_lists(lists: Lists, reading: Reading) -> ListedProblem:
-    problem = ListedProblem.from_tables(lists.printers, lists.orders, reading, start=lists.start, open=lists.open)
+    problem = ListedProblem.from_tables(
+        lists.printers, lists.orders, reading, start=lists.start, open=lists.open, closed=lists.closed
+    )
     skipped = pd.DataFrame(list(lists.order_notes.skipped.items()), columns=["order", "reason"], dtype=str)
     return replace(
         problem,
@@ -57,3 +59,14 @@ def mappings(problem: Problem) -> tuple[Mapping, ...]:
 def order_notes(problem: Problem) -> Notes:
     """Empty for a problem that was not read from lists."""
     return problem.lists.order_notes if isinstance(problem, ListedProblem) else Notes()
+
+
+def finished_orders(problem: Problem) -> pd.DataFrame:
+    """Those that their list says are done, with the figures of their urgency."""
+    done = order_notes(problem).done
+    return done[done.columns.intersection(problem.as_listed.columns)]
+
+
+def own_lot_sizes(problem: Problem) -> pd.Series:
+    """By id, the lot sizes that come from the lists, and not from `lot_hours`."""
+    return order_notes(problem).lot_sizes

@@ -1,24 +1,26 @@
-"""The one reader of users' tables, for the command, the API and the explorer. docs/planning.md has the rules."""
+"""The one reader of users' tables, for the command, the API and the explorer. docs/lists.md has the rules."""
 
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
 
-from ..dates import read_hour
+import pandas as pd
+
+from ..dates import When, read_hour
 from ..errors import InputError, MisfitWarning, check_number, check_type
 from ..options import Reading
 from ..plan import INSTANT, Plan
 from ..problem import Problem
-from .identity import with_marks
 from .listed import from_lists, order_notes
-from .lists.earlier import Stored
 from .lists.mapping import Columns
 from .lists.reading import read_lists
 from .lists.sheets import Source, is_source
+from .output.report import for_replanning
+from .previous import Previous
 from .replan import resume
 
+NO_PRINTER = "No printer fits these orders"
 MOST_WARNED = 10  # orders that a warning lists with their reasons
 
 
@@ -33,23 +35,36 @@ def read_problem(
     beta: float = Reading.beta,
     encoding: str | None = None,
     previous: Plan | Source | None = None,
-    now: Any = None,
-    start: Any = None,
+    now: When | None = None,
+    start: When | None = None,
     columns: Columns | None = None,
     sheet: str | Sequence[str] | None = None,
-    assume: Mapping[str, Any] | None = None,
+    assume: Mapping[str, object] | None = None,
     parts: Source | None = None,
     skip_bad_rows: bool = False,
     lot_hours: float | None = None,
 ) -> Problem:
     """A problem from two CSV, TSV, XLSX, XLS or ODS files, or DataFrames.
 
-    Raises one InputError that lists every fault. Whatever was assumed, and any order that fits no printer,
-    gives an InputWarning. `encoding` is for files that are not Unicode. For `previous` and `now`, see `replan`.
+    Args:
+        printers, orders: paths, open files or DataFrames. docs/lists.md has their columns.
+        transport, oversize, rotate, alpha, beta: as for `load_paper`.
+        encoding: of text files that are not Unicode.
+        previous, now: as for `replan`.
+        start: the date and time of hour 0. With it, due dates, availability and `now` may be dates, and printers
+            may close.
+        columns: what headers mean, as a dict such as `{"Menge": "quantity"}` or a file like a plan's columns.csv.
+        sheet: the sheet to read, or a list of them, where a workbook has several that fit.
+        assume: values for a column, or for its empty cells.
+        parts: a third list, with each item's figures.
+        skip_bad_rows: plan the other rows, and list these as unassigned.
+        lot_hours: split each order that has no lot size into lots of about this many hours.
 
-    `columns` says what a header means, `assume` fills a column or its empty cells, `parts` is a list of each item's
-    figures, and `lot_hours` splits the orders that have no lot size. docs/planning.md has the details.
-    With `start`, the date and time of hour 0, due dates, availability and `now` may be dates, and printers may close.
+    Raises:
+        InputError: one, which lists every fault and shows what each column was read as.
+
+    Warns:
+        InputWarning: for whatever was assumed, and for any order that fits no printer.
     """
     reading = Reading(transport=transport, oversize=oversize, rotate=rotate, alpha=alpha, beta=beta)
     if (previous is None) != (now is None):
@@ -69,23 +84,36 @@ def read_problem(
         start=_clock(stored)[0] if stored and start is None else start,
     )
     problem: Problem = from_lists(lists, reading)
-    if stored:
+    if stored and now is not None:
         problem = _resume(problem, stored, now)
-    for table, fate in ((problem.unassigned, "left unassigned"), (problem.relaxed, "assigned with size waived")):
-        if len(table):
-            lines = [f"order {order}: {reason}" for order, reason in table.head(MOST_WARNED).to_numpy()]
-            lines += [f"and {len(table) - MOST_WARNED:,} more"] * (len(table) > MOST_WARNED)
-            cause = "could not be read or fit no printer" if order_notes(problem).skipped else ""
-            head = f"These orders {cause}, {fate}:" if cause else f"No printer fits these orders, {fate}:"
-            warnings.warn("\n  ".join([head, *lines]), MisfitWarning, 2)
+    cause = "These orders could not be read or fit no printer" if order_notes(problem).skipped else NO_PRINTER
+    _warn_of_misfits(problem.unassigned, f"{cause}, left unassigned:")
+    _warn_of_misfits(problem.relaxed, f"{NO_PRINTER}, assigned with size waived:")
     return problem
 
 
-def replan(problem: Problem, previous: Plan | Source, now: Any, *, encoding: str | None = None) -> Problem:
+def _warn_of_misfits(orders: pd.DataFrame, heading: str) -> None:
+    if orders.empty:
+        return
+    lines = [f"order {order}: {reason}" for order, reason in orders.head(MOST_WARNED).to_numpy()]
+    if len(orders) > MOST_WARNED:
+        lines.append(f"and {len(orders) - MOST_WARNED:,} more")
+    warnings.warn("\n  ".join([heading, *lines]), MisfitWarning, 3)
+
+
+def replan(problem: Problem, previous: Plan | Source, now: When, *, encoding: str | None = None) -> Problem:
     """What is left to plan at the hour `now`, given today's `problem` and an earlier plan or its file.
 
     Jobs that are finished or under way stay, unless the printer has dropped out before finishing. Solve the
     result as usual: its plans include the jobs that stay, and their `changes` list the rest.
+
+    Args:
+        previous: a Plan, its plan.csv or plan.xlsx, or its folder, from which the marks of all workbooks are gathered.
+        now: hours on the earlier plan's clock, or a date and time.
+        encoding: of a plan.csv that is no longer Unicode.
+
+    Raises:
+        InputError: if the earlier plan cannot be read, or `now` is before it was made.
 
     >>> from paper_repro import solve
     >>> today = Problem.from_arrays([[1, 2], [1, 2]], [[4, 4], [4, 4]])
@@ -97,27 +125,30 @@ def replan(problem: Problem, previous: Plan | Source, now: Any, *, encoding: str
     return _resume(problem, _opened(previous, encoding), now)
 
 
-def _opened(previous: Plan | Source, encoding: str | None) -> Plan | Stored:
+def _opened(previous: Plan | Source, encoding: str | None) -> Plan | Previous:
     if not (isinstance(previous, Plan) or is_source(previous)):
         raise InputError(f"previous must be a Plan, a path, an open file or a DataFrame, not {type(previous).__name__}")
-    return previous if isinstance(previous, Plan) else Stored(previous, encoding)
+    return previous if isinstance(previous, Plan) else Previous(previous, encoding)
 
 
-def _clock(previous: Plan | Stored) -> tuple[datetime | None, float]:
+def _clock(previous: Plan | Previous) -> tuple[datetime | None, float]:
     """The start, and the now at which it was made."""
-    if isinstance(previous, Stored):
+    if isinstance(previous, Previous):
         return previous.start, previous.now
     return previous.problem.start, previous.problem.earlier.now if previous.problem.earlier else 0.0
 
 
-def _resume(problem: Problem, previous: Plan | Stored, now: Any) -> Problem:
+def _resume(problem: Problem, previous: Plan | Previous, now: When) -> Problem:
     start, last = _clock(previous)
     if start and problem.start and start != problem.start:
         raise InputError(f"start is {problem.start}, but the earlier plan counts its hours from {start}: leave it out")
-    now = read_hour("now", now, start := start or problem.start)
-    check_number("now", now, most=1e12)
-    if now < last - INSTANT:
-        raise InputError(f"now is {now:g} h, but the earlier plan was made at {last:g} h: time cannot go back")
-    ids = problem.as_listed["id"], problem.printers["id"]
-    jobs = with_marks(previous.jobs, previous.problem) if isinstance(previous, Plan) else previous.jobs(*ids)
-    return replace(resume(problem, jobs, now), start=start)
+    start = start or problem.start
+    hour = read_hour("now", now, start)
+    check_number("now", hour, most=1e12)
+    if hour < last - INSTANT:
+        raise InputError(f"now is {hour:g} h, but the earlier plan was made at {last:g} h: time cannot go back")
+    if isinstance(previous, Plan):
+        jobs = for_replanning(previous, previous.jobs)
+    else:
+        jobs = previous.jobs(problem.as_listed["id"], problem.printers["id"])
+    return replace(resume(problem, jobs, hour, last), start=start)
