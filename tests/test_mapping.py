@@ -307,8 +307,17 @@ def test_control_characters_do_not_reach_the_terminal(tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    ["hours-and-minutes-columns", "line-total-taken-per-piece", "shipped-date-ignored", "header-synonyms"]
-    + ["filename-not-the-name", "repeat-requester", "repeated-unused-header", "empty-id-column", "due-date"],
+    [
+        "hours-and-minutes-columns",
+        "line-total-taken-per-piece",
+        "shipped-date-ignored",
+        "header-synonyms",
+        "filename-not-the-name",
+        "repeat-requester",
+        "repeated-unused-header",
+        "empty-id-column",
+        "due-date",
+    ],
 )
 def test_a_mapping_given_back_changes_nothing(name, tmp_path):
     plan(*case(name), tmp_path / "a")
