@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from .oracles import ROOT
+from tests.oracles import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "figures/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

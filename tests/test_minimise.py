@@ -16,8 +16,7 @@ from pymoo.problems import get_problem
 
 import paper_repro as pr
 from paper_repro.solvers import objectives
-
-from .oracles import seeds
+from tests.oracles import seeds
 
 either_path = pytest.mark.parametrize("prepare", [lambda f: f, numba.njit], ids=["plain", "compiled"])
 

@@ -11,8 +11,7 @@ import yaml
 from packaging.requirements import Requirement
 
 import paper_repro as pr
-
-from .oracles import ROOT, python
+from tests.oracles import ROOT, python
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 

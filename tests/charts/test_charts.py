@@ -10,8 +10,7 @@ from fontTools.pens.ttGlyphPen import TTGlyphPen
 
 import paper_repro as pr
 from paper_repro.charts import fonts
-
-from .tables import PRINTERS, orders_with
+from tests.tables import PRINTERS, orders_with
 
 LETTERS = "武汉"
 

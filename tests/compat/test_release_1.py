@@ -16,9 +16,8 @@ from paper_repro.study import regenerate
 from paper_repro.study.experiment import Experiment
 from paper_repro.study.runs import Run, executor, run_all
 from paper_repro.study.scores import Scorer
-
-from .oracles import ROOT, assert_real_plans, assert_same_points, expected_front, python
-from .released import assert_notebook_gives_its_output
+from tests.oracles import ROOT, assert_real_plans, assert_same_points, expected_front, python
+from tests.released import assert_notebook_gives_its_output
 
 STORED = ROOT / "tests" / "release_1"
 TODAY, LATER = ([STORED / f"lists/{kind}{when}.csv" for kind in ("printers", "orders")] for when in ("", "-later"))

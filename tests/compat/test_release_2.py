@@ -14,9 +14,8 @@ from paper_repro import cli
 from paper_repro.planning.output.report import Report
 from paper_repro.study import regenerate
 from paper_repro.study.experiment import Experiment
-
-from .oracles import ROOT
-from .released import assert_notebook_gives_its_output
+from tests.oracles import ROOT
+from tests.released import assert_notebook_gives_its_output
 
 STORED = ROOT / "tests" / "release_2"
 NAMES, FLAGS, MARKS = (json.loads((STORED / f"{name}.json").read_text()) for name in ("names", "flags", "marks"))

@@ -7,8 +7,7 @@ from hypothesis import given
 
 import paper_repro as pr
 from paper_repro.instances import paper_table
-
-from .oracles import seeds, small_problem
+from tests.oracles import seeds, small_problem
 
 
 def test_a_pair_worked_by_hand(paper):

@@ -12,9 +12,8 @@ import paper_repro as pr
 from paper_repro.options import Reading
 from paper_repro.paper import model, nsga2
 from paper_repro.solvers.genetic import Settings
-
-from .oracles import ROOT, assert_same_points, python
-from .tables import ORDERS, PRINTERS
+from tests.oracles import ROOT, assert_same_points, python
+from tests.tables import ORDERS, PRINTERS
 
 # Runs the copy as `python -m paper` does, in a Python that has neither our package nor pandas.
 ALONE = """

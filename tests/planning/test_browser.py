@@ -7,9 +7,9 @@ import pytest
 from matplotlib.transforms import Bbox
 from playwright.sync_api import expect
 
-from .browsing import run_all_cells, type_in, upload
-from .oracles import ROOT, python
-from .tables import AWKWARD_IDS, EXAMPLES, PRINTERS, orders_with
+from tests.browsing import run_all_cells, type_in, upload
+from tests.oracles import ROOT, python
+from tests.tables import AWKWARD_IDS, EXAMPLES, PRINTERS, orders_with
 
 pytestmark = pytest.mark.browser
 

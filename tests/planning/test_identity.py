@@ -6,9 +6,8 @@ import pytest
 
 import paper_repro as pr
 from paper_repro.planning.output.folder import csv_bytes, workbook
-
-from .tables import upload
-from .test_lists import fastest, read
+from tests.planning.lists.test_lists import fastest, read
+from tests.tables import upload
 
 pytestmark = pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")
 HEAD = "who,item,qty,hours,note\n"

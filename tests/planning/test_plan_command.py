@@ -16,9 +16,8 @@ import paper_repro as pr
 from paper_repro.cli import main
 from paper_repro.planning.lists.cells import unguard
 from paper_repro.planning.output import folder as outputs
-
-from .oracles import assert_same_points, expected_front, python, seeds
-from .tables import (
+from tests.oracles import assert_same_points, expected_front, python, seeds
+from tests.tables import (
     AWKWARD_IDS,
     EXAMPLES,
     ORDERS,

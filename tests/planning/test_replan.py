@@ -6,9 +6,8 @@ from hypothesis import given, settings
 import paper_repro as pr
 from paper_repro.planning.output.folder import csv_bytes
 from paper_repro.planning.output.report import Report
-
-from .oracles import all_plans, assert_same_points, brute_front, seeds, small_problem
-from .tables import assert_feasible, assert_no_overlap, random_tables, upload
+from tests.oracles import all_plans, assert_same_points, brute_front, seeds, small_problem
+from tests.tables import assert_feasible, assert_no_overlap, random_tables, upload
 
 pytestmark = pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")
 

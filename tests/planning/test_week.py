@@ -11,12 +11,11 @@ import pytest
 from hypothesis import given, settings
 
 import paper_repro as pr
-
-from .oracles import ROOT, seeds
-from .tables import AWKWARD_IDS, assert_no_overlap
-from .test_lists import read
-from .test_plan_command import plan, table
-from .test_urgency import every_plan, simulator, urgent_problem
+from tests.oracles import ROOT, seeds
+from tests.planning.lists.test_lists import read
+from tests.planning.test_plan_command import plan, table
+from tests.solvers.test_urgency import every_plan, simulator, urgent_problem
+from tests.tables import AWKWARD_IDS, assert_no_overlap
 
 pytestmark = pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")
 CASES = ROOT / "tests/cases"

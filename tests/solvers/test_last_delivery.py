@@ -12,8 +12,7 @@ from benchmarks.baselines import epsilon_constraint, score
 from benchmarks.bulk import bulk, count_milp
 from paper_repro.solvers.delivery import prices, search, shapes
 from paper_repro.study.scores import Scorer
-
-from .oracles import (
+from tests.oracles import (
     ROOT,
     assert_bound_holds,
     assert_real_plans,

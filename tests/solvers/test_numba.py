@@ -16,8 +16,7 @@ from numba.core.dispatcher import Dispatcher
 import paper_repro as pr
 from paper_repro.paper.nsga2 import crowding_distance
 from paper_repro.solvers import jit
-
-from .oracles import ROOT, python
+from tests.oracles import ROOT, python
 
 SOLVE_ALL = """
 import paper_repro as pr

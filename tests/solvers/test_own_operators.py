@@ -10,8 +10,7 @@ import paper_repro as pr
 from paper_repro.paper import nsga2
 from paper_repro.study.runs import Run
 from paper_repro.study.scores import Scorer
-
-from .oracles import assert_real_plans, expected_front
+from tests.oracles import assert_real_plans, expected_front
 
 CHOICE = 0
 

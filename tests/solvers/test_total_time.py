@@ -4,8 +4,7 @@ from hypothesis import given
 
 import paper_repro as pr
 from benchmarks.baselines import epsilon_constraint, numpy_minkowski
-
-from .oracles import (
+from tests.oracles import (
     assert_bound_holds,
     assert_real_plans,
     assert_same_points,

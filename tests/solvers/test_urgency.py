@@ -16,11 +16,10 @@ from paper_repro.planning.explorer import Explorer
 from paper_repro.planning.output.folder import csv_bytes, workbook
 from paper_repro.planning.output.report import Report
 from paper_repro.solvers.calendar import Calendar
-
-from .oracles import assert_bound_holds, assert_same_points, seeds, small_problem
-from .tables import EXAMPLES, upload
-from .test_lists import case, fastest, read
-from .test_plan_command import plan, table
+from tests.oracles import assert_bound_holds, assert_same_points, seeds, small_problem
+from tests.planning.lists.test_lists import case, fastest, read
+from tests.planning.test_plan_command import plan, table
+from tests.tables import EXAMPLES, upload
 
 pytestmark = pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")
 FRIDAY = "2027-01-08 09:00"

@@ -10,9 +10,8 @@ import pytest
 
 import paper_repro as pr
 from paper_repro.study import article
-
-from .oracles import ROOT
-from .test_packaging import make
+from tests.oracles import ROOT
+from tests.test_packaging import make
 
 SOURCE = (ROOT / "docs/article/article.typ").read_text(encoding="utf-8")
 

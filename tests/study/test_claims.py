@@ -16,8 +16,7 @@ from paper_repro.study import audit, claims, factors, readings
 from paper_repro.study.experiment import Experiment
 from paper_repro.study.figures import reproduction
 from paper_repro.study.stats import fewest_pairs, holm, paired
-
-from .oracles import ROOT
+from tests.oracles import ROOT
 
 SMALL = {"population": 20, "generations": 30}
 

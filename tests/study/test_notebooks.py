@@ -19,8 +19,7 @@ from paper_repro import cli
 from paper_repro.study import audit
 from paper_repro.study.notebooks import JOBS, NotebookError, run_notebooks
 from paper_repro.study.scores import Scorer
-
-from .oracles import ROOT, assert_same_points, expected_front, python
+from tests.oracles import ROOT, assert_same_points, expected_front, python
 
 HOLD_RUNNING_TIMES = ("running_time", "table5", "audit_verdicts")
 PRINTER_GENES = {"coding": "printer", "mutation": "polynomial"}

@@ -18,9 +18,8 @@ from paper_repro.study.playground import Playground
 from paper_repro.study.playground.controls import GENERATED, OWN, PAPER
 from paper_repro.study.playground.setup import Ideas
 from paper_repro.study.scores import Scorer
-
-from .oracles import ROOT, assert_same_points
-from .tables import EXAMPLES
+from tests.oracles import ROOT, assert_same_points
+from tests.tables import EXAMPLES
 
 
 @pytest.fixture

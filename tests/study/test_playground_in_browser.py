@@ -10,8 +10,8 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from .browsing import run_all_cells, type_in, upload
-from .tables import EXAMPLES
+from tests.browsing import run_all_cells, type_in, upload
+from tests.tables import EXAMPLES
 
 pytestmark = pytest.mark.browser
 

@@ -17,8 +17,7 @@ from distributed import Client, LocalCluster
 import paper_repro as pr
 from paper_repro.study import runs as module
 from paper_repro.study.runs import Run, executor, run_all
-
-from .oracles import ROOT, python
+from tests.oracles import ROOT, python
 
 
 class Counting(ThreadPoolExecutor):

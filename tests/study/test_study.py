@@ -14,9 +14,8 @@ from paper_repro.study.figures.studies import attained
 from paper_repro.study.scores import Scorer
 from paper_repro.study.stats import paired
 from paper_repro.study.tables import latex
-
-from .oracles import python
-from .tables import assert_feasible
+from tests.oracles import python
+from tests.tables import assert_feasible
 
 
 def test_the_interval_is_that_of_a_t_test():

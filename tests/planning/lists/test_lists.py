@@ -16,10 +16,9 @@ from paper_repro.planning.explorer import Explorer
 from paper_repro.planning.output.folder import csv_bytes, workbook
 from paper_repro.planning.output.page import page
 from paper_repro.planning.output.report import Report
-
-from .oracles import ROOT
-from .tables import as_workbook, upload
-from .test_plan_command import plan, table
+from tests.oracles import ROOT
+from tests.planning.test_plan_command import plan, table
+from tests.tables import as_workbook, upload
 
 pytestmark = pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")
 FLEET = "id,speed_g_per_h,cost_per_g\nP,10,1\nQ,20,2\n"

@@ -20,11 +20,10 @@ import paper_repro as pr
 from paper_repro.planning.explorer import Explorer
 from paper_repro.planning.lists import fields
 from paper_repro.planning.lists.parsers import Context
-
-from .oracles import ROOT
-from .tables import EXAMPLES, ORDERS, PRINTERS, as_workbook, upload
-from .test_lists import case, read
-from .test_plan_command import plan, table
+from tests.oracles import ROOT
+from tests.planning.lists.test_lists import case, read
+from tests.planning.test_plan_command import plan, table
+from tests.tables import EXAMPLES, ORDERS, PRINTERS, as_workbook, upload
 
 pytestmark = pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")
 START = "2027-01-08 09:00"

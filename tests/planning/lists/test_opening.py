@@ -3,8 +3,7 @@
 import pytest
 
 from paper_repro.planning.lists.opening import spells
-
-from .test_lists import read
+from tests.planning.lists.test_lists import read
 
 WEEKDAYS = dict.fromkeys(range(5), "9-17")
 

@@ -16,8 +16,7 @@ from hypothesis import strategies as st
 
 import paper_repro as pr
 from paper_repro.planning.lists import cells, sheets, workbooks
-
-from .tables import ORDERS, PRINTERS, as_text, as_workbook, orders_with, rows_of, upload
+from tests.tables import ORDERS, PRINTERS, as_text, as_workbook, orders_with, rows_of, upload
 
 pytestmark = pytest.mark.filterwarnings("error::paper_repro.InputWarning", "ignore:No printer fits")
 
