@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.dates import AutoDateLocator, DateFormatter, date2num
 
@@ -17,7 +17,6 @@ from .style import BLUE, GREY, INK, MARKERS, ORANGE, PALETTE, RED, SKY, THOUSAND
 MOST_LABELS = 60  # places on a map; more would overlap
 MOST_ROWS = 250  # printers that get a named row each in a Gantt chart
 MOST_SHAPES = 2000  # beyond this, a layer is drawn as pixels
-LITERAL: dict[str, Any] = {"parse_math": False}
 
 
 def _short(text: str, most: int = 24) -> str:
@@ -56,54 +55,73 @@ def gantt(
 
     `closed` has each printer's closed spells, and `first` is the date and time of hour 0.
     """
-    figure, axes = canvas(
-        11, 1.3 + (0.26 if len(printers) <= 60 else 0.18) * min(max(len(printers), 3), MOST_ROWS), note
-    )
-    row, many = printers.get_indexer(jobs["printer"]), len(jobs) > MOST_SHAPES
-    start, finish, delivered = jobs[["start_h", "finish_h", "delivered_h"]].to_numpy(float).T
-    kept = np.arange(len(jobs)) < started
-    boxes = np.transpose(
-        [[start, row - 0.38], [finish, row - 0.38], [finish, row + 0.2], [start, row + 0.2]], (2, 0, 1)
-    )
-    spells = [(y, *spell) for y, name in enumerate(printers) for spell in (closed or {}).get(name, ())]
-    if spells:
-        shades = [[(a, y - 0.5), (b, y - 0.5), (b, y + 0.5), (a, y + 0.5)] for y, a, b in spells]
-        axes.add_collection(
-            PolyCollection(shades, facecolors="#E6E6E6", lw=0, label="Closed", rasterized=len(spells) > MOST_SHAPES)
-        )
-    late = np.broadcast_to(jobs.get("late_h", 0), len(jobs)) > 0
-    kinds = (kept & ~late, "#B4B4B4", "Started earlier"), (~kept & ~late, SKY, "Printing"), (late, "#F08A6C", "Late")
-    for rows, colour, label in kinds:
-        if rows.any():
-            edge: dict[str, Any] = {"edgecolors": "white", "linewidths": 0 if many else 0.8}
-            axes.add_collection(
-                PolyCollection(list(boxes[rows]), facecolors=colour, rasterized=many, label=label, **edge)
-            )
-    trips = np.transpose([[finish, row + 0.33], [delivered, row + 0.33]], (2, 0, 1))
-    label = "Until delivered" if spells else "Travel"
-    axes.add_collection(LineCollection(list(trips), colors=ORANGE, linewidths=2, rasterized=many, label=label))
-    last = delivered.max(initial=0)
+    row_height = 0.26 if len(printers) <= 60 else 0.18
+    figure, axes = canvas(11, 1.3 + row_height * min(max(len(printers), 3), MOST_ROWS), note)
+    jobs = jobs.assign(row=printers.get_indexer(jobs["printer"]))
+    last = float(jobs["delivered_h"].to_numpy(float).max(initial=0))
     end = last or 1.0
+    any_closed = _draw_closed(axes, printers, closed or {})
+    _draw_jobs(axes, jobs, started, "Until delivered" if any_closed else "Travel")
     axes.axvline(last, color=RED, lw=1, label=f"Last delivery, {last:,.1f} h")
     if now is not None:
         axes.axvline(now, color=INK, lw=1, ls=":", label=f"Now, {now:g} h")
-    if len(printers) <= MOST_ROWS and not many:
-        for order, y, left, right in zip(jobs["order"], row, start, finish, strict=True):
-            if (letters := int(150 * (right - left) / end)) >= min(len(order), 12):
-                text = _short(order, max(letters, 12))
-                axes.text((left + right) / 2, y - 0.07, text, ha="center", va="center", size=7, **LITERAL)
+    if len(printers) <= MOST_ROWS and len(jobs) <= MOST_SHAPES:
+        _name_jobs(axes, jobs, end)
     ticks = range(0, len(printers), math.ceil(len(printers) / MOST_ROWS) or 1)
-    axes.set_yticks(ticks, [_short(printers[k]) for k in ticks], **LITERAL)
+    axes.set_yticks(ticks, [_short(printers[k]) for k in ticks], parse_math=False)
     axes.set(xlim=(0, 1.02 * end), ylim=(max(len(printers), 1) - 0.4, -0.6), xlabel="Hour", ylabel="Printer")
     axes.grid(axis="y", visible=False)
     axes.tick_params(labeltop=len(printers) > 30 and not first)
     if first and end < 1e6:
-        zero = date2num(first.replace(tzinfo=None))
-        days = axes.secondary_xaxis("top", functions=(lambda hour: zero + hour / 24, lambda day: 24 * (day - zero)))
-        days.xaxis.set(major_locator=AutoDateLocator(minticks=3, maxticks=10))
-        days.xaxis.set_major_formatter(DateFormatter("%a %d %b %H:%M" if end < 80 else "%a %d %b"))
+        _add_dates(axes, first, end)
     figure.legend(loc="outside upper left", ncols=7)
     return figure
+
+
+def _draw_closed(axes: Axes, printers: pd.Index, closed: Mapping[str, Array]) -> bool:
+    """Says whether there was anything to draw."""
+    shades = []
+    for y, printer in enumerate(printers):
+        for left, right in closed.get(printer, ()):
+            shades.append([(left, y - 0.5), (right, y - 0.5), (right, y + 0.5), (left, y + 0.5)])
+    if shades:
+        many = len(shades) > MOST_SHAPES
+        axes.add_collection(PolyCollection(shades, facecolors="#E6E6E6", lw=0, label="Closed", rasterized=many))
+    return bool(shades)
+
+
+def _draw_jobs(axes: Axes, jobs: pd.DataFrame, started: int, trip_label: str) -> None:
+    row, start, finish, delivered = jobs[["row", "start_h", "finish_h", "delivered_h"]].to_numpy(float).T
+    many = len(jobs) > MOST_SHAPES
+    corners = [[start, row - 0.38], [finish, row - 0.38], [finish, row + 0.2], [start, row + 0.2]]
+    boxes = np.transpose(corners, (2, 0, 1))
+    kept = np.arange(len(jobs)) < started
+    late = np.broadcast_to(jobs.get("late_h", 0), len(jobs)) > 0
+    kinds = (kept & ~late, "#B4B4B4", "Started earlier"), (~kept & ~late, SKY, "Printing"), (late, "#F08A6C", "Late")
+    for rows, colour, label in kinds:
+        if rows.any():
+            bars = PolyCollection(list(boxes[rows]), facecolors=colour, rasterized=many, label=label)
+            bars.set(edgecolor="white", linewidth=0 if many else 0.8)
+            axes.add_collection(bars)
+    trips = np.transpose([[finish, row + 0.33], [delivered, row + 0.33]], (2, 0, 1))
+    axes.add_collection(LineCollection(list(trips), colors=ORANGE, linewidths=2, rasterized=many, label=trip_label))
+
+
+def _name_jobs(axes: Axes, jobs: pd.DataFrame, end: float) -> None:
+    """Those whose bars have room."""
+    for order, y, left, right in jobs[["order", "row", "start_h", "finish_h"]].itertuples(index=False):
+        letters = int(150 * (right - left) / end)
+        if letters >= min(len(order), 12):
+            text = _short(order, max(letters, 12))
+            axes.text((left + right) / 2, y - 0.07, text, ha="center", va="center", size=7, parse_math=False)
+
+
+def _add_dates(axes: Axes, first: datetime, end: float) -> None:
+    zero = date2num(first.replace(tzinfo=None))
+    to_day_and_back = (lambda hour: zero + np.divide(hour, 24), lambda day: 24 * np.subtract(day, zero))
+    days = axes.secondary_xaxis("top", functions=to_day_and_back)
+    days.xaxis.set(major_locator=AutoDateLocator(minticks=3, maxticks=10))
+    days.xaxis.set_major_formatter(DateFormatter("%a %d %b %H:%M" if end < 80 else "%a %d %b"))
 
 
 def _places(machines: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:

@@ -37,7 +37,8 @@ def nondominated(cost: Array, time: Array) -> Array:
 
 def gap(points: Array, bound: Array) -> float:
     """The share within which each point of `bound` is matched by one of `points`, in both cost and time."""
-    (cost, time), (least_cost, least_time) = np.maximum(points, 1e-150).T, np.maximum(bound, 1e-150).T
+    cost, time = np.maximum(points, 1e-150).T
+    least_cost, least_time = np.maximum(bound, 1e-150).T
     # The best match is next to where the two ratios cross.
     crossing = np.searchsorted(cost / time, least_cost / least_time)
     near = np.clip([crossing - 1, crossing], 0, len(cost) - 1)
@@ -49,8 +50,9 @@ def gap(points: Array, bound: Array) -> float:
 def keep_fronts(tables: Array, sizes: Array) -> None:
     """Move the distinct nondominated points of each table to its top, and put their number in `sizes`."""
     for k in range(len(tables)):
-        first, second = tables[k, :, 0].copy(), tables[k, :, 1].copy()
+        cost, time = tables[k, :, 0].copy(), tables[k, :, 1].copy()
         rows, starts = sort_into_fronts(tables[k], 1)
-        sizes[k] = _staircase(first, second, rows[: starts[1]])
+        sizes[k] = _staircase(cost, time, rows[: starts[1]])
         for place in range(sizes[k]):
-            tables[k, place, 0], tables[k, place, 1] = first[rows[place]], second[rows[place]]
+            tables[k, place, 0] = cost[rows[place]]
+            tables[k, place, 1] = time[rows[place]]

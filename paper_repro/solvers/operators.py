@@ -6,7 +6,6 @@ import random
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numba
 import numpy as np
@@ -20,7 +19,7 @@ from .pairs import Array
 GENES, LIMITS, RNG = types.float64[::1], types.Array(types.float64, 1, "C", readonly=True), types.npy_rng
 SIGNATURES = {"crossover": types.void(GENES, GENES, RNG), "mutation": types.void(GENES, LIMITS, LIMITS, RNG)}
 FORMS = {"crossover": "(first, second, rng)", "mutation": "(genes, low, high, rng)"}
-_compiled: dict[tuple[str, str], Any] = {}
+_compiled: dict[tuple[str, str], Kernel] = {}
 
 
 @kernel
@@ -28,7 +27,7 @@ def _finite(genes: Array) -> bool:
     return bool(np.isfinite(genes).all())
 
 
-def fingerprint(function: Any) -> str:
+def fingerprint(function: Callable[..., None]) -> str:
     """Changes with a function's code and with the values that it uses, which compiling fixes for good."""
     function = getattr(function, "py_func", function)
     used = inspect.getclosurevars(function)
@@ -59,16 +58,16 @@ def type_of(role: str, operator: Kernel | None) -> types.Type:
     return types.none if operator is None else types.FunctionType(SIGNATURES[role])
 
 
-def _checked(role: str, function: Callable[..., Any]) -> Any:
+def _checked(role: str, function: Callable[..., None]) -> Kernel:
     own = numba.njit(SIGNATURES[role], boundscheck=True)(function)
     fault = f"{role} {name_of(function)} left a gene that is not a finite number"
 
-    def crossover(first: Array, second: Array, rng: Any) -> None:
+    def crossover(first: Array, second: Array, rng: np.random.Generator) -> None:
         own(first, second, rng)
         if not (_finite(first) and _finite(second)):
             raise InputError(fault)
 
-    def mutation(genes: Array, low: Array, high: Array, rng: Any) -> None:
+    def mutation(genes: Array, low: Array, high: Array, rng: np.random.Generator) -> None:
         own(genes, low, high, rng)
         if not _finite(genes):
             raise InputError(fault)
@@ -76,12 +75,12 @@ def _checked(role: str, function: Callable[..., Any]) -> Any:
     return numba.njit(SIGNATURES[role])(crossover if role == "crossover" else mutation)
 
 
-def name_of(operator: Any) -> str:
+def name_of(operator: object) -> str:
     return str(getattr(operator, "__name__", operator))
 
 
 @contextmanager
-def running(operators: Iterable[Any], seed: int) -> Iterator[None]:
+def running(operators: Iterable[object], seed: int) -> Iterator[None]:
     """For the length of a run: name the culprit of an error, and seed the `np.random` and `random` of compiled code."""
     names = [name_of(operator) for operator in operators if callable(operator)]
     if not names:

@@ -32,11 +32,12 @@ def longest_trip_first(pairs: Pairs, chosen: Array) -> Array:
 def last_arrival(pairs: Pairs, j: int, jobs: Array, out: int, into: int) -> float:
     """Of these `jobs` on printer j, less the pair `out` and with the pair `into`; 0 if there are none."""
     clock, latest = pairs.available[j], 0.0
-    trip = pairs.travel_time[into] if into != NONE else -1.0
+    trip = pairs.travel_time[into] if into != NONE else -1.0  # negative once it has had its turn
     for pair in jobs:
         if trip > pairs.travel_time[pair]:
             clock += pairs.print_time[into]
-            latest, trip = max(latest, clock + trip), -1.0
+            latest = max(latest, clock + trip)
+            trip = -1.0
         if pair != out:
             clock += pairs.print_time[pair]
             latest = max(latest, clock + pairs.travel_time[pair])
@@ -52,14 +53,19 @@ def arrival_if(pairs: Pairs, queues: Queues, j: int, out: int, into: int) -> flo
 @hot_kernel
 def exchange(pairs: Pairs, queues: Queues, j: int, out: int, into: int) -> None:
     """Make that change."""
-    jobs, end, load = queues.jobs[queues.first[j] :], 0, pairs.available[j]
+    jobs = queues.jobs[queues.first[j] :]
+    end, load = 0, pairs.available[j]
     for k in range(queues.length[j]):
         if jobs[k] != out:
-            jobs[end], end, load = jobs[k], end + 1, load + pairs.print_time[jobs[k]]
-    queues.length[j], queues.load[j] = end, load
+            load += pairs.print_time[jobs[k]]
+            jobs[end] = jobs[k]
+            end += 1
+    queues.length[j] = end
+    queues.load[j] = load
     if into != NONE:
         while end and pairs.travel_time[jobs[end - 1]] < pairs.travel_time[into]:
-            jobs[end], end = jobs[end - 1], end - 1
+            jobs[end] = jobs[end - 1]
+            end -= 1
         jobs[end] = into
         queues.length[j] += 1
         queues.load[j] += pairs.print_time[into]

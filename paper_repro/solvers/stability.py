@@ -26,9 +26,11 @@ def steady(solver: Callable[[Pairs], Solution], pairs: Pairs, before: Array, que
     """The front of `solver`, with the plans that move the fewest orders."""
     solution, charged = solver(pairs), None
     if solution.exact and (before >= 0).any() and not (queued and len(before) > MOST_PROVEN):
-        earlier, charge = before[pairs.order], 4 * SAME * (solution.cost[-1] or 1.0)  # enough to break a tie
+        earlier = before[pairs.order]
+        is_move = (earlier >= 0) & (pairs.printer != earlier)
+        charge = 4 * SAME * (solution.cost[-1] or 1.0)  # enough to break a tie
         with suppress(TooLargeError):
-            charged = solver(pairs._replace(cost=pairs.cost + charge * ((earlier >= 0) & (pairs.printer != earlier))))
+            charged = solver(pairs._replace(cost=pairs.cost + np.where(is_move, charge, 0.0)))
     return replace(solution, plan=_Plans(solution, charged, pairs, before, queued))
 
 
@@ -70,6 +72,9 @@ class _Tidier:
     def _arrival(self, j: int, jobs: Array) -> float:
         return max(last_arrival(self.pairs, j, longest_trip_first(self.pairs, jobs), NONE, NONE), self.pairs.floor)
 
+    def _hours(self, jobs: Array) -> float:
+        return float(self.pairs.print_time[jobs].sum() + self.pairs.travel_time[jobs].sum())
+
     def _pairs_on(self, orders: Array, j: int) -> tuple[Array, Array]:
         """The pair of each order on printer j, and the extra cost: infinite where there is none."""
         wanted = orders * len(self.queues) + j
@@ -84,15 +89,16 @@ class _Tidier:
         both, swapped = np.append(on_a, on_b), np.append(to_b, to_a)
         now, home = self.plan[both], self.before[both]
         self.effort += 1 + len(both) / 200
-        if abs(out.sum() + back.sum()) <= self.rounding and np.sum(printer[swapped] == home) > np.sum(
-            printer[now] == home
-        ):
+        brings_home = np.sum(printer[swapped] == home) > np.sum(printer[now] == home)
+        if brings_home and abs(out.sum() + back.sum()) <= self.rounding:
             yield swapped
         for mine in np.flatnonzero(self.before[on_a] == b).tolist():
             self.effort += 0.1
             partners = np.flatnonzero((abs(out[mine] + back) <= self.rounding) & (self.before[on_b] != b))
             partners = len(on_a) + partners[np.argsort(self.before[on_b[partners]] != a, kind="stable")]
-            for other in [mine] * int(abs(out[mine]) <= self.rounding) + partners.tolist():
+            if abs(out[mine]) <= self.rounding:  # it can go back alone
+                partners = np.append(mine, partners)
+            for other in partners.tolist():
                 trial = now.copy()
                 trial[[mine, other]] = swapped[[mine, other]]
                 yield trial
@@ -106,8 +112,11 @@ class _Tidier:
                 break
             at_a, after = pairs.printer[trial] == a, self.arrivals.copy()
             after[[a, b]] = self._arrival(a, trial[at_a]), self._arrival(b, trial[~at_a])
-            hours = (pairs.print_time[jobs].sum() + pairs.travel_time[jobs].sum() for jobs in (self.plan[both], trial))
-            if math.isclose(*((self.arrivals.max(), after.max()) if self.queued else hours), rel_tol=SAME):
+            if self.queued:
+                same_time = math.isclose(self.arrivals.max(), after.max(), rel_tol=SAME)
+            else:
+                same_time = math.isclose(self._hours(self.plan[both]), self._hours(trial), rel_tol=SAME)
+            if same_time:
                 self.plan[both], self.arrivals = trial, after
                 self.queues[a], self.queues[b] = both[at_a], both[~at_a]
                 return True

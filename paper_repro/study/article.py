@@ -45,11 +45,11 @@ class Article:
     def _stored(self, name: str) -> pd.DataFrame:
         return pd.read_csv(self.root / "data" / "results" / f"{name}.csv")
 
-    def _premise(self, statement: str, true: Any) -> None:
+    def _premise(self, statement: str, true: object) -> None:
         if not true:
             self.untrue.append(statement)
 
-    def _setup(self) -> dict[str, Any]:
+    def _setup(self) -> dict[str, object]:
         experiment, problem = self.experiment, self.experiment.problem
         self._premise("the runs are under the headline reading", captions.is_headline(experiment.settings))
         self._premise("the model is read by default", problem.reading == PAPERS_MODEL)
@@ -62,7 +62,7 @@ class Article:
             "note": experiment.note,
         }
 
-    def _tables(self) -> dict[str, Any]:
+    def _tables(self) -> dict[str, object]:
         experiment = self.experiment
         ratios = experiment.runs.pivot(index="seed", columns="algorithm", values="hv_ratio")
         costs = experiment.per_run()["mean_cost"].groupby("algorithm").mean()
@@ -83,7 +83,7 @@ class Article:
             "printed_least_time": int(printed_time),
         }
 
-    def _verdicts(self) -> dict[str, Any]:
+    def _verdicts(self) -> dict[str, object]:
         runs = self._stored("verdict_runs")
         tests = readings.compare(runs).set_index(["measure", "contrast"]).sort_index()
         for measure in ("hv_ratio", "converged_at"):
@@ -111,7 +111,7 @@ class Article:
             "cheapest_alone": f"{alone['hv_ratio']:.0%}",
         }
 
-    def _factors(self) -> dict[str, Any]:
+    def _factors(self) -> dict[str, object]:
         runs, every = self._stored("sbx_index"), self._stored("readings")
         ranked = factors.rankings(runs)
         printed = ranked[ranked["contrast"] == WITHOUT]
@@ -142,7 +142,7 @@ class Article:
             "below_exact": f"{claims.runs_below_exact(every, self.experiment):,}",
         }
 
-    def _ideas(self) -> dict[str, Any]:
+    def _ideas(self) -> dict[str, object]:
         runs = self._stored("ideas")
         gains = factors.crossover_gains(runs).loc["printer, rounded, polynomial"]
         steps = readings.contrasts(runs, readings.IDEAS, "hv_ratio")
@@ -151,7 +151,7 @@ class Article:
         self._premise("the exchange alone helps most", 0 < gains["spread"] < gains["both"] < gains["exchange"])
         return {"seeds": runs["seed"].nunique()} | {name: f"{gain:.2f}" for name, gain in gains.drop("sum").items()}
 
-    def _sizes(self) -> dict[str, Any]:
+    def _sizes(self) -> dict[str, object]:
         runs = self._stored("study_runs")
         wide = factorial.effects(runs).query("score == 'hv_wide'").set_index(["contrast", "orders", "mutation"])
         printed = wide["verdict"]["Improved − NSGA-II without exchange"]
@@ -168,7 +168,7 @@ class Article:
             "ahead": int((printed == "better").sum()),
         }
 
-    def _zdt(self) -> dict[str, Any]:
+    def _zdt(self) -> dict[str, object]:
         medians = self._stored("zdt").pivot_table("igd", "problem", "algorithm", "median")
         against = medians[IMPROVED] / medians[WITH]
         recomputed = (medians["ndx recomputed"] / medians["ndx"]).drop("ZDT4")
@@ -182,7 +182,7 @@ class Article:
             "recomputing": f"{1 - recomputed.max():.0%} to {1 - recomputed.min():.0%}",
         }
 
-    def _audit(self) -> dict[str, Any]:
+    def _audit(self) -> dict[str, object]:
         checked, steps = audit.check_table6(PAPERS_MODEL), audit.one_gene_steps()
         moves, stuck, mixed = audit.moves_that_match(steps), audit.misfit_orders(), audit.technologies_by_gene()
         matches = moves.groupby(["from_plan", "to_plan"])["matches"].sum()
@@ -209,7 +209,7 @@ class Article:
             "dearest_by_distance": _yuan(by_distance),
         }
 
-    def _exact(self) -> dict[str, Any]:
+    def _exact(self) -> dict[str, object]:
         problem, queued = self.experiment.problem, self._stored("last_delivery_front")
         front = solve(problem, "exact")
         waits = {f"{front.plan(end).last_delivery:.1f}" for end in (0, -1)}

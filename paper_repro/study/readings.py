@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import product
 from time import thread_time
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,16 +21,22 @@ READINGS = [dict(zip(READING, values, strict=True)) for values in product(CODING
 NEAR = 0.9  # a run has converged once it has this share of the exact hypervolume
 AVERAGES = ("mean_cost", "mean_time")  # lower is not better: a run lowers one by missing an end of the front
 
-Variant = tuple[str, bool, str]  # crossover, swap, crowding
+
+class Variant(NamedTuple):
+    crossover: str
+    swap: bool
+    crowding: str
+
+
 ALGORITHMS: dict[str, Variant] = {
-    IMPROVED: ("ndx", True, "dynamic"),
-    WITH: ("sbx", True, "one-shot"),
-    WITHOUT: ("sbx", False, "one-shot"),
+    IMPROVED: Variant("ndx", True, "dynamic"),
+    WITH: Variant("sbx", True, "one-shot"),
+    WITHOUT: Variant("sbx", False, "one-shot"),
 }
 PARTS: dict[str, Variant] = ALGORITHMS | {
-    "ndx without exchange": ("ndx", False, "one-shot"),
-    "ndx": ("ndx", True, "one-shot"),
-    "ndx recomputed": ("ndx", True, "recomputed"),
+    "ndx without exchange": Variant("ndx", False, "one-shot"),
+    "ndx": Variant("ndx", True, "one-shot"),
+    "ndx recomputed": Variant("ndx", True, "recomputed"),
 }
 # The last four lead, one step at a time, from Eq. 9 as printed to the improved algorithm.
 IDEAS = {
@@ -43,7 +49,7 @@ IDEAS = {
 
 
 def options(variant: Variant) -> dict[str, Any]:
-    return dict(zip(("crossover", "swap", "crowding"), variant, strict=True))
+    return Variant(*variant)._asdict()
 
 
 def run(

@@ -57,5 +57,11 @@ class Scorer:
         return int(self.found(points).sum())
 
     def __call__(self, points: Array) -> dict[str, float]:
-        scores = [self.hv_ratio, self.igd_plus, self.exact_points, *[self.hv_wide] * (self.worst is not None)]
-        return {**{score.__name__: score(points) for score in scores}, "points": len(points)}
+        scores = {
+            "hv_ratio": self.hv_ratio(points),
+            "igd_plus": self.igd_plus(points),
+            "exact_points": self.exact_points(points),
+        }
+        if self.worst is not None:
+            scores["hv_wide"] = self.hv_wide(points)
+        return scores | {"points": len(points)}

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -55,30 +56,46 @@ class Stream:
         return self._known[now]
 
 
+class _Job(NamedTuple):
+    order: str
+    printer: str
+    start: float
+    finish: float
+    delivered: float
+    cost: float
+
+
 def dispatch(stream: Stream, *, nearest: bool, shortest: bool = False, until: float = math.inf) -> pd.DataFrame:
     """Queue each order as it comes, at the nearest printer or the one that would deliver it first.
 
     Only the failed printer's unfinished jobs are ever moved, unless the `shortest` go first: then all that have not
     started are queued again at each event. Gives the jobs as they stand at the hour `until`.
     """
-    jobs: dict[str, tuple[str, str, float, float, float, float]] = {}
-    for now in (hour for hour in stream.hours if hour <= until):
+    jobs: dict[str, _Job] = {}
+    for now in stream.hours:
+        if now > until:
+            break
         problem = stream.at(now)
-        ids, cost, printing, travel = (
-            list(problem.printers["id"]),
-            problem.cost,
-            problem.print_time,
-            problem.travel_time,
-        )
-        jobs = {order: job for order, job in jobs.items() if job[1] in ids or job[3] <= FAILURE_HOUR}
-        jobs = {order: job for order, job in jobs.items() if job[2] < now or not shortest}
-        free = {job[1]: job[3] for job in sorted(jobs.values(), key=lambda job: job[3])}
-        for i in np.argsort(printing.min(axis=1) * shortest, kind="stable"):
-            if (order := problem.orders["id"][i]) not in jobs:
-                start = np.maximum([free.get(printer, 0) for printer in ids], now)
-                j = np.argmin(travel[i] if nearest else start + printing[i] + travel[i])
-                finish = free[ids[j]] = start[j] + printing[i, j]
-                jobs[order] = order, ids[j], start[j], finish, finish + travel[i, j], cost[i, j]
+        printers = list(problem.printers["id"])
+        cost, printing, travel = problem.cost, problem.print_time, problem.travel_time
+        jobs = {order: job for order, job in jobs.items() if job.printer in printers or job.finish <= FAILURE_HOUR}
+        turns = np.arange(problem.n_orders)
+        if shortest:
+            jobs = {order: job for order, job in jobs.items() if job.start < now}
+            turns = np.argsort(printing.min(axis=1), kind="stable")
+        free = np.full(len(printers), float(now))
+        for job in jobs.values():
+            if job.printer in printers:
+                j = printers.index(job.printer)
+                free[j] = max(free[j], job.finish)
+        for i in turns:
+            order = problem.orders["id"][i]
+            if order in jobs:
+                continue
+            j = int(np.argmin(travel[i] if nearest else free + printing[i] + travel[i]))
+            finish = free[j] + printing[i, j]
+            jobs[order] = _Job(order, printers[j], free[j], finish, finish + travel[i, j], cost[i, j])
+            free[j] = finish
     return pd.DataFrame(jobs.values(), columns=JOB_COLUMNS)
 
 

@@ -2,7 +2,6 @@
 
 import math
 from itertools import product
-from typing import Any
 
 import moocore
 import numpy as np
@@ -23,16 +22,40 @@ PYMOO = shipped.ROOT / "data" / "reference" / "zdt_pymoo.csv"
 
 
 @kernel
+def _distance(number: int, rest: Array) -> float:
+    """The function g, of all genes but the first. It is 1 on the true front."""
+    total = 0.0
+    for x in rest:
+        if number == 4:
+            total += 10 + x * x - 10 * math.cos(4 * math.pi * x)
+        else:
+            total += x / len(rest)
+    if number == 4:
+        return 1 + total
+    if number == 6:
+        return float(1 + 9 * total**0.25)
+    return 1 + 9 * total
+
+
+@kernel
+def _shape(number: int, f: float, g: float) -> float:
+    """The function h."""
+    if number == 2 or number == 6:
+        return 1 - (f / g) ** 2
+    if number == 3:
+        return 1 - math.sqrt(f / g) - f / g * math.sin(10 * math.pi * f)
+    return 1 - math.sqrt(f / g)
+
+
+@kernel
 def evaluate(number: int, genes: Array, scores: Array) -> None:
     for k in range(len(genes)):
-        f, rest = genes[k, 0], 0.0
-        for x in genes[k, 1:]:
-            rest += 10 + x * x - 10 * math.cos(4 * math.pi * x) if number == 4 else x / (genes.shape[1] - 1)
-        g = 1 + (rest if number == 4 else 9 * rest**0.25 if number == 6 else 9 * rest)
+        f = genes[k, 0]
         if number == 6:
             f = 1 - math.exp(-4 * f) * math.sin(6 * math.pi * f) ** 6
-        h = 1 - ((f / g) ** 2 if number in (2, 6) else math.sqrt(f / g))
-        scores[k, 0], scores[k, 1] = f, g * (h - (f / g * math.sin(10 * math.pi * f) if number == 3 else 0.0))
+        g = _distance(number, genes[k, 1:])
+        scores[k, 0] = f
+        scores[k, 1] = g * _shape(number, f, g)
 
 
 def true_front(number: int, points: int = 1000) -> Array:
@@ -52,7 +75,9 @@ def igd(points: Array, front: Array) -> float:
 def solve(number: int, variant: Variant, seed: int, generations: int = GENERATIONS) -> Array:
     """The last population's scores, with polynomial mutation at 1/n."""
     n = GENES[number]
-    low, high = ([end] + [rest] * (n - 1) for end, rest in zip((0, 1), (-5, 5) if number == 4 else (0, 1), strict=True))
+    low, high = np.zeros(n), np.ones(n)
+    if number == 4:
+        low[1:], high[1:] = -5, 5
     settings = Settings(**options(variant), mutation="polynomial", mutation_rate=1 / n, generations=generations)
     return optimise(evaluate, number, make_coding(low, high, real=True), settings, seed)[0].scores
 
@@ -61,7 +86,7 @@ def run(seeds: int) -> pd.DataFrame:
     """The IGD of each of our runs, and of the stored ones of pymoo."""
     fronts = {number: true_front(number) for number in GENES}
 
-    def row(number: int, name: str, seed: int) -> dict[str, Any]:
+    def row(number: int, name: str, seed: int) -> dict[str, object]:
         distance = igd(solve(number, PARTS[name], seed), fronts[number])
         return {"problem": f"ZDT{number}", "algorithm": name, "seed": seed, "igd": distance}
 

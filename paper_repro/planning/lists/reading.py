@@ -131,12 +131,12 @@ def _open(
         else:
             mappings.append(guess(sheet, layout, given))
     if len(mappings) == len(sources):
-        issues += _unmatched(given, sheets, mappings)
+        issues += _missing_headers(given, mappings) + _missing_sheets(sheets, mappings)
     return mappings, issues
 
 
-def _unmatched(given: list[Given], sheets: list[str], mappings: list[Mapping]) -> list[Issue]:
-    """The headers and sheets that the user named, and that are not there."""
+def _missing_headers(given: list[Given], mappings: list[Mapping]) -> list[Issue]:
+    """Those that the user named, and that are not there."""
     issues = []
     for each in given:
         fitting = [mapping for mapping in mappings if each.applies_to(mapping.layout)]
@@ -148,6 +148,11 @@ def _unmatched(given: list[Given], sheets: list[str], mappings: list[Mapping]) -
             issues.append(Issue(Code.CONFLICT, Where(each.place), detail=f"{detail}; they have {', '.join(headers)}"))
         elif each.name and fitting:
             issues.append(Issue(Code.UNUSED, Where(each.place), detail=f"since there is no header {each.header!r}"))
+    return issues
+
+
+def _missing_sheets(sheets: list[str], mappings: list[Mapping]) -> list[Issue]:
+    issues = []
     read = {plain(mapping.sheet.title) for mapping in mappings}
     for name in sheets:
         if plain(name) not in read:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from . import figures, words
 from .cells import is_blank
-from .fields import Need
+from .fields import Field, Need
 from .issues import Code, Issue
 from .mapping import Mapping
 from .parse import Parsed
@@ -156,24 +156,38 @@ def _notes(seen: Seen) -> Iterator[Finding]:
 
 
 def _is_note(seen: Seen, k: int, text: str) -> bool:
-    rows, mapping = seen.mapping.sheet.rows, seen.mapping
+    """Whether row k, whose one cell is this text, is a title or a footnote."""
     if seen.left_out.get(k + 1) == REPEATED_HEADER or text.endswith(":") or len(text.split()) > 6:
         return True
-    place = next(place for place, cell in enumerate(rows[k].cells) if not is_blank(cell))
-    column = next((each for each in mapping.columns if each.place == place), None)
-    if column and column.field and column.field.kind.is_number:  # text where a figure belongs, and no name
+    field = _field_of_lone_cell(seen, k)
+    if field and field.kind.is_number:  # text where a figure belongs, and no name
         return bool(seen.frame.loc[k].isna().all()) and not re.match(r"\W*\d", text)
     if seen.usual < 3 or not re.search(r"\w\w", text):
         return not re.search(r"\w", text)
+    if _stands_apart(seen, k):
+        return True
+    if field and field.name == "id":  # an order that lacks its figures
+        return False
+    return _needs_figures(seen.mapping) and not seen.name_is_enough
+
+
+def _field_of_lone_cell(seen: Seen, k: int) -> Field | None:
+    cells = seen.mapping.sheet.rows[k].cells
+    place = next(place for place, cell in enumerate(cells) if not is_blank(cell))
+    return next((column.field for column in seen.mapping.columns if column.place == place), None)
+
+
+def _stands_apart(seen: Seen, k: int) -> bool:
+    """After an empty row, or after a note."""
+    rows = seen.mapping.sheet.rows
     above = rows[k - 1].number if k else None
     after_gap = isinstance(above, int) and rows[k].number != above + 1
-    if after_gap or seen.left_out.get(k - 1) == NOTE:
-        return True
-    if column and column.field and column.field.name == "id":  # an order that lacks its figures
-        return False
-    is_vital = [each.field.need is Need.VALUE and each.field.name != "id" for each in mapping.columns if each.field]
-    needs_figures = mapping.layout.kind != "printers" or any(is_vital)
-    return needs_figures and not seen.name_is_enough
+    return after_gap or seen.left_out.get(k - 1) == NOTE
+
+
+def _needs_figures(mapping: Mapping) -> bool:
+    fields = [column.field for column in mapping.columns if column.field]
+    return mapping.layout.kind != "printers" or any(each.need is Need.VALUE and each.name != "id" for each in fields)
 
 
 def _totals(seen: Seen) -> Iterator[Finding]:

@@ -236,9 +236,7 @@ def _from_text(text: str, name: str, score: Score) -> Sheet:
 def _from_workbook(
     pages: list[Page], name: str, kind: str, score: Score, wanted: Sequence[str], rivals: Sequence[Score]
 ) -> Sheet:
-    named = [page for page in pages if plain(page.title) in map(plain, wanted)]
-    named = [page for page in named if all(_fit(page, score) >= _fit(page, rival) for rival in rivals)]
-    fitting = _fitting(named or pages, kind, score)
+    fitting = _fitting(_named(pages, wanted, score, rivals) or pages, kind, score)
     chosen = [page for page in fitting if page.visible] or fitting
     chosen = [page for page in chosen if _kind_by_title(page) == kind] or chosen
     found = f"has {kind} on the sheets {', '.join(repr(page.title) for page in fitting)}"
@@ -257,6 +255,12 @@ def _from_workbook(
         count = "a hidden row was" if len(hidden) == 1 else f"{len(hidden):,} hidden rows were"
         sheet = sheet.noting(Code.HIDDEN_ROWS, Where(label), detail=f"{count} read too, from row {hidden[0]}")
     return sheet
+
+
+def _named(pages: list[Page], wanted: Sequence[str], score: Score, rivals: Sequence[Score]) -> list[Page]:
+    """The sheets that the user named, but for those that suit another list better."""
+    named = [page for page in pages if plain(page.title) in map(plain, wanted)]
+    return [page for page in named if all(_fit(page, score) >= _fit(page, rival) for rival in rivals)]
 
 
 def _fit(page: Page, score: Score) -> float:

@@ -1,10 +1,9 @@
 """The figures of `make reproduce`."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import seaborn as sns
+from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
@@ -22,7 +21,7 @@ COLOURS = {"improved": BLUE, "nsga2": ORANGE}
 FLOOR = 1e-6  # a shortfall of 0 has no place on a logarithmic axis
 
 
-def _cost_and_time(axes: Any, time: str = "Total time (h)") -> None:
+def _cost_and_time(axes: Axes, time: str = "Total time (h)") -> None:
     axes.set(xlabel="Cost (¥)", ylabel=time)
     axes.xaxis.set_major_formatter(THOUSANDS)
     axes.locator_params(axis="x", nbins=6)
@@ -64,19 +63,28 @@ def figure5(experiment: Experiment) -> Picture:
     return figure
 
 
-def _draw_runs(axes: Any, experiment: Experiment, name: str) -> None:
+def _draw_runs(axes: Axes, experiment: Experiment, name: str) -> None:
     kind, median = experiment.kinds[name], experiment.median_seed(name)
-    look = {"where": "post", "color": looks.COLOURS[kind]}
+    colour = looks.COLOURS[kind]
     for seed, run in experiment.fronts[experiment.fronts["algorithm"] == name].groupby("seed"):
         if seed == median:
             ratio = experiment.per_run()["hv_ratio"][name, seed]
             label = f"{LABELS[kind]}\n(hypervolume ratio {ratio:.2f})"
-            axes.step(*points_of(run).T, marker=looks.MARKERS[kind], ms=3.5, lw=1.5, zorder=3, label=label, **look)
+            axes.step(
+                *points_of(run).T,
+                marker=looks.MARKERS[kind],
+                ms=3.5,
+                lw=1.5,
+                zorder=3,
+                label=label,
+                where="post",
+                color=colour,
+            )
         else:
-            axes.step(*points_of(run).T, marker=".", ms=1.5, lw=0.7, alpha=0.3, **look)
+            axes.step(*points_of(run).T, marker=".", ms=1.5, lw=0.7, alpha=0.3, where="post", color=colour)
 
 
-def _draw_published(axes: Any, experiment: Experiment) -> None:
+def _draw_published(axes: Axes, experiment: Experiment) -> None:
     axes.plot(*experiment.exact.T, color=INK, lw=1.2, label="Exact front")
     axes.plot(*points_of(paper_table("table6")).T, "D", ms=3.5, color=BLUE, mfc="none", label="Table 6")
     for name, row in paper_table("table5").set_index("algorithm").iterrows():
@@ -108,7 +116,7 @@ def convergence(experiment: Experiment) -> Picture:
     return figure
 
 
-def _paired_panel(axes: Any, values: pd.Series, kinds: dict[str, str], label: str) -> None:
+def _paired_panel(axes: Axes, values: pd.Series, kinds: dict[str, str], label: str) -> None:
     """A dot for each run, and a line between the runs of a seed."""
     wide = values.unstack("algorithm")[list(kinds)]
     shift = np.linspace(-0.12, 0.12, len(wide))  # so that equal runs do not hide each other
@@ -172,7 +180,10 @@ def readings(fronts: list[Front]) -> Picture:
         axes.annotate(
             f"By {reading.transport}:\n{len(front)} points", front.points[0], ((6, -12), (24, 7))[k % 2], **words
         )
-        axes.set_title(f"({'abcd'[k // 2]}) {reading.oversize}{', turning allowed' * bool(reading.rotate)}")
+        title = f"({'abcd'[k // 2]}) {reading.oversize}"
+        if reading.rotate:
+            title += ", turning allowed"
+        axes.set_title(title)
         _cost_and_time(axes)
         axes.locator_params(axis="x", nbins=3)
     return figure

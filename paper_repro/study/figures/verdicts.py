@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from ...charts.style import INK, RED, SKY, Picture, canvas, styled
@@ -20,7 +21,7 @@ LOOKS: dict[str, dict[str, Any]] = {
 MUTATIONS = {"polynomial": "Polynomial mutation", "one-gene": "One gene redrawn", "redraw": "Each gene redrawn"}
 
 
-def _cells(axes: Any, table: pd.DataFrame, texts: pd.Series, titles: list[str]) -> None:
+def _cells(axes: Axes, table: pd.DataFrame, texts: pd.Series, titles: list[str]) -> None:
     """A column for each contrast, filled by its verdict."""
     (rows, readings), (columns, _) = table["reading"].factorize(), table["contrast"].factorize()
     axes.barh(rows, 0.96, 0.9, columns - 0.48, color=table["verdict"].map(FILLS))
