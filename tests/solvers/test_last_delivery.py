@@ -11,6 +11,7 @@ import paper_repro as pr
 from benchmarks.baselines import epsilon_constraint, score
 from benchmarks.bulk import bulk, count_milp
 from paper_repro.solvers.delivery import prices, search, shapes
+from paper_repro.solvers.delivery.params import SearchParams
 from paper_repro.study.scores import Scorer
 from tests.oracles import (
     ROOT,
@@ -150,8 +151,8 @@ def test_bulk_orders_come_near_a_milp_over_counts_and_the_bound_stays_under_it(s
 def test_prices_from_a_sample_still_give_a_true_bound(seed):
     problem = small_problem(seed, most_orders=7)
     with (
-        patch.object(search, "LARGE", 0),
-        patch.object(prices, "sample", lambda market, _, own=prices.sample: own(market, 2)),
+        patch.object(search, "SEARCH", SearchParams(large=0)),
+        patch.object(prices, "sample", lambda whole, _, own=prices.sample: own(whole, 2)),
     ):
         front = solve(problem, "search", iterations=seed % 40)
     assert_bound_holds(front, brute_front(problem, "last-delivery"))
@@ -207,6 +208,6 @@ def test_the_bound_reaches_printers_that_are_far_away():
 
 def test_the_search_stops_once_its_gap_is_nil(monkeypatch):
     hours, calls = np.full((400, 4), 1.1) * np.repeat([1, 2], 200)[:, None], []
-    monkeypatch.setattr(shapes.Bulk, "hasten", lambda *given: calls.append(1) or shapes.Group.hasten(*given))
+    monkeypatch.setattr(shapes.Bulk, "seek_faster", lambda *given: calls.append(1) or shapes.Group.seek_faster(*given))
     front = solve(pr.Problem.from_arrays(0 * hours, hours), iterations=5000)
     assert front.gap < 1e-6 and len(calls) < 200

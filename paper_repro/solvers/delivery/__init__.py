@@ -1,1 +1,1 @@
-"""The last-delivery objective: a search, a lower bound and a proof, group by group."""
+"""Cost against last delivery: unrelated parallel machines with delivery times. search.py is the place to start."""

@@ -1,7 +1,7 @@
-"""Simulated annealing towards the cheapest plan that meets one deadline.
+"""Simulated annealing towards the cheapest plan that meets one deadline, by ejection chains (Yagiura et al. 2004).
 
-A printer may run late at a price, which rises while it is late. Every plan met on the way is offered
-to the archive, so one anneal improves a whole stretch of the front.
+A printer may run late at a penalty, which rises while it is late. Every plan met on the way is offered to the archive,
+so one anneal improves a whole stretch of the front.
 """
 
 from typing import NamedTuple
@@ -13,11 +13,14 @@ from ..archive import Archive, admit, beaten
 from ..jit import hot_kernel, inlined_kernel, kernel
 from ..pairs import Array, Pairs
 from ..queues import NONE, Queues, arrival_if, exchange, fill
+from .params import Annealing
 
-STAGES = 100  # of one anneal: after each, it cools and reprices lateness
+MOVE_WORK = 16  # the work of one move, beside 1 for each job that it reads
+ENDS_OPEN, ENDS_CLOSED = 2 / 8, 3 / 8  # at each link, the chances that a chain ends, and that it returns to its start
+LONGEST_CHAIN = 5  # printers
 
 
-class Shop(NamedTuple):
+class State(NamedTuple):
     """The plan being changed, with each printer's queue."""
 
     plan: Array
@@ -25,6 +28,38 @@ class Shop(NamedTuple):
     pair_of: Array  # orders × printers, or NONE
     queues: Queues
     arrival: Array  # each printer's last delivery
+    chain: Array  # work space: a row for each printer that a move touches, with the pair it loses and the one it gains
+
+
+class Target(NamedTuple):
+    """What an anneal lowers: the guide, plus the penalties for the hours past the deadline."""
+
+    guide: Array  # for each pair; it need not be the true cost
+    penalty: Array  # for each printer; it changes during the anneal
+    deadline: float
+
+
+class Candidates(NamedTuple):
+    """The pairs that are worth trying. Order i's are those from `start[i]` up to `start[i + 1]`."""
+
+    pairs: Array
+    start: Array
+
+
+@inlined_kernel
+def penalty_at(target: Target, j: int, arrival: float) -> float:
+    return float(target.penalty[j] * max(arrival - target.deadline, 0.0))
+
+
+@hot_kernel
+def adapt_penalties(target: Target, arrival: Array, was_on_time: bool, params: Annealing) -> None:
+    for j in range(len(arrival)):
+        if was_on_time:
+            target.penalty[j] *= params.penalty_decrease
+        elif arrival[j] > target.deadline:
+            target.penalty[j] *= params.penalty_increase
+        else:
+            target.penalty[j] *= params.penalty_decay
 
 
 @hot_kernel
@@ -43,135 +78,150 @@ def _offer(archive: Archive, pairs: Pairs, plan: Array, time: float) -> float:
 @hot_kernel
 def _least_arrival(pairs: Pairs, queues: Queues, j: int, out: int, into: int) -> float:
     """A lower bound on `arrival_if` that does not walk the queue."""
-    saved = pairs.print_time[out] if out != NONE else 0.0
     if into == NONE:
         return 0.0
     trip = pairs.travel_time[into]
     if queues.length[j]:
         trip = min(trip, pairs.travel_time[queues.jobs[queues.first[j] + queues.length[j] - 1]])
-    return float(queues.load[j] - saved + pairs.print_time[into] + trip)
+    return float(queues.load[j] - _figure(pairs.print_time, out) + pairs.print_time[into] + trip)
+
+
+@inlined_kernel
+def _figure(figures: Array, pair: int) -> float:
+    return float(figures[pair]) if pair != NONE else 0.0
 
 
 @hot_kernel
-def _latest(shop: Shop) -> float:
-    latest = 0.0
-    for arrival in shop.arrival:
+def _last_delivery(pairs: Pairs, state: State) -> float:
+    latest = pairs.floor
+    for arrival in state.arrival:
         latest = max(latest, arrival)
     return latest
 
 
 @kernel
-def set_plan(pairs: Pairs, shop: Shop, archive: Archive, by_trip: Array) -> None:
-    """Queue the shop's plan and offer it. `by_trip` has its pairs, longest trip first."""
-    _offer(archive, pairs, shop.plan, fill(pairs, shop.queues, by_trip))
-    for j in range(len(shop.arrival)):
-        shop.arrival[j] = arrival_if(pairs, shop.queues, j, NONE, NONE)
+def set_plan(pairs: Pairs, state: State, archive: Archive, by_trip: Array) -> None:
+    """Queue the state's plan and offer it. `by_trip` has its pairs, longest trip first."""
+    _offer(archive, pairs, state.plan, fill(pairs, state.queues, by_trip))
+    for j in range(len(state.arrival)):
+        state.arrival[j] = arrival_if(pairs, state.queues, j, NONE, NONE)
 
 
 @inlined_kernel
-def _propose(pairs: Pairs, shop: Shop, hopeful: Array, starts: Array, rng: Generator, legs: Array) -> int:
-    """Draw a chain, as one row of (printer, pair out, pair in) for each printer that it touches.
+def _link(chain: Array, k: int) -> tuple[int, int, int]:
+    return chain[k, 0], chain[k, 1], chain[k, 2]
 
-    An order moves to a hopeful printer and may push another on; the last may take the first's place.
-    One link is a move, two that close are a swap. Gives the number of rows, or 0 for a dud.
+
+@inlined_kernel
+def _set_link(chain: Array, k: int, printer: int, out: int, into: int) -> None:
+    chain[k, 0] = printer
+    chain[k, 1] = out
+    chain[k, 2] = into
+
+
+@inlined_kernel
+def _propose(pairs: Pairs, state: State, candidates: Candidates, rng: Generator) -> int:
+    """Draw an ejection chain. Gives its number of links, or 0 if there is nothing to try.
+
+    An order moves to a candidate printer and may eject another, which moves on; the last may take the first's place.
     """
-    into = hopeful[below(len(hopeful), rng)]
-    out = shop.plan[shop.order[into]]
-    home, count = pairs.printer[out], 1
-    legs[0, 0], legs[0, 1], legs[0, 2] = home, out, NONE
+    chain, queues = state.chain, state.queues
+    into = candidates.pairs[below(len(candidates.pairs), rng)]
+    first_out = state.plan[state.order[into]]
+    home, count = pairs.printer[first_out], 1
+    _set_link(chain, 0, home, first_out, NONE)
     while True:
         j = pairs.printer[into]
         if j == home and count > 1:
-            legs[0, 2] = into
+            _set_link(chain, 0, home, first_out, into)
             return count
         for k in range(count):
-            if legs[k, 0] == j:
+            if chain[k, 0] == j:
                 return 0
-        legs[count, 0], legs[count, 1], legs[count, 2] = j, NONE, into
-        count += 1
         dice, place = two_random(rng)
-        if dice < 2 / 8 or count == len(legs) or not shop.queues.length[j]:
-            return count
-        out = legs[count - 1, 1] = shop.queues.jobs[shop.queues.first[j] + int(place * shop.queues.length[j])]
-        i = shop.order[out]
-        if dice < 5 / 8 or starts[i] == starts[i + 1]:
-            into = shop.pair_of[i, home]
+        if dice < ENDS_OPEN or count + 1 == len(chain) or not queues.length[j]:
+            _set_link(chain, count, j, NONE, into)
+            return count + 1
+        out = queues.jobs[queues.first[j] + int(place * queues.length[j])]
+        _set_link(chain, count, j, out, into)
+        count += 1
+        i = state.order[out]
+        choices = candidates.start[i + 1] - candidates.start[i]
+        if dice < ENDS_OPEN + ENDS_CLOSED or not choices:
+            into = state.pair_of[i, home]
             if into == NONE:
                 return 0
         else:
-            into = hopeful[starts[i] + below(starts[i + 1] - starts[i], rng)]
+            into = candidates.pairs[candidates.start[i] + below(choices, rng)]
 
 
 @hot_kernel
-def _accept(
-    pairs: Pairs, shop: Shop, legs: Array, guide: Array, fine: Array, deadline: float, allowed: float
-) -> tuple[bool, int]:
-    """Whether the chain raises cost plus fines by at most `allowed`, and how many jobs were read."""
-    for k in range(len(legs)):
-        j, out, into = legs[k, 0], legs[k, 1], legs[k, 2]
-        allowed += (guide[out] if out != NONE else 0.0) - (guide[into] if into != NONE else 0.0)
-        allowed += fine[j] * max(shop.arrival[j] - deadline, 0.0)
-    hope = allowed
-    for k in range(len(legs)):
-        j, out, into = legs[k, 0], legs[k, 1], legs[k, 2]
-        hope -= fine[j] * max(_least_arrival(pairs, shop.queues, j, out, into) - deadline, 0.0)
-    if hope < 0:
+def _accept(pairs: Pairs, state: State, links: int, target: Target, allowed: float) -> tuple[bool, int]:
+    """Whether the chain raises the target by at most `allowed`, and the work that it takes."""
+    for k in range(links):
+        j, out, into = _link(state.chain, k)
+        allowed += _figure(target.guide, out) - _figure(target.guide, into)
+        allowed += penalty_at(target, j, state.arrival[j])
+    at_best = allowed
+    for k in range(links):
+        j, out, into = _link(state.chain, k)
+        at_best -= penalty_at(target, j, _least_arrival(pairs, state.queues, j, out, into))
+    if at_best < 0:
         return False, 0
     read = 0
-    for k in range(len(legs)):
-        j, out, into = legs[k, 0], legs[k, 1], legs[k, 2]
-        allowed -= fine[j] * max(arrival_if(pairs, shop.queues, j, out, into) - deadline, 0.0)
-        read += shop.queues.length[j]
+    for k in range(links):
+        j, out, into = _link(state.chain, k)
+        allowed -= penalty_at(target, j, arrival_if(pairs, state.queues, j, out, into))
+        read += state.queues.length[j]
         if allowed < 0:
             return False, read
-    return True, 3 * read + len(shop.arrival)
+    return True, 3 * read + len(state.arrival)
+
+
+@inlined_kernel
+def _apply(pairs: Pairs, state: State, links: int, cost: float) -> float:
+    """Gives the new cost."""
+    for k in range(links):
+        j, out, into = _link(state.chain, k)
+        cost += _figure(pairs.cost, into) - _figure(pairs.cost, out)
+        state.arrival[j] = arrival_if(pairs, state.queues, j, out, into)
+        exchange(pairs, state.queues, j, out, into)
+        if into != NONE:
+            state.plan[state.order[into]] = into
+    return cost
 
 
 @hot_kernel
 def anneal(
     pairs: Pairs,
-    shop: Shop,
+    state: State,
     archive: Archive,
-    hopeful: Array,
-    starts: Array,
-    guide: Array,
-    fine: Array,
-    deadline: float,
-    heat: float,
+    candidates: Candidates,
+    target: Target,
+    temperature: float,
     moves: int,
+    params: Annealing,
     rng: Generator,
-    legs: Array,
 ) -> None:
-    """Cool from `heat`, over about `moves` proposals.
-
-    `hopeful` lists the pairs worth trying, order i's from `starts[i]`. `guide` is the cost to lower,
-    which need not be the true one. `fine` is each printer's price for an hour past the deadline.
-    """
-    cost = _offer(archive, pairs, shop.plan, max(_latest(shop), pairs.floor))
-    for _ in range(STAGES):
-        work, on_time = 16 * moves // STAGES, False
+    """Cool from this temperature, over about so many moves."""
+    cost = _offer(archive, pairs, state.plan, _last_delivery(pairs, state))
+    for _ in range(params.stages):
+        work = MOVE_WORK * moves // params.stages
+        was_on_time = False
         while work > 0:
-            work -= 16
-            count = _propose(pairs, shop, hopeful, starts, rng, legs)
-            if not count:
+            work -= MOVE_WORK
+            links = _propose(pairs, state, candidates, rng)
+            if not links:
                 continue
-            allowed = heat * rng.standard_exponential()
-            accepted, read = _accept(pairs, shop, legs[:count], guide, fine, deadline, allowed)
-            work -= read
+            accepted, spent = _accept(pairs, state, links, target, temperature * rng.standard_exponential())
+            work -= spent
             if not accepted:
                 continue
-            for k in range(count):
-                j, out, into = legs[k, 0], legs[k, 1], legs[k, 2]
-                cost += (pairs.cost[into] if into != NONE else 0.0) - (pairs.cost[out] if out != NONE else 0.0)
-                shop.arrival[j] = arrival_if(pairs, shop.queues, j, out, into)
-                exchange(pairs, shop.queues, j, out, into)
-                if into != NONE:
-                    shop.plan[shop.order[into]] = into
-            time = max(_latest(shop), pairs.floor)
-            on_time |= time <= deadline
+            cost = _apply(pairs, state, links, cost)
+            time = _last_delivery(pairs, state)
+            was_on_time |= time <= target.deadline
             if not beaten(archive, cost, time, 0.0):
-                cost = _offer(archive, pairs, shop.plan, time)
-                work -= len(shop.plan)
-        heat *= 0.97
-        for j in range(len(fine)):
-            fine[j] *= 0.9 if on_time else 1.15 if shop.arrival[j] > deadline else 0.99
+                cost = _offer(archive, pairs, state.plan, time)
+                work -= len(state.plan)
+        temperature *= params.cooling
+        adapt_penalties(target, state.arrival, was_on_time, params)

@@ -1,8 +1,8 @@
-"""Proof that a group's front is complete, by depth-first branch and bound.
+"""Proof that a group's front is complete, by depth-first branch and bound (Land and Doig 1960).
 
 Orders are placed one by one. A partial plan has a least cost; to beat the known front at that cost it
 must meet a deadline; that deadline rules out printers and raises the least cost; and so on, until
-the two settle or the partial plan is shown to be hopeless.
+the two settle or the partial plan can be pruned.
 """
 
 import math
@@ -30,7 +30,7 @@ class Tree(NamedTuple):
     cost: Array  # of the orders above each depth
     time: Array
     queues: Queues
-    lead: Array  # as in `prices.Market`
+    lead: Array  # as in `prices.Subproblem`
     weights: Array  # prices for the test of whether the remaining work fits at all
     same: float
     grain: float  # the least step between two delivery times, where one is known
@@ -81,17 +81,20 @@ def _least_cost(pairs: Pairs, tree: Tree, depth: int, deadline: float, prices: A
                 lightest = min(lightest, tree.weights[j] * hours)
         if cheapest == math.inf:
             return math.inf
-        plain, priced, work = plain + cheapest, priced + best_buy, work + lightest
+        plain += cheapest
+        priced += best_buy
+        work += lightest
     if deadline == math.inf:
         return plain
     for j in range(len(prices)):
         spare = max(deadline * (1 + 1e-12) - tree.lead[j] - (tree.queues.load[j] - pairs.available[j]), 0.0)
-        credit, room = credit + prices[j] * spare, room + tree.weights[j] * spare
+        credit += prices[j] * spare
+        room += tree.weights[j] * spare
     return math.inf if work > room else max(plain, priced * (1 - 1e-12) - credit)
 
 
 @hot_kernel
-def _hopeless(
+def _can_prune(
     pairs: Pairs, tree: Tree, depth: int, times: Array, costs: Array, prices: Array, floor: float
 ) -> tuple[bool, int]:
     """Whether the known front matches every way to finish this partial plan, and the work done."""
@@ -139,9 +142,9 @@ def walk(
         tree.cost[d + 1] = tree.cost[d] + pairs.cost[pair]
         tree.time[d + 1] = max(tree.time[d], arrival_if(pairs, tree.queues, i64(pairs.printer[pair]), NONE, pair))
         exchange(pairs, tree.queues, i64(pairs.printer[pair]), NONE, pair)
-        hopeless, spent = _hopeless(pairs, tree, d + 1, times, costs, prices, floor)
+        pruned, spent = _can_prune(pairs, tree, d + 1, times, costs, prices, floor)
         work -= spent
-        if not hopeless and d + 1 == len(tree.orders):
+        if not pruned and d + 1 == len(tree.orders):
             return FOUND, work
-        tree.depth[0] += not hopeless
+        tree.depth[0] += not pruned
     return PAUSED, work

@@ -10,11 +10,13 @@ from ...paper.fast import below, copy, two_random
 from ..archive import Archive, admit, beaten
 from ..jit import hot_kernel, i64, inlined_kernel
 from ..pairs import Array, Pairs
+from .anneal import Target, adapt_penalties, penalty_at
+from .params import Annealing
 
-STAGES = 40
+ALONE, RETURNS = 0.2, 0.45  # the chances that no lots are ejected, and that they go to the printer that lost some
 
 
-class Stock(NamedTuple):
+class State(NamedTuple):
     """The plan being changed. Its pairs are those of the kinds."""
 
     pairs: Pairs
@@ -22,12 +24,13 @@ class Stock(NamedTuple):
     pair_of: Array  # kinds × printers, or -1
     line: Array  # the pairs by printer, longest trip first
     first: Array  # where each printer's begin in `line`
-    lots: Array  # of lots on each pair
+    lots: Array  # on each pair
     arrival: Array  # each printer's last delivery
 
     @classmethod
-    def empty(cls, pairs: Pairs) -> "Stock":
-        m, line = len(pairs.available), np.lexsort((-pairs.travel_time, pairs.printer)).astype(np.uint32)
+    def empty(cls, pairs: Pairs) -> "State":
+        m = len(pairs.available)
+        line = np.lexsort((-pairs.travel_time, pairs.printer)).astype(np.uint32)
         pair_of = np.full((pairs.n_orders, m), -1)
         pair_of[pairs.order, pairs.printer] = np.arange(len(line))
         first = np.searchsorted(pairs.printer[line], np.arange(m + 1))
@@ -35,104 +38,141 @@ class Stock(NamedTuple):
 
 
 @inlined_kernel
-def _arrival(stock: Stock, j: int) -> float:
-    clock, latest = stock.pairs.available[j], 0.0
-    for pair in stock.line[stock.first[j] : stock.first[j + 1]]:
-        clock += stock.lots[pair] * stock.pairs.print_time[pair]
-        arrival = (clock + stock.pairs.travel_time[pair]) * (stock.lots[pair] > 0)
+def _arrival(state: State, j: int) -> float:
+    clock, latest = state.pairs.available[j], 0.0
+    for pair in state.line[state.first[j] : state.first[j + 1]]:
+        clock += state.lots[pair] * state.pairs.print_time[pair]
+        arrival = clock + state.pairs.travel_time[pair] if state.lots[pair] else 0.0
         latest = arrival if arrival > latest else latest
     return latest
 
 
 @hot_kernel
-def _offer(stock: Stock, archive: Archive, cost: float) -> tuple[float, float]:
+def _offer(state: State, archive: Archive, cost: float) -> tuple[float, float]:
     """Keep the plan unless it is beaten. Gives its cost and time."""
-    time = stock.pairs.floor
-    for arrival in stock.arrival:
+    time = state.pairs.floor
+    for arrival in state.arrival:
         time = arrival if arrival > time else time
     if not beaten(archive, cost, time, 0.0):
         cost = 0.0
-        for pair in range(len(stock.lots)):
-            cost += stock.lots[pair] * stock.pairs.cost[pair]
+        for pair in range(len(state.lots)):
+            cost += state.lots[pair] * state.pairs.cost[pair]
         if not beaten(archive, cost, time, 0.0):
-            copy(stock.lots, archive.rows[admit(archive, cost, time, 0.0)])
+            copy(state.lots, archive.rows[admit(archive, cost, time, 0.0)])
     return cost, time
 
 
 @hot_kernel
-def settle(stock: Stock, archive: Archive) -> float:
+def settle(state: State, archive: Archive) -> float:
     """Take up new counts, and offer them. Gives their cost."""
-    for j in range(len(stock.arrival)):
-        stock.arrival[j] = _arrival(stock, j)
-    return _offer(stock, archive, -1.0)[0]
+    for j in range(len(state.arrival)):
+        state.arrival[j] = _arrival(state, j)
+    return _offer(state, archive, -1.0)[0]
 
 
 @inlined_kernel
-def _held(stock: Stock, j: int, rng: Generator) -> int:
-    """One of the pairs that printer j has lots of, or -1."""
-    size = stock.first[j + 1] - stock.first[j]
+def _any_held(state: State, j: int, rng: Generator) -> int:
+    """A random one of the pairs that printer j has lots of, or -1."""
+    size = state.first[j + 1] - state.first[j]
     k = below(size, rng)
     for _ in range(size):
         k = k + 1 if k + 1 < size else 0
-        if stock.lots[stock.line[stock.first[j] + k]]:
-            return i64(stock.line[stock.first[j] + k])
+        if state.lots[state.line[state.first[j] + k]]:
+            return i64(state.line[state.first[j] + k])
     return -1
 
 
+class Transfer(NamedTuple):
+    """So many lots of one kind, from one printer to another."""
+
+    out: int  # the pairs
+    into: int
+    lots: int
+
+
 @inlined_kernel
-def _shift(stock: Stock, out: int, into: int, lots: int) -> None:
-    stock.lots[out] -= lots
-    stock.lots[into] += lots
+def _nothing() -> Transfer:
+    return Transfer(i64(0), i64(0), i64(0))
+
+
+@inlined_kernel
+def _shift(state: State, transfer: Transfer, sign: int) -> None:
+    state.lots[transfer.out] -= sign * transfer.lots
+    state.lots[transfer.into] += sign * transfer.lots
+
+
+@inlined_kernel
+def _change(figures: Array, transfer: Transfer) -> float:
+    return float(transfer.lots * (figures[transfer.into] - figures[transfer.out]))
+
+
+@inlined_kernel
+def _propose(state: State, deadline: float, rng: Generator) -> tuple[Transfer, Transfer]:
+    """A few lots go from printer a to b, and about as many hours of another kind may go on from b to c."""
+    pairs, m = state.pairs, len(state.arrival)
+    one, other = two_random(rng)
+    size, dice = two_random(rng)
+    a, b = int(one * m), int(other * m)
+    out = _any_held(state, a, rng) if state.arrival[a] and a != b else -1
+    into = state.pair_of[state.kind[out], b]
+    if out < 0 or into < 0:
+        return _nothing(), _nothing()
+    first = Transfer(out, into, min(1 + int(6 * size**4), state.lots[out]))
+    c = a if dice < ALONE + RETURNS else below(m, rng)
+    if dice <= ALONE or not state.arrival[b] or c == b:
+        return first, _nothing()
+
+    ejected = _any_held(state, b, rng)
+    onward = state.pair_of[state.kind[ejected], c]
+    if onward < 0:
+        return _nothing(), _nothing()
+    hours = first.lots * pairs.print_time[into]
+    if dice < 0.5:  # so that b ends near the deadline
+        hours += state.arrival[b] - deadline
+    lots = hours / max(pairs.print_time[ejected], 1e-9) + rng.random() + 0.3
+    return first, Transfer(ejected, onward, int(min(max(lots, 1.0), state.lots[ejected])))
+
+
+@inlined_kernel
+def _try(state: State, first: Transfer, second: Transfer, target: Target, allowed: float) -> bool:
+    """Make both transfers, unless they raise the target by more than is `allowed`."""
+    printer = state.pairs.printer
+    a, b = i64(printer[first.out]), i64(printer[first.into])
+    c = i64(printer[second.into]) if second.lots else a
+    allowed = allowed - _change(target.guide, first) - _change(target.guide, second)
+    allowed += penalty_at(target, a, state.arrival[a])
+    allowed += penalty_at(target, b, state.arrival[b])
+    if c != a:
+        allowed += penalty_at(target, c, state.arrival[c])
+    if allowed < 0:
+        return False
+    _shift(state, first, 1)
+    _shift(state, second, 1)
+    at_a, at_b = _arrival(state, a), _arrival(state, b)
+    at_c = _arrival(state, c) if c != a else 0.0
+    if allowed < penalty_at(target, a, at_a) + penalty_at(target, b, at_b) + penalty_at(target, c, at_c):
+        _shift(state, first, -1)
+        _shift(state, second, -1)
+        return False
+    state.arrival[c] = at_c  # first, since c may be a
+    state.arrival[a] = at_a
+    state.arrival[b] = at_b
+    return True
 
 
 @hot_kernel
 def anneal(
-    stock: Stock, archive: Archive, guide: Array, fine: Array, deadline: float, heat: float, moves: int, rng: Generator
+    state: State, archive: Archive, target: Target, temperature: float, moves: int, params: Annealing, rng: Generator
 ) -> None:
-    """A few lots go from printer a to b, and about as many hours of another kind may go on from b to c."""
-    pairs, m, cost = stock.pairs, len(fine), settle(stock, archive)
-    for _ in range(STAGES):
-        on_time = False
-        for _ in range(moves // STAGES):
-            (one, other), (size, dice) = two_random(rng), two_random(rng)
-            a, b = int(one * m), int(other * m)
-            out = _held(stock, a, rng) if stock.arrival[a] and a != b else -1
-            into = stock.pair_of[stock.kind[out], b]
-            if out < 0 or into < 0:
-                continue
-            lots = min(1 + int(6 * size**4), stock.lots[out])
-            c, on, to, more = a if dice < 0.65 else below(m, rng), out, out, 0
-            if dice > 0.2 and stock.arrival[b] and c != b:
-                on = _held(stock, b, rng)
-                to = stock.pair_of[stock.kind[on], c]
-                if to < 0:
-                    continue
-                hours = lots * pairs.print_time[into] + (stock.arrival[b] - deadline) * (dice < 0.5)
-                more = int(min(max(hours / max(pairs.print_time[on], 1e-9) + rng.random() + 0.3, 1.0), stock.lots[on]))
-            allowed = (
-                heat * -math.log(rng.random()) - lots * (guide[into] - guide[out]) - more * (guide[to] - guide[on])
-            )
-            for j in (a, b):
-                allowed += fine[j] * max(stock.arrival[j] - deadline, 0.0)
-            third = c != a and c != b
-            allowed += third * fine[c] * max(stock.arrival[c] - deadline, 0.0)
-            if allowed < 0:
-                continue
-            _shift(stock, out, into, lots)
-            _shift(stock, on, to, more)
-            at_a, at_b = _arrival(stock, a), _arrival(stock, b)
-            at_c = _arrival(stock, c) if third else 0.0
-            if allowed < fine[a] * max(at_a - deadline, 0.0) + fine[b] * max(at_b - deadline, 0.0) + fine[c] * max(
-                at_c - deadline, 0.0
-            ):
-                _shift(stock, out, into, -lots)
-                _shift(stock, on, to, -more)
-                continue
-            stock.arrival[c] = at_c if third else stock.arrival[c]
-            stock.arrival[a], stock.arrival[b] = at_a, at_b
-            cost += lots * (pairs.cost[into] - pairs.cost[out]) + more * (pairs.cost[to] - pairs.cost[on])
-            cost, time = _offer(stock, archive, cost)
-            on_time |= time <= deadline
-        heat *= 0.92
-        for j in range(m):
-            fine[j] *= 0.85 if on_time else 1.3 if stock.arrival[j] > deadline else 0.98
+    """Cool from this temperature, over so many moves."""
+    cost = settle(state, archive)
+    for _ in range(params.stages):
+        was_on_time = False
+        for _ in range(moves // params.stages):
+            first, second = _propose(state, target.deadline, rng)
+            if first.lots and _try(state, first, second, target, temperature * -math.log(rng.random())):
+                cost += _change(state.pairs.cost, first) + _change(state.pairs.cost, second)
+                cost, time = _offer(state, archive, cost)
+                was_on_time |= time <= target.deadline
+        temperature *= params.cooling
+        adapt_penalties(target, state.arrival, was_on_time, params)

@@ -6,46 +6,67 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from ..archive import Archive
 from ..pairs import Array, Pairs
 from . import prices
 from .lots import Kinds
+from .params import SEARCH
+from .prices import Subproblem
 
-MOST_QUOTES = 1000
-SAMPLE = 50_000  # pairs on which a large group's prices are found
-SWEEPS = (3, 8, 13)  # anneals in each of the first passes along the front
-YOUNG = sum(SWEEPS)  # these anneals all start from a rounded plan
+ROUNDING_DISCOUNT = 0.98  # on the prices: rounding at the full price would leave the cheap printers short of work
+NO_DEADLINE = -1.0  # since none can be met, rounding puts each lot where it ends soonest
 
 
-class Quote(NamedTuple):
+class DualBound(NamedTuple):
     deadline: float
-    bound: float  # the proven least cost of meeting it
-    rates: Array  # the price of each printer's hours
+    cost: float  # the proven least cost of meeting it
+    prices: Array  # of each printer's hours
+
+
+class Ascent(NamedTuple):
+    """One call of `prices.ascend`."""
+
+    steps: int
+    smoothing: float
+
+
+class Aim(NamedTuple):
+    """What one anneal is for."""
+
+    guide: Array  # the figure to lower, for each pair of a kind
+    priced: Array  # the same with the hours at their prices, which tells the pairs worth trying
+    prices: Array
+    deadline: float
+    age: int  # about how many such anneals there have been; later ones are longer
 
 
 class Group:
     """A subclass says what a plan is, and how to `adopt` and anneal it. Prices treat equal lots as one kind."""
 
     archive: Archive
-    fresh_starts = 0.1  # the share of later anneals that start from a rounded plan, not from the archive
+    restart_share = 0.1  # of the later anneals, which start from a rounded plan and not from the archive
     thread_safe = True  # whether several threads may `survey` it at once
     bits = math.inf  # how large a proof would be: the logarithm of the number of plans
 
     def __init__(self, pairs: Pairs, kinds: Kinds, known: Array) -> None:
-        self.pairs, self.kinds, self.known = pairs, kinds, known
-        few = pairs if len(kinds.first) == pairs.n_orders else pairs.only(kinds.first)
-        self.market = prices.make_market(few, kinds.lots)
+        self.pairs = pairs
+        self.kinds = kinds
+        self.known = known  # each order's earlier printer, or -1
+        self.few = few = pairs if len(kinds.first) == pairs.n_orders else pairs.only(kinds.first)  # one of each kind
+        self.subproblem = Subproblem.of(few, kinds.lots)
+        self.no_cost = np.zeros(len(few.cost))
         self.hours = few.least(few.print_time)  # of each kind
+        self.job_hours = max(float(self.hours @ kinds.lots / pairs.n_orders), 1e-9)
         self.cheapest = few.best(few.cost)
         self.least_cost = float(few.cost[self.cheapest] @ kinds.lots)
-        self.least_time = max(float(few.least(self.market.alone).max()), pairs.floor)  # proven
+        self.least_time = max(float(few.least(self.subproblem.alone).max()), pairs.floor)  # proven
         self.weights = np.ones(len(pairs.available))  # the prices that prove it
-        self.quotes: list[Quote] = []
+        self.bounds: list[DualBound] = []
         self.proven = False
-        self.anneals = self.pushes = 0
-        self.no_cost = np.zeros(len(few.cost))
-        self.job_hours = max(float(self.hours @ kinds.lots / pairs.n_orders), 1e-9)
+        self.cost_anneals = 0
+        self.time_anneals = 0
 
     @property
     def times(self) -> Array:
@@ -58,17 +79,18 @@ class Group:
     @cached_property
     def grain(self) -> float:
         """The least step between two delivery times, where one is known."""
-        few = self.market.pairs
+        few = self.few
         hours = (few.print_time[:9], few.print_time, few.travel_time, few.available, np.array([few.floor]))
         return float(all((values == np.rint(values)).all() for values in hours))
 
     @cached_property
-    def sample(self) -> prices.Market:
-        few = self.market.pairs
-        return prices.sample(self.market, max(SAMPLE * few.n_orders // len(few.cost), 4 * len(few.available)))
+    def sample(self) -> Subproblem:
+        size = SEARCH.sample * self.few.n_orders // len(self.few.cost)
+        return prices.sample(self.subproblem, max(size, 4 * len(self.weights)))
 
     @cached_property
     def base_price(self) -> float:
+        """Of an hour, roughly: it sets the scale of the first steps."""
         few = self.sample.pairs
         spread = (few.most(few.cost) - few.least(few.cost)) @ self.sample.lots / self.pairs.n_orders
         return max(0.3 * float(spread) / self.job_hours, 1e-30)
@@ -86,12 +108,11 @@ class Group:
         raise NotImplementedError
 
     def recall(self, point: int) -> None:
+        """Make an archived plan current."""
         raise NotImplementedError
 
-    def anneal(
-        self, guide: Array, priced: Array, rates: Array, deadline: float, age: int, rng: np.random.Generator
-    ) -> int:
-        """Lower the `guide`, which has a figure for each pair of a kind. Gives the moves spent."""
+    def anneal(self, aim: Aim, rng: Generator) -> int:
+        """From the current plan. Gives the moves spent."""
         raise NotImplementedError
 
     def prove(self, work: int, floor: float) -> None:
@@ -99,127 +120,136 @@ class Group:
 
     def start(self) -> None:
         """Archive an earlier plan with its gaps filled, a fast plan and the cheapest."""
-        few, of = self.market.pairs, self.kinds.of
         if self.known.max() >= 0:
-            keys, wanted = few.order * np.int64(len(self.weights)) + few.printer, of * len(self.weights) + self.known
-            stays = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
-            self.adopt(
-                self.rounded(
-                    self.no_cost, self.weights, -1.0, np.where((keys[stays] == wanted) & (self.known >= 0), stays, -1)
-                )
-            )
-        self.adopt(self.rounded(self.no_cost, self.weights, -1.0))
-        self.adopt(self.cheapest[of])
+            self.adopt(self.rounded(self.no_cost, self.weights, NO_DEADLINE, self._known_pairs()))
+        self.adopt(self.rounded(self.no_cost, self.weights, NO_DEADLINE))
+        self.adopt(self.cheapest[self.kinds.of])
+
+    def _known_pairs(self) -> Array:
+        """For each lot, the pair of its kind on its earlier printer, or -1."""
+        m = np.int64(len(self.weights))
+        keys = self.few.order * m + self.few.printer
+        wanted = self.kinds.of * m + self.known
+        found = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
+        return np.where((keys[found] == wanted) & (self.known >= 0), found, -1)
 
     def rounded(self, cost: Array, rates: Array, deadline: float, given: Array | None = None) -> Array:
-        few, chosen = self.market.pairs, np.full(len(self.turn), -1) if given is None else given
-        lots, fixed = self.turn[chosen[self.turn] < 0], chosen[chosen >= 0]
-        clock = few.available + np.bincount(few.printer[fixed], few.print_time[fixed], len(rates))
-        prices.pack(
-            self.market,
-            cost,
-            rates,
-            float(deadline),
-            self.kinds.of[lots],
-            clock,
-            found := np.empty(len(lots), np.int64),
-        )
+        """A pair of its kind for each lot. Those that are not -1 in `given` stay."""
+        few = self.few
+        chosen = np.full(len(self.turn), -1) if given is None else given
+        fixed = chosen[chosen >= 0]
+        free = few.available + np.bincount(few.printer[fixed], few.print_time[fixed], len(rates))
+        lots = self.turn[chosen[self.turn] < 0]
+        found = np.empty(len(lots), np.int64)
+        prices.pack(self.subproblem, cost, rates, float(deadline), self.kinds.of[lots], free, found)
         chosen[lots] = found
         return chosen
 
     def relax(self, cost: Array, rates: Array, deadline: float) -> tuple[float, Array]:
+        """The dual bound at these prices, and the relaxed plan."""
         plan = np.empty(len(self.hours), np.int64)
-        return prices.relax(self.market, cost, rates, deadline, 0.0, plan, np.empty(len(rates))), plan
+        return prices.relax(self.subproblem, cost, rates, deadline, 0.0, plan, np.empty(len(rates))), plan
 
-    def fresh(self, cost: Array, rates: Array, deadline: float, rng: np.random.Generator) -> Array:
-        """A start for an anneal. Among varied jobs the relaxed plan, late as it is, often leads further."""
-        if len(self.hours) == self.pairs.n_orders and self.sample is self.market and rng.random() < 0.7:
+    def restart(self, cost: Array, rates: Array, deadline: float, rng: Generator) -> Array:
+        """A new start for an anneal. Among varied jobs the relaxed plan, late as it is, often leads further."""
+        if self.few is self.pairs and self.sample is self.subproblem and rng.random() < 0.7:
             return self.relax(cost, rates, deadline)[1]
-        return self.rounded(cost, 0.98 * rates, deadline)
+        return self.rounded(cost, ROUNDING_DISCOUNT * rates, deadline)
 
     def raise_least_time(self) -> None:
-        """Look for prices at which the work cannot fit, and for the latest deadline at which it cannot."""
-        low, high, sample = self.least_time, float(self.times[0]), self.sample
+        """Look for prices at which the work cannot fit, and by bisection for the latest deadline at which it cannot."""
+        low, high = self.least_time, float(self.times[0])
         # Prices are sought at a later hour than is proven, or a printer that is not yet in reach would get none.
-        probe, weights = low + (high - low) * (0.8, 0.1, 0.4)[self.pushes % 3], np.maximum(self.weights, 1e-3)
-        for blur in (0.1, 0.01, 0.001)[min(self.pushes % 4, 2) :]:
-            prices.ascend(sample, self.no_cost, weights, probe, 100, blur, 0.0)
-
-        def too_soon(deadline: float, work: float | None = None) -> bool:
-            room = weights @ np.maximum(deadline - self.market.lead, 0)
-            over = self.relax(self.no_cost, weights, deadline)[0] if work is None else work - room
-            return bool(over > 1e-10 * deadline * weights.sum())
+        probe = low + (high - low) * (0.8, 0.1, 0.4)[self.time_anneals % 3]
+        weights = np.maximum(self.weights, 1e-3)
+        for smoothing in (0.1, 0.01, 0.001)[min(self.time_anneals % 4, 2) :]:
+            prices.ascend(self.sample, self.no_cost, weights, probe, 100, smoothing, 0.0)
 
         # The work that must fit is at least that by the latest hour, which spares a large group a pass for each step.
-        work = self.relax(self.no_cost, weights, high)[0] + weights @ np.maximum(high - self.market.lead, 0)
+        least_work = self.relax(self.no_cost, weights, high)[0] + weights @ self.subproblem.capacity(high)
         for _ in range(40):
             middle = (low + high) / 2
-            low, high = (middle, high) if too_soon(middle, None if sample is self.market else work) else (low, middle)
-        if low > self.least_time or not self.pushes:
-            self.least_time, self.weights = float(math.ceil(low)) if self.grain else low, weights
+            if self.sample is self.subproblem:
+                excess = self.relax(self.no_cost, weights, middle)[0]
+            else:
+                excess = least_work - weights @ self.subproblem.capacity(middle)
+            if excess > 1e-10 * middle * weights.sum():
+                low = middle
+            else:
+                high = middle
+        if low > self.least_time or not self.time_anneals:
+            self.least_time = float(math.ceil(low)) if self.grain else low
+            self.weights = weights
 
     def prices_near(self, deadline: float) -> Array:
-        if not self.quotes:
+        if not self.bounds:
             return np.zeros_like(self.weights)
-        place = bisect.bisect_left(self.quotes, deadline, key=lambda quote: quote.deadline)
-        return self.quotes[min(place, len(self.quotes) - 1)].rates
+        place = bisect.bisect_left(self.bounds, deadline, key=lambda bound: bound.deadline)
+        return self.bounds[min(place, len(self.bounds) - 1)].prices
 
-    def quote(self, deadline: float, *rounds: tuple[int, float]) -> Quote:
-        """Find prices on the sample, in rounds of so many steps at such a blur, and their bound on the whole."""
+    def dual_bound(self, deadline: float, *ascents: Ascent) -> DualBound:
+        """Find prices on the sample, and their bound on the whole."""
         rates = self.prices_near(deadline).copy()
-        for steps, blur in rounds:
-            bound = prices.ascend(self.sample, self.sample.pairs.cost, rates, deadline, steps, blur, self.base_price)
-        if self.sample is not self.market:
-            bound = self.relax(self.market.pairs.cost, rates, deadline)[0]
-        return Quote(deadline, bound, rates)
+        for steps, smoothing in ascents:
+            cost = prices.ascend(
+                self.sample, self.sample.pairs.cost, rates, deadline, steps, smoothing, self.base_price
+            )
+        if self.sample is not self.subproblem:
+            cost = self.relax(self.few.cost, rates, deadline)[0]
+        return DualBound(deadline, cost, rates)
 
-    def survey(self, deadline: float) -> tuple[Quote, Array]:
-        """A quote and its rounded plan."""
-        quote = self.quote(deadline, (50, 0.1), (50, 0.01))
-        return quote, self.rounded(self.market.pairs.cost, 0.98 * quote.rates, deadline)
+    def survey(self, deadline: float) -> tuple[DualBound, Array]:
+        """A dual bound and its rounded plan."""
+        bound = self.dual_bound(deadline, Ascent(50, 0.1), Ascent(50, 0.01))
+        return bound, self.rounded(self.few.cost, ROUNDING_DISCOUNT * bound.prices, deadline)
 
-    def note(self, quote: Quote, rng: np.random.Generator) -> None:
-        if len(self.quotes) == MOST_QUOTES:
-            del self.quotes[rng.integers(MOST_QUOTES)]
-        bisect.insort(self.quotes, quote, key=lambda each: each.deadline)
+    def keep(self, bound: DualBound, rng: Generator) -> None:
+        if len(self.bounds) == SEARCH.most_bounds:
+            del self.bounds[rng.integers(SEARCH.most_bounds)]
+        bisect.insort(self.bounds, bound, key=lambda each: each.deadline)
 
-    def cheapen(self, deadline: float, rng: np.random.Generator) -> int:
+    def seek_cheaper(self, deadline: float, rng: Generator) -> int:
         """One anneal for a cheaper plan at this deadline. Gives the moves spent."""
-        few, young = self.market.pairs, self.anneals < YOUNG
-        self.note(quote := self.quote(deadline, (100, 0.1) if young else (15, 0.1 ** rng.uniform(1.5, 2.5))), rng)
-        if young or rng.random() < self.fresh_starts:
-            self.adopt(self.fresh(few.cost, quote.rates, deadline, rng))
+        few = self.few
+        is_early = self.cost_anneals < SEARCH.first_anneals
+        ascent = Ascent(100, 0.1) if is_early else Ascent(15, 0.1 ** rng.uniform(1.5, 2.5))
+        bound = self.dual_bound(deadline, ascent)
+        self.keep(bound, rng)
+        if is_early or rng.random() < self.restart_share:
+            self.adopt(self.restart(few.cost, bound.prices, deadline, rng))
         else:
             point = int(np.searchsorted(self.times, deadline, side="right") - rng.integers(2))
             self.recall(min(max(point, 0), len(self.times) - 1))
-        self.anneals += 1
-        priced = few.cost + quote.rates[few.printer] * few.print_time
-        return self.anneal(few.cost, priced, quote.rates, deadline, self.anneals, rng)
+        self.cost_anneals += 1
+        priced = few.cost + bound.prices[few.printer] * few.print_time
+        return self.anneal(Aim(few.cost, priced, bound.prices, deadline, self.cost_anneals), rng)
 
-    def hasten(self, rng: np.random.Generator) -> int:
+    def seek_faster(self, rng: Generator) -> int:
         """One anneal for a faster plan at any cost: it saves the hours of the scarcest printers."""
-        if self.pushes < 12 or self.pushes % 16 == 1:
+        if self.time_anneals < 12 or self.time_anneals % 16 == 1:
             self.raise_least_time()
-        room = self.times[0] - self.least_time
-        step = room * 0.5 * 0.1 ** rng.uniform(0, 1.5)
-        deadline = max(self.times[0] - (math.ceil(step) if self.grain else step), self.least_time)
+        step = (self.times[0] - self.least_time) * 0.5 * 0.1 ** rng.uniform(0, 1.5)
+        if self.grain:
+            step = math.ceil(step)
+        deadline = float(max(self.times[0] - step, self.least_time))
         rates = self.weights + 0.1 ** rng.uniform(-0.5, 2.5)  # no printer's hours are quite free
-        guide = rates[self.market.pairs.printer] * self.market.pairs.print_time
-        if self.pushes < 4 or rng.random() < self.fresh_starts:
-            self.adopt(self.fresh(self.no_cost, rates, deadline, rng))
+        guide = rates[self.few.printer] * self.few.print_time
+        if self.time_anneals < 4 or rng.random() < self.restart_share:
+            self.adopt(self.restart(self.no_cost, rates, deadline, rng))
         else:
             self.recall(0)
-        self.pushes += 1
-        return self.anneal(guide, guide, rates, deadline, 4 * self.pushes, rng)
+        self.time_anneals += 1
+        return self.anneal(Aim(guide, guide, rates, deadline, 4 * self.time_anneals), rng)
 
     def least_costs(self, deadlines: Array) -> Array:
         """A proven lower bound on the cost of meeting each deadline, from `least_time` on."""
         if self.proven:
             return self.costs[np.maximum(np.searchsorted(self.times, deadlines, side="right") - 1, 0)]
-        bounds, always_open = np.full(len(deadlines), self.least_cost), self.market.lead <= self.least_time
-        for deadline, bound, rates in self.quotes:
+        least = np.full(len(deadlines), self.least_cost)
+        in_reach = self.subproblem.lead <= self.least_time  # an hour sooner takes a whole hour from these printers
+        for deadline, cost, rates in self.bounds:
             sooner = deadlines[: np.searchsorted(deadlines, deadline, side="right")]
-            rounding = 1e-11 * (abs(bound) + rates.sum() * deadline)
-            line = bound - rounding + rates[always_open].sum() * (deadline - sooner)
-            np.maximum(bounds[: len(sooner)], line, out=bounds[: len(sooner)])
-        return bounds
+            rounding = 1e-11 * (abs(cost) + rates.sum() * deadline)
+            line = cost - rounding + rates[in_reach].sum() * (deadline - sooner)
+            np.maximum(least[: len(sooner)], line, out=least[: len(sooner)])
+        return least

@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 
 from ..pairs import Array
-from .prices import Market
+from .prices import Subproblem
 
 # HiGHS has one scheduler for the whole process, and callers may solve several problems in threads of their own.
 _SCHEDULER = threading.Lock()
@@ -18,17 +18,17 @@ class Relaxation:
     Each solve starts from the basis of the one before, so a relaxation belongs to one thread.
     """
 
-    def __init__(self, market: Market) -> None:
-        pairs, self.market, self.highs = market.pairs, market, highspy.Highs()
-        n, m, size = pairs.n_orders, len(market.lead), len(pairs.cost)
+    def __init__(self, problem: Subproblem) -> None:
+        pairs, self.problem, self.highs = problem.pairs, problem, highspy.Highs()
+        n, m, size = pairs.n_orders, len(problem.lead), len(pairs.cost)
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("threads", 1)
         self.scale = max(pairs.cost.max(), 1e-200), max(pairs.print_time.max(), 1e-200)
         nothing: Array = np.empty(0, np.int32)
         self.highs.addRows(
             n + m,
-            np.append(market.lots, np.full(m, -np.inf)),
-            np.append(market.lots, np.zeros(m)),
+            np.append(problem.lots, np.full(m, -np.inf)),
+            np.append(problem.lots, np.zeros(m)),
             0,
             nothing,
             nothing,
@@ -44,12 +44,12 @@ class Relaxation:
 
     def solve(self, deadline: float) -> tuple[Array, Array]:
         """The price of each printer's hours, and the lots on each pair."""
-        market, highs = self.market, self.highs
-        n, size = market.pairs.n_orders, len(market.alone)
-        for j, room in enumerate(np.maximum(deadline - market.lead, 0) / self.scale[1]):
+        problem, highs = self.problem, self.highs
+        n, size = problem.pairs.n_orders, len(problem.alone)
+        for j, room in enumerate(np.maximum(deadline - problem.lead, 0) / self.scale[1]):
             highs.changeRowBounds(n + j, -np.inf, room)
         highs.changeColsBounds(
-            size, np.arange(size, dtype=np.int32), np.zeros(size), np.where(market.alone <= deadline, np.inf, 0)
+            size, np.arange(size, dtype=np.int32), np.zeros(size), np.where(problem.alone <= deadline, np.inf, 0)
         )
         with _SCHEDULER:
             highs.resetGlobalScheduler(True)  # it refuses to run with another number of threads than its last user's

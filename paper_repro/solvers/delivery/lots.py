@@ -1,5 +1,6 @@
 """Equal lots as counts."""
 
+from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from ..pairs import Array, Pairs
 
 MOST_CELLS = 300_000_000  # deadlines × printers that the closed form may work through
 CELLS_A_SECOND = 20_000_000
+NO_ODD_LOT = -1
 
 
 class Kinds(NamedTuple):
@@ -43,12 +45,16 @@ class Kinds(NamedTuple):
         """A plan with so many lots on each pair of each kind. Where they can, lots stay on their `known` printers."""
         plan, at = pairs.start[:-1].copy(), 0
         for kind, first in enumerate(self.first):
-            lots, printers = np.flatnonzero(self.of == kind), pairs.printer[pairs.start[first] : pairs.start[first + 1]]
-            left, at = counts[at : at + len(printers)].astype(np.int64), at + len(printers)
+            lots = np.flatnonzero(self.of == kind)
+            printers = pairs.printer[pairs.start[first] : pairs.start[first + 1]]
+            left = counts[at : at + len(printers)].astype(np.int64)
+            at += len(printers)
             choice = np.full(len(lots), -1)
-            for k in np.flatnonzero(left) if known.max() >= 0 else ():
-                stay = np.flatnonzero(known[lots] == printers[k])[: left[k]]
-                choice[stay], left[k] = k, left[k] - len(stay)
+            if known.max() >= 0:
+                for k in np.flatnonzero(left):
+                    stay = np.flatnonzero(known[lots] == printers[k])[: left[k]]
+                    choice[stay] = k
+                    left[k] -= len(stay)
             choice[choice < 0] = np.repeat(np.arange(len(left)), left)
             plan[lots] += choice
         return plan
@@ -62,40 +68,52 @@ class OneOrder:
     """
 
     def __init__(self, kinds: Pairs, count: Array) -> None:
-        self.main, self.m = int(count.argmax()), len(kinds.available)
-        self.lots, self.floor = int(count[self.main]), kinds.floor
-        self.cost, self.hours, trips = (column.reshape(-1, self.m) for column in kinds[2:5])
-        self.lead, self.by_cost = kinds.available + trips[0], np.argsort(self.cost[self.main], kind="stable")
-        found = []
-        for odd in range(self.m) if len(count) == 2 else [-1]:
-            lead, steps = self._lead(odd), np.arange(1, self.lots + 1)[:, None] * self.hours[self.main]
-            deadlines = np.unique(np.maximum(lead + steps, max(self.floor, lead[odd] * (odd >= 0))))
-            deadlines = deadlines[self.lots - 1 if len(deadlines) == steps.size else 0 :]
-            deadlines = deadlines[deadlines <= max(lead[self.by_cost[0]] + steps[-1, self.by_cost[0]], deadlines[0])]
-            for part in np.array_split(deadlines, len(deadlines) * self.m // 10**6 + 1):
-                taken = self._fill(part, odd)
-                costs = taken @ self.cost[self.main] + (odd >= 0) * self.cost[1 - self.main if odd >= 0 else 0, odd]
-                found.append(np.column_stack([costs, part, np.full(len(part), odd)])[taken.sum(axis=1) == self.lots])
-        points = np.concatenate(found)
+        self.m = len(kinds.available)
+        self.main = int(count.argmax())
+        self.lots = int(count[self.main])
+        self.floor = kinds.floor
+        self.cost = kinds.cost.reshape(-1, self.m)
+        self.hours = kinds.print_time.reshape(-1, self.m)
+        self.lead = kinds.available + kinds.travel_time[: self.m]
+        self.by_cost = np.argsort(self.cost[self.main], kind="stable")
+        places = range(self.m) if len(count) == 2 else [NO_ODD_LOT]
+        points = np.concatenate([rows for odd in places for rows in self._points(odd)])
         self.costs, self.times, self.odd = points[nondominated(points[:, 0], points[:, 1])[::-1]].T
 
     @staticmethod
     def suits(kinds: Pairs, count: Array, seconds: float) -> bool:
         """It cannot stop half-way, so its work must fit the time limit."""
         m = len(kinds.available)
-        if (
-            count.max() < 2
-            or count.sum() - count.max() > 1
-            or len(kinds.cost) != len(count) * m
-            or kinds.print_time.min() <= 0
-        ):
+        is_one_order = count.max() >= 2 and count.sum() - count.max() <= 1
+        if not is_one_order or len(kinds.cost) != len(count) * m or kinds.print_time.min() <= 0:
             return False
-        return np.array_equal(kinds.travel_time[:m], kinds.travel_time[-m:]) and count.max() * m ** (
-            len(count) + 1
-        ) <= min(MOST_CELLS, CELLS_A_SECOND * max(seconds, 0.5))
+        same_trips = np.array_equal(kinds.travel_time[:m], kinds.travel_time[-m:])
+        cells = int(count.max()) * m ** (len(count) + 1)
+        return same_trips and cells <= min(MOST_CELLS, CELLS_A_SECOND * max(seconds, 0.5))
+
+    def _points(self, odd: int) -> Iterator[Array]:
+        """Rows of cost, deadline and `odd`, which is the printer of the odd lot."""
+        lead = self._lead(odd)
+        soonest, odd_cost = self.floor, 0.0
+        if odd != NO_ODD_LOT:
+            soonest = max(soonest, lead[odd])
+            odd_cost = self.cost[1 - self.main, odd]
+        arrivals = lead + np.arange(1, self.lots + 1)[:, None] * self.hours[self.main]
+        deadlines = np.unique(np.maximum(arrivals, soonest))
+        if len(deadlines) == arrivals.size:  # each makes room for one more lot
+            deadlines = deadlines[self.lots - 1 :]
+        all_on_cheapest = arrivals[-1, self.by_cost[0]]
+        deadlines = deadlines[deadlines <= max(all_on_cheapest, deadlines[0])]
+        for part in np.array_split(deadlines, len(deadlines) * self.m // 10**6 + 1):
+            taken = self._fill(part, odd)
+            costs = taken @ self.cost[self.main] + odd_cost
+            yield np.column_stack([costs, part, np.full(len(part), odd)])[taken.sum(axis=1) == self.lots]
 
     def _lead(self, odd: int) -> Array:
-        return self.lead if odd < 0 else self.lead + self.hours[1 - self.main] * (np.arange(self.m) == odd)
+        lead = self.lead.copy()
+        if odd != NO_ODD_LOT:
+            lead[odd] += self.hours[1 - self.main, odd]
+        return lead
 
     def _fill(self, deadlines: Array, odd: int) -> Array:
         room = np.floor((deadlines[:, None] * (1 + 1e-14) - self._lead(odd)) / self.hours[self.main]).clip(0, self.lots)
@@ -106,6 +124,6 @@ class OneOrder:
     def counts(self, point: int) -> Array:
         odd, counts = int(self.odd[point]), np.zeros(self.cost.shape)
         counts[self.main] = self._fill(self.times[point : point + 1], odd)
-        if odd >= 0:
+        if odd != NO_ODD_LOT:
             counts[1 - self.main, odd] = 1
         return counts.ravel()

@@ -1,9 +1,11 @@
-"""The last-delivery front: share the work between independent groups, then combine their fronts."""
+"""The last-delivery front: share the work between independent groups, then combine their fronts.
+
+It is an ε-constraint method: each step takes one group and one deadline, and seeks a bound and a plan for it.
+"""
 
 import math
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -13,17 +15,38 @@ from ..base import Clock, Solution
 from ..cores import cores
 from ..fronts import SAME, gap, nondominated
 from ..pairs import Array, Pairs
-from .group import SWEEPS, YOUNG, Group, Quote
+from . import components
+from .group import DualBound, Group
+from .params import PROOF, SEARCH
 from .shapes import make_group
 
-PROVABLE_BITS = 160  # a proof is tried for groups with up to 2**160 plans
-EASY_BITS = 80
-TINY_BITS, TINY_WORK = 24, 300_000
-BOUND_STEPS = 1024
-MOST_GENES = 100_000_000  # in all archives together, at 2 bytes each
-LARGE = 20_000  # pairs: a group with more is surveyed before it is annealed
-SURVEY, BATCH = 80, 4  # deadlines, and groups' deadlines that are priced at once
-NIL = 1e-6  # a gap that is not worth more time
+GOLDEN = 0.618034  # its multiples spread evenly from 0 to 1
+
+
+def run(
+    pairs: Pairs, solver: str, *, seed: int, clock: Clock, known: Array | None = None, iterations: int | None = None
+) -> Solution:
+    """Search until all is proven, or the time or the `iterations` (anneals) are spent.
+
+    The clock only ever stops the work; it never steers it. `"search"` leaves out branch and bound.
+    `known` has an earlier printer, or -1, for each order.
+    """
+    if pairs.choices.max() > 2**16:
+        raise InputError(f"the search takes at most {2**16:,} printers for an order")
+    parts = components.split(pairs)
+    room = max(SEARCH.most_stored // pairs.n_orders, 16)
+
+    def group_of(orders: Array) -> Group:
+        return make_group(*components.part(pairs, known, orders), room, clock.limit, to_prove=solver == "exact")
+
+    with ThreadPoolExecutor(min(cores(), SEARCH.batch)) as pool:
+        each = pool.map if len(pairs.cost) > 50 * SEARCH.large else map
+        search = _Search(pairs, parts, list(each(group_of, parts)), solver, seed, clock, iterations)
+        search.start()
+        search.survey(pool)
+    search.prove_tiny_groups()
+    search.improve()
+    return search.combined()
 
 
 @dataclass(frozen=True)
@@ -38,67 +61,172 @@ class _Plans:
         return plan
 
 
-def split(pairs: Pairs) -> list[Array]:
-    """The orders of each group. Each order joins all its printers to its first."""
-    m, first = len(pairs.available), pairs.printer[pairs.start[:-1]]
-    joined = np.zeros(m * m, bool) if m <= 4000 else None
-    links = np.repeat(first * np.int64(m), pairs.choices) + pairs.printer
-    if joined is not None:  # much quicker than sorting
-        joined[links] = True
-    one, other = np.divmod(np.unique(links) if joined is None else np.flatnonzero(joined), m)
-    label, last = np.arange(m), np.empty(0, np.int64)
-    while not np.array_equal(label, last):
-        last = label.copy()
-        np.minimum.at(label, np.append(one, other), last[np.append(other, one)])
-        label = label[label]
-    by_group = np.argsort(label[first], kind="stable")
-    return np.split(by_group, np.flatnonzero(np.diff(label[first][by_group])) + 1)
+class _Search:
+    def __init__(
+        self,
+        pairs: Pairs,
+        parts: list[Array],
+        groups: list[Group],
+        solver: str,
+        seed: int,
+        clock: Clock,
+        iterations: int | None,
+    ) -> None:
+        self.pairs = pairs
+        self.parts = parts
+        self.groups = groups
+        self.solver = solver
+        self.rng = generator(seed)
+        self.clock = clock
+        self.budget = math.inf if iterations is None else iterations
+        self.done = 0  # of the budget
+        self.owed = dict.fromkeys(groups, 0.0)  # work due to each group's proof
+
+    @property
+    def floor(self) -> float:
+        """The time that no plan of the whole can beat."""
+        return max(group.least_time for group in self.groups)
+
+    def unproven(self) -> list[Group]:
+        floor = self.floor
+        for group in self.groups:
+            group.proven |= bool(group.times[-1] <= floor * (1 + SAME))  # its cheapest plan is fast enough
+        return [group for group in self.groups if not group.proven]
+
+    def start(self) -> None:
+        for group in self.groups:
+            group.start()
+        for group in self.unproven():
+            if self.solver == "exact" and group.bits > PROOF.most_bits:
+                raise TooLargeError(
+                    f"The exact front is too large: {group.pairs.n_orders:,} orders compete for the same "
+                    f"{len(group.weights):,} printers. The solver 'auto' gives a front with a proven bound."
+                )
+
+    def survey(self, pool: Executor) -> None:
+        """Price and round large groups at deadlines that fill in their range ever more finely.
+
+        The batches are the same however many cores there are, and so is the result.
+        """
+        large = [group for group in self.unproven() if len(group.few.cost) > SEARCH.large]
+        if not large or not self.budget:
+            return
+        for group in sorted(large, key=lambda group: -group.times[0]):
+            if group.times[0] > self.floor * 1.002 and self.clock.tick():
+                group.raise_least_time()
+                for share in (0.001, 0.004):
+                    group.adopt(group.rounded(group.no_cost, group.weights, group.least_time * (1 + share)))
+        self.done = int(min(self.budget / 2, SEARCH.survey_deadlines))
+        low, high = max(self.floor, 1e-9), max(group.times[-1] for group in self.groups)
+        deadlines = 1.003 * low * (high / low) ** (np.arange(self.done) * GOLDEN % 1) ** 1.5
+        tasks = [(group, deadline) for deadline in deadlines for group in large if deadline < group.times[-1]]
+        for first in range(0, len(tasks), SEARCH.batch):
+            if not self.clock.tick():
+                break
+            batch = tasks[first : first + SEARCH.batch]
+            # The first batch may compile, which only this thread's clock leaves out.
+            surveys = _survey_batch(batch, pool if first else None)
+            for (group, _), (bound, plan) in zip(batch, surveys, strict=True):
+                group.keep(bound, self.rng)
+                group.adopt(plan)
+                group.cost_anneals = SEARCH.first_anneals
+
+    def prove_tiny_groups(self) -> None:
+        """Most are proven at once, and then the annealer need not even be compiled."""
+        if self.solver == "search" or not self.budget:
+            return
+        for group in self.groups:
+            if group.bits <= PROOF.tiny_bits and group in self.unproven():
+                group.prove(PROOF.tiny_work, self.floor)
+
+    def improve(self) -> None:
+        next_look, was_closed = self.done + 8.0, False
+        while self.done < self.budget and self.clock.tick(self.done / self.budget):
+            unproven = self.unproven()
+            if not unproven:
+                return
+            if self.done >= next_look:  # stop if the gap was closed at the last look too; a proof has had its chance
+                is_closed = self._is_closed()
+                if was_closed and is_closed and self.solver != "exact":
+                    return
+                next_look, was_closed = 1.5 * self.done + SEARCH.first_anneals, is_closed
+            floor = self.floor
+            group, moves = self._anneal(unproven)
+            self.done += 1
+            self._go_on_proving(group, moves, floor)
+
+    def _is_closed(self) -> bool:
+        found = self.combined()
+        if found.bound is None:
+            return False
+        return gap(np.column_stack([found.cost, found.time]), found.bound) < SEARCH.closed_gap
+
+    def _anneal(self, unproven: list[Group]) -> tuple[Group, int]:
+        """Gives the group whose turn it was, and the moves spent."""
+        floor = self.floor
+        slowest = max(self.groups, key=lambda group: group.times[0])
+        fastest = float(slowest.times[0])
+        # A group whose cheapest plan is sooner than the slowest group's best can wait.
+        useful = [group for group in unproven if group.times[-1] > fastest] or unproven
+        group = useful[self.done % len(useful)]
+        if fastest > floor * (1 + SAME) and not slowest.proven:
+            share = SEARCH.faster_share if fastest > 1.001 * floor else SEARCH.settled_share
+            if group.times[-1] <= fastest or self.rng.random() < share or self.done < 2:
+                return slowest, slowest.seek_faster(self.rng)
+        deadline = max(self._deadline(group, max(floor, 0.99 * fastest)), group.least_time)
+        return group, group.seek_cheaper(float(deadline), self.rng)
+
+    def _deadline(self, group: Group, fastest: float) -> float:
+        """Sweep from slow to fast at first, coarsely and then finely; then aim at a step, anywhere or under a point."""
+        rng, times = self.rng, group.times
+        high = float(times[-1])
+        low = max(fastest, float(times[0]), 1e-9 * high)
+        kind = rng.integers(4)
+        if group.cost_anneals < SEARCH.first_anneals:
+            step, count = [(step, count) for count in SEARCH.sweeps for step in range(count)][group.cost_anneals]
+            return low * (high / low) ** (1 - (step + rng.uniform(0.3, 1)) / count)
+        if group.bits > PROOF.most_bits and rng.random() < 1.5 * group.restart_share:
+            heights = np.where(times[1:] > low, np.diff(group.costs) / max(group.costs[0], 1e-200), 0) ** 2
+            if heights.any():
+                step = rng.choice(len(heights), p=heights / heights.sum())
+                return rng.uniform(times[step], times[step + 1])
+        if kind == 0:
+            return low + (high - low) * rng.random()
+        if kind == 1:
+            return low * (high / low) ** rng.random() ** 2
+        point = rng.integers(min(int(np.searchsorted(times, low)), len(times) - 1), len(times))
+        return times[point] * (1 - 1e-9) - group.grain * rng.integers(2)
+
+    def _go_on_proving(self, group: Group, moves: int, floor: float) -> None:
+        is_warm = group.cost_anneals + group.time_anneals > SEARCH.first_anneals
+        if self.solver == "search" or group.bits > PROOF.most_bits or not is_warm:
+            return
+        is_easy = self.solver == "exact" or group.bits <= PROOF.easy_bits
+        self.owed[group] += moves * (PROOF.easy_share if is_easy else PROOF.hard_share)
+        if self.owed[group] > PROOF.least_work:
+            group.prove(int(min(self.owed[group], PROOF.most_work)), floor)
+            self.owed[group] = 0
+
+    def combined(self) -> Solution:
+        """At each deadline every group takes its cheapest plan that is on time: costs add, times do not."""
+        groups, floor = self.groups, self.floor
+        times = np.unique(np.concatenate([group.times for group in groups]))
+        times = times[times >= max(group.times[0] for group in groups)]
+        points = [np.searchsorted(group.times, times, side="right") - 1 for group in groups]
+        costs = np.sum([group.costs[point] for group, point in zip(groups, points, strict=True)], axis=0)
+        kept = nondominated(costs, times)
+        parts = zip(self.parts, groups, [point[kept] for point in points], strict=True)
+        plans = _Plans(self.pairs.start, list(parts))
+        if not self.unproven():
+            return Solution(costs[kept], times[kept], plans, "exact", exact=True)
+        # A plan that ends between two deadlines is no faster than the first, nor cheaper than the second allows.
+        deadlines = floor + max(times[-1] - floor, 0) * np.linspace(0, 1, SEARCH.bound_steps + 1) ** 3
+        least = np.sum([group.least_costs(np.append(deadlines[1:], np.inf)) for group in groups], axis=0)
+        bound = np.column_stack([least, deadlines])[nondominated(least, deadlines)]
+        return Solution(costs[kept], times[kept], plans, "search", bound=bound)
 
 
-def _group(whole: Pairs, known: Array | None, solver: str, seconds: float, orders: Array) -> Group:
-    """With its printers numbered from 0."""
-    pairs, used = whole.only(orders), np.zeros(len(whole.available), bool)
-    used[pairs.printer] = True
-    numbers = np.append(np.where(used, np.cumsum(used) - 1, -1), -1).astype(np.int32)
-    pairs = pairs._replace(printer=numbers.take(pairs.printer), available=whole.available[used])
-    earlier = np.full(len(orders), -1) if known is None else numbers[known[orders]]
-    return make_group(pairs, earlier, max(MOST_GENES // whole.n_orders, 16), seconds, to_prove=solver == "exact")
-
-
-def _survey(groups: list[Group], budget: float, clock: Clock, pool: Executor, rng: np.random.Generator) -> int:
-    """Price and round large groups at deadlines that fill in their range ever more finely. Gives how many were tried.
-
-    The batches are the same however many cores there are, and so is the result.
-    """
-    large = [group for group in groups if not group.proven and len(group.no_cost) > LARGE]
-    for group in sorted(large, key=lambda group: -group.times[0]):
-        if budget and group.times[0] > _settle(groups)[1] * 1.002 and clock.tick():
-            group.raise_least_time()
-            for share in (0.001, 0.004):
-                group.adopt(group.rounded(group.no_cost, group.weights, group.least_time * (1 + share)))
-    floor = max(_settle(groups)[1], 1e-9)
-    top, count = max(group.times[-1] for group in groups), int(min(budget // 2, SURVEY)) * bool(large)
-    shares = (np.arange(count) * 0.618034 % 1) ** 1.5
-    tasks = [
-        (group, deadline)
-        for deadline in 1.003 * floor * (top / floor) ** shares
-        for group in large
-        if deadline < group.times[-1]
-    ]
-    for first in range(0, len(tasks), BATCH):
-        if not clock.tick():
-            break
-        batch = tasks[first : first + BATCH]
-        # The first batch may compile, which only this thread's clock leaves out.
-        surveys = _survey_batch(batch, pool if first else None)
-        for (group, _), (quote, plan) in zip(batch, surveys, strict=True):
-            group.note(quote, rng)
-            group.adopt(plan)
-            group.anneals = YOUNG
-    return count
-
-
-def _survey_batch(batch: list[tuple[Group, float]], pool: Executor | None) -> list[tuple[Quote, Array]]:
+def _survey_batch(batch: list[tuple[Group, float]], pool: Executor | None) -> list[tuple[DualBound, Array]]:
     """Survey each group at its deadline: in the pool where that is safe, and otherwise here, in order."""
     sent = {}
     for k, (group, deadline) in enumerate(batch):
@@ -108,123 +236,3 @@ def _survey_batch(batch: list[tuple[Group, float]], pool: Executor | None) -> li
     for k, (group, deadline) in enumerate(batch):
         surveys.append(sent[k].result() if k in sent else group.survey(deadline))
     return surveys
-
-
-def _steps(group: Group, low: float) -> Array:
-    """How much each step of a group's front, from this time on, asks to be filled."""
-    return (np.diff(group.costs) / max(group.costs[0], 1e-200)) ** 2 * (group.times[1:] > low)
-
-
-def _deadline(group: Group, fastest: float, rng: np.random.Generator) -> float:
-    """Sweep from slow to fast at first, coarsely and then finely; then aim at a step, anywhere, or under a point."""
-    high = float(group.times[-1])
-    low = max(fastest, float(group.times[0]), 1e-9 * high)
-    kind = rng.integers(4)
-    if group.anneals < YOUNG:
-        step, count = [(step, count) for count in SWEEPS for step in range(count)][group.anneals]
-        share = 1 - (step + rng.uniform(0.3, 1)) / count
-    elif group.bits > PROVABLE_BITS and rng.random() < 1.5 * group.fresh_starts and (steps := _steps(group, low)).any():
-        step = rng.choice(len(steps), p=steps / steps.sum())
-        return float(max(rng.uniform(*group.times[step : step + 2]), group.least_time))
-    elif kind == 0:
-        return float(max(low + (high - low) * rng.random(), group.least_time))
-    elif kind == 1:
-        share = rng.random() ** 2
-    else:
-        point = rng.integers(min(int(np.searchsorted(group.times, low)), len(group.times) - 1), len(group.times))
-        return float(max(group.times[point] * (1 - 1e-9) - group.grain * rng.integers(2), group.least_time))
-    return float(max(low * (high / low) ** share, group.least_time))
-
-
-def _settle(groups: list[Group]) -> tuple[list[Group], float]:
-    """The groups that can still improve, and the time that no plan of the whole can beat."""
-    floor = max(group.least_time for group in groups)
-    for group in groups:
-        group.proven |= bool(group.times[-1] <= floor * (1 + SAME))  # its cheapest plan is fast enough
-    return [group for group in groups if not group.proven], floor
-
-
-def run(
-    pairs: Pairs, solver: str, *, seed: int, clock: Clock, known: Array | None = None, iterations: int | None = None
-) -> Solution:
-    """Search until all is proven, or the time or the `iterations` (anneals) are spent.
-
-    The clock only ever stops the work; it never steers it. `"search"` leaves out branch and bound.
-    `known` has an earlier printer, or -1, for each order.
-    """
-    if pairs.choices.max() > 2**16:
-        raise InputError(f"the search takes at most {2**16:,} printers for an order")
-    parts, rng = split(pairs), generator(seed)
-    with ThreadPoolExecutor(min(cores(), BATCH)) as pool:
-        groups = list(
-            (pool.map if len(pairs.cost) > 50 * LARGE else map)(
-                partial(_group, pairs, known, solver, clock.limit), parts
-            )
-        )
-        for group in groups:
-            group.start()
-        if solver == "exact":
-            _refuse_if_too_large(groups)
-        budget = math.inf if iterations is None else iterations
-        done = _survey(groups, min(budget, 2 * SURVEY), clock, pool, rng)
-    for group in groups if solver != "search" and iterations != 0 else ():
-        if (
-            group.bits <= TINY_BITS and not group.proven
-        ):  # most are proven at once, and then the annealer need not even be compiled
-            group.prove(TINY_WORK, _settle(groups)[1])
-    look, close = done + 8.0, False
-    owed = dict.fromkeys(groups, 0.0)  # work due to each group's proof
-    while done < budget and clock.tick(done / budget):
-        unproven, floor = _settle(groups)
-        if not unproven:
-            break
-        if done >= look:  # stop if the gap was nil at the last look too; until then, a proof had its chance
-            found, was, look = _combine(pairs, parts, groups), close, 1.5 * done + YOUNG
-            close = found.bound is not None and gap(np.column_stack([found.cost, found.time]), found.bound) < NIL
-            if was and close and solver != "exact":
-                break
-        slowest = max(groups, key=lambda group: group.times[0])
-        fastest = float(slowest.times[0])
-        # A group whose cheapest plan is sooner than the slowest group's best can wait.
-        useful = [group for group in unproven if group.times[-1] > fastest] or unproven
-        group = useful[done % len(useful)]
-        flat = group.times[-1] <= fastest
-        haste = 0.25 if fastest > 1.001 * floor else 0.05
-        if fastest > floor * (1 + SAME) and not slowest.proven and (flat or rng.random() < haste or done < 2):
-            group, moves = slowest, slowest.hasten(rng)
-        else:
-            moves = group.cheapen(_deadline(group, max(floor, 0.99 * fastest), rng), rng)
-        done += 1
-        if solver != "search" and group.bits <= PROVABLE_BITS and group.anneals + group.pushes > YOUNG:
-            owed[group] += moves * (4 if solver == "exact" or group.bits <= EASY_BITS else 0.5)
-            if owed[group] > 20_000:
-                group.prove(int(min(owed[group], 2_000_000)), floor)
-                owed[group] = 0
-    return _combine(pairs, parts, groups)
-
-
-def _refuse_if_too_large(groups: list[Group]) -> None:
-    for group in _settle(groups)[0]:
-        if group.bits > PROVABLE_BITS:
-            raise TooLargeError(
-                f"The exact front is too large: {group.pairs.n_orders:,} orders compete for the same "
-                f"{len(group.weights):,} printers. The solver 'auto' gives a front with a proven bound."
-            )
-
-
-def _combine(pairs: Pairs, parts: list[Array], groups: list[Group]) -> Solution:
-    """At each deadline every group takes its cheapest plan that is on time: costs add, times do not."""
-    unproven, floor = _settle(groups)
-    times = np.unique(np.concatenate([group.times for group in groups]))
-    times = times[times >= max(group.times[0] for group in groups)]
-    points = [np.searchsorted(group.times, times, side="right") - 1 for group in groups]
-    costs = np.sum([group.costs[point] for group, point in zip(groups, points, strict=True)], axis=0)
-    kept = nondominated(costs, times)
-    plans = _Plans(pairs.start, list(zip(parts, groups, (point[kept] for point in points), strict=True)))
-    if not unproven:
-        return Solution(costs[kept], times[kept], plans, "exact", exact=True)
-    # A plan that ends between two deadlines is no faster than the first, nor cheaper than the second allows.
-    deadlines = floor + max(times[-1] - floor, 0) * np.linspace(0, 1, BOUND_STEPS + 1) ** 3
-    least = np.sum([group.least_costs(np.append(deadlines[1:], np.inf)) for group in groups], axis=0)
-    bound = np.column_stack([least, deadlines])[nondominated(least, deadlines)]
-    return Solution(costs[kept], times[kept], plans, "search", bound=bound)

@@ -2,20 +2,27 @@
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.random import Generator
 
-from ..archive import Archive
+from ..archive import GIVEN_UP, Archive
 from ..pairs import Array, Pairs
 from ..queues import NONE, Queues, longest_trip_first
 from . import anneal, branch, counts
-from .group import Group, Quote
+from .anneal import Candidates, Target
+from .group import ROUNDING_DISCOUNT, Aim, Ascent, DualBound, Group
 from .lots import Kinds, OneOrder
+from .params import OVER_COUNTS, OVER_JOBS, SEARCH
 
-MOST_POINTS = 4096  # in a group's archive
-MOST_MOVES = 1_500_000  # in one anneal: about a twentieth of a second
+if TYPE_CHECKING:
+    from .linear import Relaxation
+
+MOST_MOVES = 1_500_000  # in one anneal over jobs: about a twentieth of a second
+MOST_TRANSFERS = 200_000  # and in one over counts
 MOST_KINDS, FEWEST_LOTS, LOTS_A_KIND = 64, 100, 4  # for annealing over counts
+MOST_PAIRS_TO_PROVE = 10_000
 
 
 def make_group(pairs: Pairs, known: Array, room: int, seconds: float, *, to_prove: bool) -> Group:
@@ -25,15 +32,16 @@ def make_group(pairs: Pairs, known: Array, room: int, seconds: float, *, to_prov
         return Single(pairs, kinds, known)
     if few <= MOST_KINDS and pairs.n_orders >= max(FEWEST_LOTS, LOTS_A_KIND * few) and not to_prove:
         return Bulk(pairs, kinds, known)
-    return Varied(pairs, kinds, known, min(room, MOST_POINTS))
+    return Varied(pairs, kinds, known, min(room, SEARCH.most_points))
 
 
 class Single(Group):
     """Proven from the start."""
 
     def start(self) -> None:
-        self.exact = OneOrder(self.market.pairs, self.kinds.lots)
-        self.proven, self.least_time = True, float(self.times[0])
+        self.exact = OneOrder(self.few, self.kinds.lots)
+        self.proven = True
+        self.least_time = float(self.times[0])
 
     @property
     def times(self) -> Array:
@@ -50,55 +58,54 @@ class Single(Group):
 class Bulk(Group):
     """A plan is a count for each pair of a kind."""
 
-    fresh_starts = 0.5
-    thread_safe = False  # a quote changes its HiGHS model
+    restart_share = 0.5
+    thread_safe = False  # a dual bound changes its HiGHS model
 
     def __init__(self, pairs: Pairs, kinds: Kinds, known: Array) -> None:
         super().__init__(pairs, kinds, known)
-        self.stock = counts.Stock.empty(self.market.pairs)
-        self.archive = Archive.empty(MOST_POINTS, len(self.stock.lots), np.uint32)
+        self.state = counts.State.empty(self.few)
+        self.archive = Archive.empty(SEARCH.most_points, len(self.state.lots), np.uint32)
 
     def plan(self, point: int) -> Array:
-        return self.kinds.spread(self.pairs, self.archive.rows[self.archive.slot[point]], self.known)
+        return self.kinds.spread(self.pairs, self.archive.row(point), self.known)
 
     def adopt(self, chosen: Array) -> None:
-        self.stock.lots[:] = np.bincount(chosen, minlength=len(self.stock.lots))
-        counts.settle(self.stock, self.archive)
+        self.state.lots[:] = np.bincount(chosen, minlength=len(self.state.lots))
+        counts.settle(self.state, self.archive)
+
+    def recall(self, point: int) -> None:
+        self.state.lots[:] = self.archive.row(point)
 
     @cached_property
-    def _relaxation(self) -> Any:
+    def _relaxation(self) -> "Relaxation":
         from .linear import Relaxation  # HiGHS takes a while to import
 
-        return Relaxation(self.market)
+        return Relaxation(self.subproblem)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "_relaxation"}
 
-    def quote(self, deadline: float, *rounds: tuple[int, float]) -> Quote:
+    def dual_bound(self, deadline: float, *ascents: Ascent) -> DualBound:
         rates, self._shares = self._relaxation.solve(deadline)
-        return Quote(deadline, self.relax(self.market.pairs.cost, rates, deadline)[0], rates)
+        return DualBound(deadline, self.relax(self.few.cost, rates, deadline)[0], rates)
 
-    def fresh(self, cost: Array, rates: Array, deadline: float, rng: np.random.Generator) -> Array:
+    def restart(self, cost: Array, rates: Array, deadline: float, rng: Generator) -> Array:
         """The whole lots of the last relaxation, and the rest packed around them."""
-        few, given = self.market.pairs, np.full(self.pairs.n_orders, -1)
+        few, given = self.few, np.full(self.pairs.n_orders, -1)
         for kind in range(few.n_orders) if cost is few.cost else ():
             own, lots = np.arange(*few.start[kind : kind + 2]), np.flatnonzero(self.kinds.of == kind)
             whole = np.repeat(own, self._shares[own].astype(int))[: len(lots)]
             given[lots[: len(whole)]] = whole
-        return self.rounded(cost, 0.98 * rates, deadline, given)
+        return self.rounded(cost, ROUNDING_DISCOUNT * rates, deadline, given)
 
-    def recall(self, point: int) -> None:
-        self.stock.lots[:] = self.archive.rows[self.archive.slot[point]]
-
-    def anneal(
-        self, guide: Array, priced: Array, rates: Array, deadline: float, age: int, rng: np.random.Generator
-    ) -> int:
-        level = max(rates.mean(), 0.01 * self.base_price if guide is self.market.pairs.cost else 0, 1e-30)
-        heat, moves = (
-            level * self.job_hours * 0.1 ** rng.uniform(0.5, 2),
-            int(min(len(guide) * (25 if age < 300 else 100), 200_000)),
-        )
-        counts.anneal(self.stock, self.archive, guide, 1.1 * rates + heat / self.job_hours, deadline, heat, moves, rng)
+    def anneal(self, aim: Aim, rng: Generator) -> int:
+        level = max(aim.prices.mean(), 1e-30)
+        if aim.guide is self.few.cost:
+            level = max(level, 0.01 * self.base_price)
+        temperature = level * self.job_hours * 0.1 ** rng.uniform(0.5, 2)
+        moves = min(len(aim.guide) * (25 if aim.age < 300 else 100), MOST_TRANSFERS)
+        target = Target(aim.guide, 1.1 * aim.prices + temperature / self.job_hours, aim.deadline)
+        counts.anneal(self.state, self.archive, target, temperature, moves, OVER_COUNTS, rng)
         return moves
 
 
@@ -108,63 +115,80 @@ class Varied(Group):
     def __init__(self, pairs: Pairs, kinds: Kinds, known: Array, room: int) -> None:
         super().__init__(pairs, kinds, known)
         self.archive = Archive.empty(room, pairs.n_orders, np.uint16)
-        self.bits = branch.size_in_bits(pairs, kinds) if len(pairs.cost) <= 10_000 else math.inf
-        self._offsets = pairs.start[:-1] - self.market.pairs.start[kinds.of]  # from a pair of its kind to its own
-        nothing = np.empty(0, np.int32), np.empty((0, 0), np.int32)  # until the first anneal needs them
-        self.shop = anneal.Shop(pairs.start[:-1].copy(), *nothing, Queues.empty(pairs), np.zeros(len(self.weights)))
+        if len(pairs.cost) <= MOST_PAIRS_TO_PROVE:
+            self.bits = branch.size_in_bits(pairs, kinds)
+        self._offsets = pairs.start[:-1] - self.few.start[kinds.of]  # from a pair of its kind to its own
+        self.state = anneal.State(
+            plan=pairs.start[:-1].copy(),
+            order=np.empty(0, np.int32),  # these two are large, and wait for the first anneal
+            pair_of=np.empty((0, 0), np.int32),
+            queues=Queues.empty(pairs),
+            arrival=np.zeros(len(self.weights)),
+            chain=np.empty((anneal.LONGEST_CHAIN, 3), np.int64),
+        )
 
     def plan(self, point: int) -> Array:
-        return self.pairs.start[:-1] + self.archive.rows[self.archive.slot[point]]
+        return self.pairs.start[:-1] + self.archive.row(point)
 
     def adopt(self, chosen: Array) -> None:
-        self.shop.plan[:] = plan = chosen + self._offsets
-        anneal.set_plan(self.pairs, self.shop, self.archive, longest_trip_first(self.pairs, plan))
+        plan = chosen + self._offsets
+        self.state.plan[:] = plan
+        anneal.set_plan(self.pairs, self.state, self.archive, longest_trip_first(self.pairs, plan))
 
     def recall(self, point: int) -> None:
         self.adopt(self.plan(point) - self._offsets)
 
-    def anneal(
-        self, guide: Array, priced: Array, rates: Array, deadline: float, age: int, rng: np.random.Generator
-    ) -> int:
-        """Over the pairs that the prices make most hopeful. How many, and how hot, is drawn anew."""
-        if not len(self.shop.order):
-            order, pair_of = self.pairs.order, np.full((self.pairs.n_orders, len(rates)), NONE, np.int32)
-            pair_of[order, self.pairs.printer] = np.arange(len(order))
-            self.shop = self.shop._replace(order=order, pair_of=pair_of)
-        pairs, order, n, m = self.pairs, self.shop.order, self.pairs.n_orders, len(rates)
-        priced = np.where(self.market.alone <= deadline, priced, np.inf)
-        if self.market.pairs is not pairs:
-            own = np.arange(len(order)) - self._offsets[order]
-            guide, priced = guide[own], priced[own]
-        regret = priced - pairs.least(priced)[order]
-        extra = m / 2 * max(3 * n / m, 8) ** rng.random()
-        ranks = np.minimum([n + int(extra), n + int(4 * extra)], np.isfinite(regret).sum() - 1)
-        typical, most = np.partition(regret, ranks)[ranks]
-        wanted = regret <= most
-        wanted[self.shop.plan] = True
-        wanted &= (np.add.reduceat(wanted, pairs.start[:-1], dtype=np.int32) > 1)[order]
-        hopeful = np.flatnonzero(wanted)
-        if not len(hopeful):
-            return n
-        heat = max(typical, 0.01 * rates.mean() * self.job_hours) * 0.3 * 0.1 ** rng.uniform(-0.5, 0.5)
-        moves = int(min(MOST_MOVES, 1000 + len(hopeful) * 10 * math.sqrt(age)))
-        starts, fine = np.searchsorted(hopeful, pairs.start), rates + heat / self.job_hours
-        legs = np.empty((5, 3), np.int64)
-        anneal.anneal(pairs, self.shop, self.archive, hopeful, starts, guide, fine, deadline, heat, moves, rng, legs)
+    def anneal(self, aim: Aim, rng: Generator) -> int:
+        """How many candidates there are, and how hot it starts, is drawn anew each time."""
+        pairs = self.pairs
+        if not len(self.state.order):
+            order = pairs.order
+            pair_of = np.full((pairs.n_orders, len(aim.prices)), NONE, np.int32)
+            pair_of[order, pairs.printer] = np.arange(len(order))
+            self.state = self.state._replace(order=order, pair_of=pair_of)
+        priced = np.where(self.subproblem.alone <= aim.deadline, aim.priced, np.inf)
+        candidates, typical = self._candidates(self._for_each_job(priced), rng)
+        if not len(candidates.pairs):
+            return pairs.n_orders
+        temperature = max(typical, 0.01 * aim.prices.mean() * self.job_hours) * 0.3 * 0.1 ** rng.uniform(-0.5, 0.5)
+        moves = int(min(MOST_MOVES, 1000 + len(candidates.pairs) * 10 * math.sqrt(aim.age)))
+        target = Target(self._for_each_job(aim.guide), aim.prices + temperature / self.job_hours, aim.deadline)
+        anneal.anneal(pairs, self.state, self.archive, candidates, target, temperature, moves, OVER_JOBS, rng)
         return moves
+
+    def _for_each_job(self, figures: Array) -> Array:
+        """From a figure for each pair of a kind."""
+        if self.few is self.pairs:
+            return figures
+        return figures[np.arange(len(self.state.order)) - self._offsets[self.state.order]]
+
+    def _candidates(self, priced: Array, rng: Generator) -> tuple[Candidates, float]:
+        """The pairs with the least reduced costs, and a typical one of those costs."""
+        pairs, order = self.pairs, self.state.order
+        n, m = pairs.n_orders, len(self.weights)
+        reduced = priced - pairs.least(priced)[order]
+        extra = m / 2 * max(3 * n / m, 8) ** rng.random()
+        ranks = np.minimum([n + int(extra), n + int(4 * extra)], np.isfinite(reduced).sum() - 1)
+        typical, most = np.partition(reduced, ranks)[ranks]
+        wanted = reduced <= most
+        wanted[self.state.plan] = True
+        has_choice = np.add.reduceat(wanted, pairs.start[:-1], dtype=np.int32) > 1
+        chosen = np.flatnonzero(wanted & has_choice[order])
+        return Candidates(chosen, np.searchsorted(chosen, pairs.start)), typical
 
     @cached_property
     def _tree(self) -> branch.Tree:
-        return branch.make_tree(self.pairs, self.kinds.of, self.market.lead, self.weights, self.grain)
+        return branch.make_tree(self.pairs, self.kinds.of, self.subproblem.lead, self.weights, self.grain)
 
     def prove(self, work: int, floor: float) -> None:
         """Go on with the proof. No plan of the whole problem is faster than `floor`."""
-        while work > 0 and not self.archive.counts[1]:
+        while work > 0 and not self.archive.counts[GIVEN_UP]:
             rates = np.array([self.prices_near(time) for time in self.times])
             status, work = branch.walk(self.pairs, self._tree, self.times, self.costs, rates, floor, work)
             if status == branch.FOUND:
                 self.adopt(branch.plan_of(self.pairs, self._tree) - self._offsets)
                 work -= 20 * len(rates)
             elif status == branch.FINISHED:
-                self.proven, self.least_time = True, max(self.least_time, float(self.times[0]))
+                self.proven = True
+                self.least_time = max(self.least_time, float(self.times[0]))
                 return
