@@ -1,7 +1,8 @@
 """What every solver gives, and the clock that it works to."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from time import perf_counter
 
@@ -39,6 +40,7 @@ class Clock:
 
     def __init__(self, limit: float | None = None, progress: bool = False) -> None:
         self.limit = math.inf if limit is None else limit
+        self._until = self.limit
         self._progress = progress
         self._bar: tqdm | None = None
         self._started = perf_counter() - waiting.seconds
@@ -54,13 +56,28 @@ class Clock:
         """The share of the time limit that has passed."""
         return self.seconds / self.limit
 
+    @property
+    def left(self) -> float:
+        """Seconds."""
+        return self.limit - self.seconds
+
     def tick(self, done: float = 0.0) -> bool:
         """Show that this share of the work is done, and say whether there is time for more."""
         if self._progress and self.seconds > self.PATIENCE:
             if self._bar is None:
                 self._bar = tqdm(total=100, desc="solving", bar_format="{l_bar}{bar}|", leave=False)
             self._bar.update(int(100 * min(1, max(done, self.used))) - self._bar.n)
-        return self.used < 1
+        return self.seconds < self._until
+
+    @contextmanager
+    def part(self, share: float) -> Iterator[None]:
+        """Within this block, the time is up once this share of the limit has passed from now."""
+        whole = self._until
+        self._until = min(whole, self.seconds + share * self.limit)
+        try:
+            yield
+        finally:
+            self._until = whole
 
     def close(self) -> None:
         waiting.announce = self._announced

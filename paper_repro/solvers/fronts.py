@@ -35,14 +35,19 @@ def nondominated(cost: Array, time: Array) -> Array:
     return by_cost[: _staircase(cost, time, by_cost)]
 
 
-def gap(points: Array, bound: Array) -> float:
-    """The share within which each point of `bound` is matched by one of `points`, in both cost and time."""
+def ratios(points: Array, bound: Array) -> Array:
+    """For each point of `bound`, the factor within which one of `points` matches it in both cost and time."""
     cost, time = np.maximum(points, 1e-150).T
     least_cost, least_time = np.maximum(bound, 1e-150).T
     # The best match is next to where the two ratios cross.
     crossing = np.searchsorted(cost / time, least_cost / least_time)
     near = np.clip([crossing - 1, crossing], 0, len(cost) - 1)
-    ratio = np.maximum(cost[near] / least_cost, time[near] / least_time).min(axis=0).max()
+    return np.maximum(cost[near] / least_cost, time[near] / least_time).min(axis=0)
+
+
+def gap(points: Array, bound: Array) -> float:
+    """The share within which every point of `bound` is matched."""
+    ratio = ratios(points, bound).max()
     return math.inf if ratio > 1e100 else max(float(ratio) - 1, 0.0)
 
 
