@@ -10,10 +10,13 @@ from ...paper.fast import below, copy, two_random
 from ..archive import Archive, admit, beaten
 from ..jit import hot_kernel, i64, inlined_kernel
 from ..pairs import Array, Pairs
-from .anneal import Target, adapt_penalties, penalty_at
+from ..queues import NONE, Queues, exchange, fill, longest_trip_first
+from .anneal import Candidates, Target, adapt_penalties, penalty_at
 from .params import Annealing
 
 ALONE, RETURNS = 0.2, 0.45  # the chances that no lots are ejected, and that they go to the printer that lost some
+LATE_FIRST = 0.3  # the share of moves that start from a late printer, if there is one
+PRINTERS_AN_OFFER = 40  # an offer looks at every printer, so with more than this only some plans are offered
 
 
 class State(NamedTuple):
@@ -21,65 +24,75 @@ class State(NamedTuple):
 
     pairs: Pairs
     kind: Array  # of each pair
-    pair_of: Array  # kinds × printers, or -1
-    line: Array  # the pairs by printer, longest trip first
-    first: Array  # where each printer's begin in `line`
+    pair_of: Array  # kinds × printers, or NONE
     lots: Array  # on each pair
+    held: Queues  # each printer's pairs that have lots, longest trip first
     arrival: Array  # each printer's last delivery
 
     @classmethod
     def empty(cls, pairs: Pairs) -> "State":
-        m = len(pairs.available)
-        line = np.lexsort((-pairs.travel_time, pairs.printer)).astype(np.uint32)
-        pair_of = np.full((pairs.n_orders, m), -1)
-        pair_of[pairs.order, pairs.printer] = np.arange(len(line))
-        first = np.searchsorted(pairs.printer[line], np.arange(m + 1))
-        return cls(pairs, pairs.order, pair_of, line, first, np.zeros(len(line), np.int64), np.zeros(m))
+        m, size = len(pairs.available), len(pairs.cost)
+        pair_of = np.full((pairs.n_orders, m), NONE)
+        pair_of[pairs.order, pairs.printer] = np.arange(size)
+        return cls(pairs, pairs.order, pair_of, np.zeros(size, np.int64), Queues.empty(pairs), np.zeros(m))
+
+    def load(self, lots: Array, archive: Archive) -> None:
+        """Take up these counts, and offer them."""
+        self.lots[:] = lots
+        fill(self.pairs, self.held, longest_trip_first(self.pairs, np.flatnonzero(lots)))
+        _settle(self, archive)
+
+
+@inlined_kernel
+def _held(state: State, j: int, k: int) -> int:
+    return i64(state.held.jobs[state.held.first[j] + k])
 
 
 @inlined_kernel
 def _arrival(state: State, j: int) -> float:
     clock, latest = state.pairs.available[j], 0.0
-    for pair in state.line[state.first[j] : state.first[j + 1]]:
+    for k in range(state.held.length[j]):
+        pair = _held(state, j, k)
         clock += state.lots[pair] * state.pairs.print_time[pair]
-        arrival = clock + state.pairs.travel_time[pair] if state.lots[pair] else 0.0
+        arrival = clock + state.pairs.travel_time[pair]
         latest = arrival if arrival > latest else latest
     return latest
 
 
 @hot_kernel
+def _cost(state: State) -> float:
+    cost = 0.0
+    for j in range(len(state.arrival)):
+        for k in range(state.held.length[j]):
+            pair = _held(state, j, k)
+            cost += state.lots[pair] * state.pairs.cost[pair]
+    return cost
+
+
+@hot_kernel
 def _offer(state: State, archive: Archive, cost: float) -> tuple[float, float]:
-    """Keep the plan unless it is beaten. Gives its cost and time."""
+    """Keep the plan unless it is beaten. Gives its cost, added up afresh if `cost` let it through, and its time."""
     time = state.pairs.floor
     for arrival in state.arrival:
         time = arrival if arrival > time else time
     if not beaten(archive, cost, time, 0.0):
-        cost = 0.0
-        for pair in range(len(state.lots)):
-            cost += state.lots[pair] * state.pairs.cost[pair]
+        cost = _cost(state)
         if not beaten(archive, cost, time, 0.0):
             copy(state.lots, archive.rows[admit(archive, cost, time, 0.0)])
     return cost, time
 
 
 @hot_kernel
-def settle(state: State, archive: Archive) -> float:
-    """Take up new counts, and offer them. Gives their cost."""
+def _settle(state: State, archive: Archive) -> None:
     for j in range(len(state.arrival)):
         state.arrival[j] = _arrival(state, j)
-    return _offer(state, archive, -1.0)[0]
+    _offer(state, archive, _cost(state))
 
 
 @inlined_kernel
 def _any_held(state: State, j: int, rng: Generator) -> int:
-    """A random one of the pairs that printer j has lots of, or -1."""
-    size = state.first[j + 1] - state.first[j]
-    k = below(size, rng)
-    for _ in range(size):
-        k = k + 1 if k + 1 < size else 0
-        if state.lots[state.line[state.first[j] + k]]:
-            return i64(state.line[state.first[j] + k])
-    return -1
+    """A random one of the pairs that printer j has lots of. It must have some."""
+    return _held(state, j, below(state.held.length[j], rng))
 
 
 class Transfer(NamedTuple):
@@ -95,10 +108,17 @@ def _nothing() -> Transfer:
     return Transfer(i64(0), i64(0), i64(0))
 
 
-@inlined_kernel
-def _shift(state: State, transfer: Transfer, sign: int) -> None:
-    state.lots[transfer.out] -= sign * transfer.lots
-    state.lots[transfer.into] += sign * transfer.lots
+@hot_kernel
+def _shift(state: State, out: int, into: int, lots: int) -> None:
+    if not lots:
+        return
+    pairs = state.pairs
+    if not state.lots[into]:
+        exchange(pairs, state.held, i64(pairs.printer[into]), NONE, into)
+    state.lots[into] += lots
+    state.lots[out] -= lots
+    if not state.lots[out]:
+        exchange(pairs, state.held, i64(pairs.printer[out]), out, NONE)
 
 
 @inlined_kernel
@@ -107,24 +127,35 @@ def _change(figures: Array, transfer: Transfer) -> float:
 
 
 @inlined_kernel
-def _propose(state: State, deadline: float, rng: Generator) -> tuple[Transfer, Transfer]:
-    """A few lots go from printer a to b, and about as many hours of another kind may go on from b to c."""
-    pairs, m = state.pairs, len(state.arrival)
-    one, other = two_random(rng)
-    size, dice = two_random(rng)
-    a, b = int(one * m), int(other * m)
-    out = _any_held(state, a, rng) if state.arrival[a] and a != b else -1
-    into = state.pair_of[state.kind[out], b]
-    if out < 0 or into < 0:
+def _any_candidate(candidates: Candidates, kind: int, rng: Generator) -> int:
+    first = candidates.start[kind]
+    return i64(candidates.pairs[first + below(candidates.start[kind + 1] - first, rng)])
+
+
+@inlined_kernel
+def _propose(
+    state: State, candidates: Candidates, a: int, deadline: float, rng: Generator
+) -> tuple[Transfer, Transfer]:
+    """A few lots go from printer a to b, and about as many hours of another kind may go on from b to a or c."""
+    pairs = state.pairs
+    if not state.held.length[a]:
         return _nothing(), _nothing()
+    out = _any_held(state, a, rng)
+    into = _any_candidate(candidates, state.kind[out], rng)
+    b = i64(pairs.printer[into])
+    if a == b:
+        return _nothing(), _nothing()
+    size, dice = two_random(rng)
     first = Transfer(out, into, min(1 + int(6 * size**4), state.lots[out]))
-    c = a if dice < ALONE + RETURNS else below(m, rng)
-    if dice <= ALONE or not state.arrival[b] or c == b:
+    if dice <= ALONE or not state.held.length[b]:
         return first, _nothing()
 
     ejected = _any_held(state, b, rng)
-    onward = state.pair_of[state.kind[ejected], c]
-    if onward < 0:
+    if dice < ALONE + RETURNS:
+        onward = state.pair_of[state.kind[ejected], a]
+    else:
+        onward = _any_candidate(candidates, state.kind[ejected], rng)
+    if onward < 0 or onward == ejected:
         return _nothing(), _nothing()
     hours = first.lots * pairs.print_time[into]
     if dice < 0.5:  # so that b ends near the deadline
@@ -146,13 +177,13 @@ def _try(state: State, first: Transfer, second: Transfer, target: Target, allowe
         allowed += penalty_at(target, c, state.arrival[c])
     if allowed < 0:
         return False
-    _shift(state, first, 1)
-    _shift(state, second, 1)
+    _shift(state, first.out, first.into, first.lots)
+    _shift(state, second.out, second.into, second.lots)
     at_a, at_b = _arrival(state, a), _arrival(state, b)
     at_c = _arrival(state, c) if c != a else 0.0
     if allowed < penalty_at(target, a, at_a) + penalty_at(target, b, at_b) + penalty_at(target, c, at_c):
-        _shift(state, first, -1)
-        _shift(state, second, -1)
+        _shift(state, second.into, second.out, second.lots)
+        _shift(state, first.into, first.out, first.lots)
         return False
     state.arrival[c] = at_c  # first, since c may be a
     state.arrival[a] = at_a
@@ -162,17 +193,36 @@ def _try(state: State, first: Transfer, second: Transfer, target: Target, allowe
 
 @hot_kernel
 def anneal(
-    state: State, archive: Archive, target: Target, temperature: float, moves: int, params: Annealing, rng: Generator
+    state: State,
+    archive: Archive,
+    candidates: Candidates,
+    target: Target,
+    temperature: float,
+    moves: int,
+    params: Annealing,
+    rng: Generator,
 ) -> None:
     """Cool from this temperature, over so many moves."""
-    cost = settle(state, archive)
+    cost = _cost(state)
+    late = i64(0)  # the printer that was last seen to be late
     for _ in range(params.stages):
         was_on_time = False
+        unseen = 0  # moves that were made since the last offer
         for _ in range(moves // params.stages):
-            first, second = _propose(state, target.deadline, rng)
+            a = below(len(state.arrival), rng)
+            if state.arrival[a] > target.deadline:
+                late = a
+            elif state.arrival[late] > target.deadline and rng.random() < LATE_FIRST:
+                a = late
+            first, second = _propose(state, candidates, a, target.deadline, rng)
             if first.lots and _try(state, first, second, target, temperature * -math.log(rng.random())):
                 cost += _change(state.pairs.cost, first) + _change(state.pairs.cost, second)
-                cost, time = _offer(state, archive, cost)
-                was_on_time |= time <= target.deadline
+                unseen += 1
+                if unseen * PRINTERS_AN_OFFER >= len(state.arrival):
+                    cost, time = _offer(state, archive, cost)
+                    was_on_time |= time <= target.deadline
+                    unseen = 0
+        cost, time = _offer(state, archive, cost)
+        was_on_time |= time <= target.deadline
         temperature *= params.cooling
         adapt_penalties(target, state.arrival, was_on_time, params)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..archive import Archive
+from ..fronts import ratios
 from ..pairs import Array, Pairs
 from . import prices
 from .lots import Kinds
@@ -23,6 +24,7 @@ class DualBound(NamedTuple):
     deadline: float
     cost: float  # the proven least cost of meeting it
     prices: Array  # of each printer's hours
+    whole_cost: float = -math.inf  # another, which knows that lots are whole, but has no prices to go with it
 
 
 class Ascent(NamedTuple):
@@ -47,7 +49,7 @@ class Group:
 
     archive: Archive
     restart_share = 0.1  # of the later anneals, which start from a rounded plan and not from the archive
-    thread_safe = True  # whether several threads may `survey` it at once
+    gap_share = 0.0  # and of those that go where the proven gap is widest
     bits = math.inf  # how large a proof would be: the logarithm of the number of plans
 
     def __init__(self, pairs: Pairs, kinds: Kinds, known: Array) -> None:
@@ -199,7 +201,7 @@ class Group:
         return DualBound(deadline, cost, rates)
 
     def survey(self, deadline: float) -> tuple[DualBound, Array]:
-        """A dual bound and its rounded plan."""
+        """A dual bound and its rounded plan. It changes nothing, so several threads may call it at once."""
         bound = self.dual_bound(deadline, Ascent(50, 0.1), Ascent(50, 0.01))
         return bound, self.rounded(self.few.cost, ROUNDING_DISCOUNT * bound.prices, deadline)
 
@@ -241,15 +243,20 @@ class Group:
         self.time_anneals += 1
         return self.anneal(Aim(guide, guide, rates, deadline, 4 * self.time_anneals), rng)
 
+    def gaps(self, deadlines: Array) -> Array:
+        """At each of these deadlines, the share within which the bound is matched in both cost and time."""
+        bound = np.column_stack([self.least_costs(deadlines), deadlines])
+        return ratios(np.column_stack([self.costs, self.times])[::-1], bound) - 1
+
     def least_costs(self, deadlines: Array) -> Array:
         """A proven lower bound on the cost of meeting each deadline, from `least_time` on."""
         if self.proven:
             return self.costs[np.maximum(np.searchsorted(self.times, deadlines, side="right") - 1, 0)]
         least = np.full(len(deadlines), self.least_cost)
         in_reach = self.subproblem.lead <= self.least_time  # an hour sooner takes a whole hour from these printers
-        for deadline, cost, rates in self.bounds:
+        for deadline, cost, rates, whole_cost in self.bounds:
             sooner = deadlines[: np.searchsorted(deadlines, deadline, side="right")]
             rounding = 1e-11 * (abs(cost) + rates.sum() * deadline)
             line = cost - rounding + rates[in_reach].sum() * (deadline - sooner)
-            np.maximum(least[: len(sooner)], line, out=least[: len(sooner)])
+            np.maximum(least[: len(sooner)], line.clip(min=whole_cost * (1 - 1e-9)), out=least[: len(sooner)])
         return least

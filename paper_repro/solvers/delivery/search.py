@@ -16,7 +16,7 @@ from ..cores import cores
 from ..fronts import SAME, gap, nondominated
 from ..pairs import Array, Pairs
 from . import components
-from .group import DualBound, Group
+from .group import Group
 from .params import PROOF, SEARCH
 from .shapes import make_group
 
@@ -37,7 +37,7 @@ def run(
     room = max(SEARCH.most_stored // pairs.n_orders, 16)
 
     def group_of(orders: Array) -> Group:
-        return make_group(*components.part(pairs, known, orders), room, clock.limit, to_prove=solver == "exact")
+        return make_group(*components.part(pairs, known, orders), room, clock, to_prove=solver == "exact")
 
     with ThreadPoolExecutor(min(cores(), SEARCH.batch)) as pool:
         each = pool.map if len(pairs.cost) > 50 * SEARCH.large else map
@@ -125,7 +125,8 @@ class _Search:
                 break
             batch = tasks[first : first + SEARCH.batch]
             # The first batch may compile, which only this thread's clock leaves out.
-            surveys = _survey_batch(batch, pool if first else None)
+            each = pool.map if first else map
+            surveys = list(each(lambda task: task[0].survey(task[1]), batch))
             for (group, _), (bound, plan) in zip(batch, surveys, strict=True):
                 group.keep(bound, self.rng)
                 group.adopt(plan)
@@ -135,9 +136,11 @@ class _Search:
         """Most are proven at once, and then the annealer need not even be compiled."""
         if self.solver == "search" or not self.budget:
             return
-        for group in self.groups:
-            if group.bits <= PROOF.tiny_bits and group in self.unproven():
-                group.prove(PROOF.tiny_work, self.floor)
+        floor = self.floor
+        for group in self.unproven():
+            if group.bits <= PROOF.tiny_bits and group.times[-1] > floor * (1 + SAME) and self.clock.tick():
+                group.prove(PROOF.tiny_work, floor)
+                floor = max(floor, group.least_time)
 
     def improve(self) -> None:
         next_look, was_closed = self.done + 8.0, False
@@ -185,6 +188,10 @@ class _Search:
         if group.cost_anneals < SEARCH.first_anneals:
             step, count = [(step, count) for count in SEARCH.sweeps for step in range(count)][group.cost_anneals]
             return low * (high / low) ** (1 - (step + rng.uniform(0.3, 1)) / count)
+        if group.gap_share and rng.random() < group.gap_share:
+            deadlines = low * (high / low) ** np.sort(rng.random(200)) ** 1.5
+            gaps = group.gaps(deadlines) * rng.lognormal(0, 0.1, len(deadlines))
+            return deadlines[gaps.argmax()] * (1 + rng.random() * min(gaps.max(), 0.1))
         if group.bits > PROOF.most_bits and rng.random() < 1.5 * group.restart_share:
             heights = np.where(times[1:] > low, np.diff(group.costs) / max(group.costs[0], 1e-200), 0) ** 2
             if heights.any():
@@ -224,15 +231,3 @@ class _Search:
         least = np.sum([group.least_costs(np.append(deadlines[1:], np.inf)) for group in groups], axis=0)
         bound = np.column_stack([least, deadlines])[nondominated(least, deadlines)]
         return Solution(costs[kept], times[kept], plans, "search", bound=bound)
-
-
-def _survey_batch(batch: list[tuple[Group, float]], pool: Executor | None) -> list[tuple[DualBound, Array]]:
-    """Survey each group at its deadline: in the pool where that is safe, and otherwise here, in order."""
-    sent = {}
-    for k, (group, deadline) in enumerate(batch):
-        if pool is not None and group.thread_safe:
-            sent[k] = pool.submit(group.survey, deadline)
-    surveys = []
-    for k, (group, deadline) in enumerate(batch):
-        surveys.append(sent[k].result() if k in sent else group.survey(deadline))
-    return surveys

@@ -2,36 +2,33 @@
 
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.random import Generator
 
 from ..archive import GIVEN_UP, Archive
+from ..base import Clock
 from ..pairs import Array, Pairs
 from ..queues import NONE, Queues, longest_trip_first
-from . import anneal, branch, counts
+from . import anneal, branch
 from .anneal import Candidates, Target
-from .group import ROUNDING_DISCOUNT, Aim, Ascent, DualBound, Group
+from .bulk import Bulk
+from .group import Aim, Group
 from .lots import Kinds, OneOrder
-from .params import OVER_COUNTS, OVER_JOBS, SEARCH
-
-if TYPE_CHECKING:
-    from .linear import Relaxation
+from .params import OVER_JOBS, SEARCH
 
 MOST_MOVES = 1_500_000  # in one anneal over jobs: about a twentieth of a second
-MOST_TRANSFERS = 200_000  # and in one over counts
 MOST_KINDS, FEWEST_LOTS, LOTS_A_KIND = 64, 100, 4  # for annealing over counts
 MOST_PAIRS_TO_PROVE = 10_000
 
 
-def make_group(pairs: Pairs, known: Array, room: int, seconds: float, *, to_prove: bool) -> Group:
+def make_group(pairs: Pairs, known: Array, room: int, clock: Clock, *, to_prove: bool) -> Group:
     kinds = Kinds.find(pairs)
     few = len(kinds.first)
-    if few <= 2 and OneOrder.suits(pairs.only(kinds.first), kinds.lots, seconds):
+    if few <= 2 and OneOrder.suits(pairs.only(kinds.first), kinds.lots, clock.limit):
         return Single(pairs, kinds, known)
     if few <= MOST_KINDS and pairs.n_orders >= max(FEWEST_LOTS, LOTS_A_KIND * few) and not to_prove:
-        return Bulk(pairs, kinds, known)
+        return Bulk(pairs, kinds, known, clock)
     return Varied(pairs, kinds, known, min(room, SEARCH.most_points))
 
 
@@ -53,60 +50,6 @@ class Single(Group):
 
     def plan(self, point: int) -> Array:
         return self.kinds.spread(self.pairs, self.exact.counts(point), self.known)
-
-
-class Bulk(Group):
-    """A plan is a count for each pair of a kind."""
-
-    restart_share = 0.5
-    thread_safe = False  # a dual bound changes its HiGHS model
-
-    def __init__(self, pairs: Pairs, kinds: Kinds, known: Array) -> None:
-        super().__init__(pairs, kinds, known)
-        self.state = counts.State.empty(self.few)
-        self.archive = Archive.empty(SEARCH.most_points, len(self.state.lots), np.uint32)
-
-    def plan(self, point: int) -> Array:
-        return self.kinds.spread(self.pairs, self.archive.row(point), self.known)
-
-    def adopt(self, chosen: Array) -> None:
-        self.state.lots[:] = np.bincount(chosen, minlength=len(self.state.lots))
-        counts.settle(self.state, self.archive)
-
-    def recall(self, point: int) -> None:
-        self.state.lots[:] = self.archive.row(point)
-
-    @cached_property
-    def _relaxation(self) -> "Relaxation":
-        from .linear import Relaxation  # HiGHS takes a while to import
-
-        return Relaxation(self.subproblem)
-
-    def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "_relaxation"}
-
-    def dual_bound(self, deadline: float, *ascents: Ascent) -> DualBound:
-        rates, self._shares = self._relaxation.solve(deadline)
-        return DualBound(deadline, self.relax(self.few.cost, rates, deadline)[0], rates)
-
-    def restart(self, cost: Array, rates: Array, deadline: float, rng: Generator) -> Array:
-        """The whole lots of the last relaxation, and the rest packed around them."""
-        few, given = self.few, np.full(self.pairs.n_orders, -1)
-        for kind in range(few.n_orders) if cost is few.cost else ():
-            own, lots = np.arange(*few.start[kind : kind + 2]), np.flatnonzero(self.kinds.of == kind)
-            whole = np.repeat(own, self._shares[own].astype(int))[: len(lots)]
-            given[lots[: len(whole)]] = whole
-        return self.rounded(cost, ROUNDING_DISCOUNT * rates, deadline, given)
-
-    def anneal(self, aim: Aim, rng: Generator) -> int:
-        level = max(aim.prices.mean(), 1e-30)
-        if aim.guide is self.few.cost:
-            level = max(level, 0.01 * self.base_price)
-        temperature = level * self.job_hours * 0.1 ** rng.uniform(0.5, 2)
-        moves = min(len(aim.guide) * (25 if aim.age < 300 else 100), MOST_TRANSFERS)
-        target = Target(aim.guide, 1.1 * aim.prices + temperature / self.job_hours, aim.deadline)
-        counts.anneal(self.state, self.archive, target, temperature, moves, OVER_COUNTS, rng)
-        return moves
 
 
 class Varied(Group):
