@@ -245,6 +245,8 @@ class Front:
         """In words, how much is known about this front."""
         if self.exact:
             return "proven complete"
+        if self.gap is None and self.problem.calendar is not None:
+            return "not proven: there is no bound when printers close"
         if self.gap is None or self.gap > 1:  # a looser bound tells a reader nothing
             return "not proven"
         percent = float(f"{100 * self.gap:.3g}")

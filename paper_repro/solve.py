@@ -24,6 +24,7 @@ from .solvers.total import hull, sums
 
 SECONDS = {"auto": 10.0, "search": 10.0, "exact": 60.0}  # for all but total time, when no limit is given
 AUTO_EFFORT = 0.25  # the share of the exact solver's limits that "auto" allows it
+NEVER_CLOSING = 0.4  # the most of a time limit that goes on the same problem without its opening hours
 FIRST_SEARCH = 0.7  # the share of a planner's time limit for lateness; the rest is for waiting among the least late
 
 
@@ -161,7 +162,8 @@ def _with_sequences(request: _Request, clock: Clock) -> Solution:
     starts = _starts(problem)
     bound = None
     if by_last:  # no plan is sooner for printers that close, so the bound for those that never do holds
-        relaxed = delivery.run(pairs, "auto", seed=request.seed, clock=clock, iterations=30)
+        with clock.part(NEVER_CLOSING):
+            relaxed = delivery.run(pairs, "auto", seed=request.seed, clock=clock, iterations=30)
         starts += [sequence.Start(relaxed.plan(k)) for k in _spread(len(relaxed.cost), 30)]
         bound = np.column_stack([relaxed.cost, relaxed.time]) if relaxed.exact else relaxed.bound
     solution = sequence.run(
@@ -175,6 +177,8 @@ def _with_sequences(request: _Request, clock: Clock) -> Solution:
         iterations=request.iterations,
     )
     least_late = partial(_among_least_late, request, solution) if request.time == "lateness" else None
+    if solution.bound is not None:
+        bound = solution.bound / [1, total_weight]
     return replace(solution, time=solution.time / total_weight, bound=bound, least_late=least_late)
 
 
@@ -212,7 +216,7 @@ def _among_least_late(request: _Request, lateness: Solution) -> Solution:
         )
     settled = problem.earlier.waiting if problem.earlier else 0.0
     mean = (solution.time + settled) / (problem.urgency.weight.sum() or 1)
-    return _with_kept_jobs(replace(solution, time=mean, exact=False), request)
+    return _with_kept_jobs(replace(solution, time=mean, exact=False, bound=None), request)
 
 
 def _total_time(pairs: Pairs, solver: str, clock: Clock) -> Solution:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from ...paper.fast import below, two_random
-from ..archive import Archive
+from ..archive import Archive, beaten
 from ..calendar import next_open
 from ..jit import hot_kernel, i64, inlined_kernel
 from ..pairs import Array
@@ -14,7 +14,10 @@ from .schedule import (
     DUE,
     FREE,
     HOURS,
+    LATEST,
     NONE,
+    PENALTY,
+    TARDINESS,
     TRIP,
     WAITING,
     WEIGHT,
@@ -30,7 +33,7 @@ from .schedule import (
 MOVE_WORK = 20  # the work of one move, beside 1 for each job that it times
 MOST_CANDIDATES = 10  # printers that are drawn for a job, of which the most promising is tried
 SWAP_SHARE = 0.6  # of the moves between two printers
-BY_RATIO = -1.0  # in place of an hour: where a job's hours over its weight belong
+BY_HOUR, BY_RATIO, BY_DUE = range(3)  # the rules for a job's place in a queue
 
 
 class Aim(NamedTuple):
@@ -41,6 +44,7 @@ class Aim(NamedTuple):
     temperature: float
     weight_behind: float  # about the weight that waits behind a job
     by_ratio: float  # the share of moves that place a job by its hours over its weight
+    by_due: float  # and the share that place it by its due hour
     offer_all: bool  # offer every plan on the way to the archive, and not only the last
 
 
@@ -76,7 +80,7 @@ def dispatch(schedule: Schedule, aim: Aim, orders: Array, plan: Array) -> None:
             j, job = pairs.printer[k], schedule.jobs[k]
             arrival = next_open(schedule.calendar, j, free[j] + job[HOURS]) + job[TRIP]
             own = arrival if schedule.measure == WAITING else max(arrival - job[DUE], 0.0) + 1e-3 * arrival
-            charge = aim.cost * pairs.cost[k] + aim.time * (job[WEIGHT] * own + behind * job[HOURS])
+            charge = aim.cost * pairs.cost[k] + aim.time * (job[PENALTY] * own + behind * job[HOURS])
             if charge < least:
                 least = charge
                 plan[i] = k
@@ -102,15 +106,17 @@ def _promising_pair(schedule: Schedule, aim: Aim, i: int, rng: Generator) -> int
 
 
 @inlined_kernel
-def _place(schedule: Schedule, j: int, pair: int, hour: float) -> int:
-    """Where in printer j's queue this hour falls, or with BY_RATIO where the pair does (Smith's rule)."""
+def _place(schedule: Schedule, j: int, pair: int, rule: int, hour: float) -> int:
+    """Where the pair belongs in printer j's queue: by Smith's rule, by earliest due date, or at this hour."""
     jobs, first = schedule.jobs, schedule.queues.first[j]
     low, high = 0, schedule.queues.length[j]
     while low < high:
         middle = (low + high) >> 1
-        if hour == BY_RATIO:
-            other = schedule.queues.jobs[first + middle]
+        other = schedule.queues.jobs[first + middle]
+        if rule == BY_RATIO:
             goes_after = jobs[other, HOURS] * jobs[pair, WEIGHT] <= jobs[pair, HOURS] * jobs[other, WEIGHT]
+        elif rule == BY_DUE:
+            goes_after = _due_off_printer(schedule, other) <= _due_off_printer(schedule, pair)
         else:
             goes_after = schedule.totals[first + middle, FREE] < hour
         if goes_after:
@@ -118,6 +124,18 @@ def _place(schedule: Schedule, j: int, pair: int, hour: float) -> int:
         else:
             high = middle
     return low
+
+
+@inlined_kernel
+def _due_off_printer(schedule: Schedule, pair: int) -> float:
+    return float(schedule.jobs[pair, DUE] - schedule.jobs[pair, TRIP])
+
+
+@inlined_kernel
+def _rule(aim: Aim, dice: float) -> int:
+    if dice < aim.by_ratio:
+        return BY_RATIO
+    return BY_DUE if dice < aim.by_ratio + aim.by_due else BY_HOUR
 
 
 @inlined_kernel
@@ -142,6 +160,7 @@ def _propose(schedule: Schedule, aim: Aim, rng: Generator) -> Move:
     a, b = i64(pairs.printer[out]), i64(pairs.printer[into])
     kind, swap = two_random(rng)
     reach, side = two_random(rng)
+    rule = _rule(aim, kind)
     length = queues.length[b]
     step = int((side - 0.5) * (4 + 2 * length * reach**3))  # mostly near
     if a == b:
@@ -150,9 +169,8 @@ def _propose(schedule: Schedule, aim: Aim, rng: Generator) -> Move:
             return nothing
         return Move(_within_queue(schedule, a, here, there, swap < 0.5), _no_change(), 0.0)
 
-    by_ratio = kind < aim.by_ratio
     midway = schedule.totals[queues.first[a] + here, FREE] - schedule.jobs[out, HOURS] / 2
-    at = _place(schedule, b, into, BY_RATIO if by_ratio else midway)
+    at = _place(schedule, b, into, rule, midway)
     extra = pairs.cost[into] - pairs.cost[out]
     there, back, home = i64(NONE), i64(NONE), here
     if swap < SWAP_SHARE and length:
@@ -162,11 +180,11 @@ def _propose(schedule: Schedule, aim: Aim, rng: Generator) -> Move:
         if back == NONE:
             return nothing
         extra += pairs.cost[back] - pairs.cost[other]
-        if by_ratio:
-            home = _place(schedule, a, back, BY_RATIO)
+        if rule != BY_HOUR:
+            home = _place(schedule, a, back, rule, 0.0)
         else:
             at = there
-    elif not by_ratio:
+    elif rule == BY_HOUR:
         at = min(max(at + step, 0), length)
     begin_a, count_a = edit(schedule, a, here, back, home, schedule.trial[0])
     begin_b, count_b = edit(schedule, b, there, into, at, schedule.trial[1])
@@ -183,11 +201,29 @@ def _effect(schedule: Schedule, change: Change, trial: Array) -> tuple[float, fl
     return new.tardiness - old.tardiness, new.waiting - old.waiting
 
 
+@inlined_kernel
+def _takes_tie(schedule: Schedule, aim: Aim, first: Change, second: Change, more_waiting: float) -> bool:
+    """While it is warm, a queue drifts towards the order of due hours, which leaves most room for another job."""
+    if aim.temperature == 0:
+        return more_waiting < 0
+    if not aim.by_due or second.printer != NONE:
+        return True
+    was_first = schedule.queues.jobs[schedule.queues.first[first.printer] + first.begin]
+    return _due_off_printer(schedule, schedule.trial[0, 0]) <= _due_off_printer(schedule, was_first)
+
+
+@inlined_kernel
+def _is_new_point(schedule: Schedule, archive: Archive, cost: float, time: float) -> bool:
+    """A move to one is always made, since no weighted sum may favour it. A last delivery is not known this cheaply."""
+    return schedule.measure != LATEST and not beaten(archive, cost * (1 + 1e-9), time + 1e-9, math.inf)
+
+
 @hot_kernel
 def stage(schedule: Schedule, archive: Archive, aim: Aim, work: int, rises: Array, rng: Generator) -> int:
     """Anneal at one temperature. Puts the first changes for the worse that it meets in `rises`, and counts them."""
     cost = offer(schedule, archive, 0.0)
     slack = schedule.most_tardiness - of_plan(schedule).tardiness
+    so_far = of_plan(schedule)[WAITING if schedule.measure == WAITING else TARDINESS]
     met = 0
     while work > 0:
         first, second, extra = _propose(schedule, aim, rng)
@@ -203,7 +239,7 @@ def stage(schedule: Schedule, archive: Archive, aim: Aim, work: int, rises: Arra
         time = waiting if schedule.measure == WAITING else tardiness
         rise = aim.cost * extra + aim.time * time
         if abs(extra) <= 1e-13 * cost and abs(time) <= 1e-13 * of_queue(schedule, first.printer).waiting:
-            accepted = waiting < 0 or aim.temperature > 0  # a tie
+            accepted = _takes_tie(schedule, aim, first, second, waiting)
         elif rise > 0:
             if met < len(rises):
                 rises[met] = rise
@@ -211,13 +247,14 @@ def stage(schedule: Schedule, archive: Archive, aim: Aim, work: int, rises: Arra
             accepted = rise < 20 * aim.temperature and rise < aim.temperature * -math.log(rng.random())
         else:
             accepted = rise < 0
-        if not accepted:
+        if not accepted and not (aim.offer_all and _is_new_point(schedule, archive, cost + extra, so_far + time)):
             continue
         run(schedule, first.printer, first.begin, schedule.trial[0, : first.size])
         if second.printer != NONE:
             run(schedule, second.printer, second.begin, schedule.trial[1, : second.size])
         cost += extra
         slack -= tardiness
+        so_far += time
         work -= first.size + second.size
         if aim.offer_all:
             cost = offer(schedule, archive, cost)

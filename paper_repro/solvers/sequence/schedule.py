@@ -11,8 +11,9 @@ from ..jit import hot_kernel, i64, inlined_kernel, u64
 from ..pairs import Array, Pairs
 from ..queues import Queues
 
-HOURS, TRIP, WEIGHT, DUE = range(4)  # the columns of `Schedule.jobs`
-FREE, TARDINESS, WAITING, LATEST = range(4)  # and of `Schedule.totals`; the last three are also the measures
+# The columns of `Schedule.jobs`. WEIGHT is for an hour of waiting, and PENALTY for an hour late.
+HOURS, TRIP, WEIGHT, DUE, PENALTY = range(5)
+FREE, TARDINESS, WAITING, LATEST = range(4)  # the columns of `Schedule.totals`; the last three are also the measures
 NONE = -1  # no pair, or no place
 
 
@@ -55,10 +56,12 @@ class Schedule(NamedTuple):
         pairs = pairs._replace(available=first_open, floor=float(pairs.floor))
         pair_of = np.full((n, m), NONE, np.int32)
         pair_of[order, pairs.printer] = np.arange(len(order))
+        weight = urgency.weight[order]
+        penalty = np.ones(len(order)) if measure == LATEST else weight  # to a deadline, all jobs matter alike
         return cls(
             pairs=pairs,
             calendar=calendar,
-            jobs=np.column_stack([pairs.print_time, pairs.travel_time, urgency.weight[order], urgency.due[order]]),
+            jobs=np.column_stack([pairs.print_time, pairs.travel_time, weight, urgency.due[order], penalty]),
             order=order,
             pair_of=pair_of,
             queues=Queues.empty(pairs),
@@ -102,10 +105,10 @@ def _then(schedule: Schedule, j: int, so_far: Totals, pair: int, closes: bool) -
         free = next_open(schedule.calendar, j, free)
     arrival = free + schedule.jobs[pair, TRIP]
     late = arrival - schedule.jobs[pair, DUE]
-    weight = schedule.jobs[pair, WEIGHT]
-    tardiness = so_far.tardiness + weight * (late if late > 1e-9 else 0.0)
+    waiting = so_far.waiting + schedule.jobs[pair, WEIGHT] * arrival
+    tardiness = so_far.tardiness + schedule.jobs[pair, PENALTY] * (late if late > 1e-9 else 0.0)
     latest = arrival if arrival > so_far.latest else so_far.latest
-    return Totals(free, tardiness, so_far.waiting + weight * arrival, latest)
+    return Totals(free, tardiness, waiting, latest)
 
 
 @inlined_kernel

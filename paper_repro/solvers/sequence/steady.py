@@ -11,7 +11,7 @@ import numpy as np
 from ..base import Clock
 from ..jit import hot_kernel, i64, inlined_kernel
 from ..pairs import Array
-from .schedule import HOURS, NONE, TRIP, Schedule, edit, if_it_ran, load, of_plan, of_queue, run, write
+from .schedule import DUE, HOURS, NONE, TRIP, WEIGHT, Schedule, edit, if_it_ran, load, of_plan, of_queue, run, write
 
 LATE_HOUR = 10.0  # an hour late counts as this many hours of waiting
 BREACH = 1e6  # the penalty for breaking a limit, for each share by which it is broken
@@ -150,7 +150,7 @@ def complete(schedule: Schedule, goal: Goal, homes: Array, turn: Array, clock: C
     staying = schedule.pair_of[has_home, homes[has_home]]
     load(schedule, schedule.in_queues(staying, turn[has_home]))
     homeless = np.flatnonzero(~has_home)
-    hours, _, weight, due = schedule.jobs[schedule.pairs.start[homeless]].T
+    hours, weight, due = schedule.jobs[schedule.pairs.start[homeless]].T[[HOURS, WEIGHT, DUE]]
     in_turn = homeless[np.lexsort((hours / np.maximum(weight, 1e-200), due))]
     return _in_batches(schedule, goal, homes, in_turn, clock, queued=False) is not None
 
