@@ -1,4 +1,4 @@
-"""The plain ways to an exact front. They share no code with our solvers, so the tests use them too."""
+"""Plain exact methods and dispatch rules. They share no code with our solvers, so the tests use them too."""
 
 import math
 from time import perf_counter
@@ -123,3 +123,22 @@ def epsilon_grid(problem: Problem, seconds: float, steps: int = 10) -> Array:
             point, _ = milp.cheapest(limit, left / min(3, steps - k))
             points += [] if point is None else [point]
     return staircase(np.array(points))
+
+
+def dispatch(problem: Problem, weight: Array, due: Array, rule: str, look_ahead: float = 1.0) -> tuple[Array, Array]:
+    """The printer and the hour of delivery of each job. The rule picks a job; it goes where it would arrive first."""
+    hours, trip, free = problem.print_time, problem.travel_time, problem.pairs.available.copy()
+    least, (printer, delivered) = hours.min(axis=1), np.full((2, len(weight)), np.nan)
+    fixed = {"earliest finish": np.arange(len(due)), "earliest due": due, "shortest first": least / weight}.get(rule)
+    arrival = free + hours + trip
+    for turn in range(len(weight)) if fixed is None else np.argsort(fixed, kind="stable"):
+        if fixed is None:  # apparent tardiness cost
+            soonest, waiting = arrival.min(axis=1), np.isnan(printer)
+            index = np.log(weight / least) - np.maximum(due - soonest, 0) / (look_ahead * least[waiting].mean())
+            turn = np.where(waiting, index, -np.inf).argmax()
+        j = printer[turn] = (free + hours[turn] + trip[turn]).argmin()
+        free[j] += hours[turn, j]
+        delivered[turn] = free[j] + trip[turn, j]
+        if fixed is None:
+            arrival[:, j] += hours[turn, j]
+    return printer.astype(int), delivered

@@ -1,4 +1,4 @@
-"""Benchmarks of waiting and lateness. The dispatch rules share no code with our search."""
+"""Benchmarks of waiting and lateness."""
 
 import json
 from pathlib import Path
@@ -10,38 +10,17 @@ import pandas as pd
 import paper_repro as pr
 from paper_repro.solvers.pairs import Array
 
+from .baselines import dispatch
 from .harness import duration, in_new_process, judge, show, timed
+from .instances import like_the_papers
 from .total_time import solve
 
 SECONDS = 5
 
 
-def dispatch(problem: pr.Problem, weight: Array, due: Array, rule: str, look_ahead: float = 1.0) -> tuple[Array, Array]:
-    """The printer and the hour of delivery of each job. The rule picks a job; it goes where it would arrive first."""
-    hours, trip, free = problem.print_time, problem.travel_time, problem.pairs.available.copy()
-    least, (printer, delivered) = hours.min(axis=1), np.full((2, len(weight)), np.nan)
-    fixed = {"earliest finish": np.arange(len(due)), "earliest due": due, "shortest first": least / weight}.get(rule)
-    arrival = free + hours + trip
-    for turn in range(len(weight)) if fixed is None else np.argsort(fixed, kind="stable"):
-        if fixed is None:  # apparent tardiness cost
-            soonest, waiting = arrival.min(axis=1), np.isnan(printer)
-            index = np.log(weight / least) - np.maximum(due - soonest, 0) / (look_ahead * least[waiting].mean())
-            turn = np.where(waiting, index, -np.inf).argmax()
-        j = printer[turn] = (free + hours[turn] + trip[turn]).argmin()
-        free[j] += hours[turn, j]
-        delivered[turn] = free[j] + trip[turn, j]
-        if fixed is None:
-            arrival[:, j] += hours[turn, j]
-    return printer.astype(int), delivered
-
-
 def _large() -> list[dict[str, Any]]:
-    base, rng = pr.generate(2000, 100), np.random.default_rng(0)
-    weight = rng.choice([0.5, 1, 3, 10], 2000)
-    due = rng.uniform(0.05, 1, 2000) * dispatch(base, weight, weight, "earliest finish")[1].mean() * 1.5
-    problem = pr.Problem.from_arrays(
-        base.cost, base.print_time, base.travel_time, base.eligible, due=due, priority=weight
-    )
+    problem = like_the_papers(2000, 100)
+    weight, due = problem.urgency
     solve(problem, time="lateness", iterations=1)
     front, rows = solve(problem, time="lateness", time_limit=10), []
     for rule, ahead in [
@@ -51,7 +30,7 @@ def _large() -> list[dict[str, Any]]:
         *(("apparent tardiness cost", k) for k in (0.5, 1, 2, 4, 8)),
     ]:
         printer, delivered = dispatch(problem, weight, due, rule, ahead)
-        cost, late = base.cost[np.arange(2000), printer].sum(), weight @ (delivered - due).clip(0) / weight.sum()
+        cost, late = problem.cost[np.arange(2000), printer].sum(), weight @ (delivered - due).clip(0) / weight.sum()
         ours = front.time[front.cost <= cost].min(initial=np.inf), front.cost[front.time <= late].min(initial=np.inf)
         rows.append(
             {
