@@ -1,4 +1,4 @@
-"""Runs the benchmarks and prints their tables as Markdown. Takes about twenty minutes in all."""
+"""Runs the benchmarks and prints their tables as Markdown. Takes about forty minutes in all."""
 
 import platform
 from importlib import import_module
@@ -20,6 +20,12 @@ PARTS = {
     "lots": "bulk",
     "national": "bulk",
     "lateness": "urgency",
+    "gaps": "proofs",
+    "due_dates": "proofs",
+    "opening_hours": "proofs",
+    "many_printers": "proofs",
+    "time_limit": "limits",
+    "parts": "ablation",
     "startup": "startup",
     "zdt": "control",
     "minimise": "own_problem",
