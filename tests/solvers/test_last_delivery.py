@@ -6,11 +6,16 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import linear_sum_assignment
 
 import paper_repro as pr
 from benchmarks.baselines import epsilon_constraint, score
 from benchmarks.bulk import bulk, count_milp
+from benchmarks.instances import equal_orders
 from paper_repro.solvers.delivery import prices, search, shapes
+from paper_repro.solvers.delivery.knapsacks import Knapsacks
+from paper_repro.solvers.delivery.linear import Relaxation
+from paper_repro.solvers.delivery.lots import Kinds
 from paper_repro.solvers.delivery.params import SearchParams
 from paper_repro.study.scores import Scorer
 from tests.oracles import (
@@ -172,24 +177,60 @@ def test_bulk_orders_on_many_printers_are_planned_with_two_workers(monkeypatch):
     """The earliest last delivery is 15.45 h, by matching lots to places in queues."""
     monkeypatch.setattr(search, "cores", lambda: 2)
     lists = [ROOT / f"tests/cases/bulk-on-many-printers/{kind}.csv" for kind in ("printers", "orders")]
-    front = solve(pr.read_problem(*lists), iterations=40)
-    assert front.bound[:, 1].min() <= 15.45 <= front.time[-1] + 0.005
+    front = solve(pr.read_problem(*lists), iterations=200)
+    assert 15.3 <= front.bound[:, 1].min() <= 15.45 <= front.time[-1] + 0.005 <= 15.45 * 1.015
     assert_real_plans(front, most=3)
 
 
 @pytest.mark.parametrize(
     ("kinds", "printers", "shape"),
-    [(64, 312, shapes.Bulk), (64, 313, shapes.Bulk), (65, 307, shapes.Varied), (65, 308, shapes.Varied)],
+    [(10, printers, shapes.Bulk) for printers in (100, 101, 400, 401)]
+    + [(64, 312, shapes.Bulk), (64, 313, shapes.Bulk), (65, 307, shapes.Varied), (65, 308, shapes.Varied)],
 )
 def test_two_workers_give_the_front_of_one_on_each_side_of_a_change_of_method(kinds, printers, shape, monkeypatch):
-    """Counts are annealed up to 64 kinds, and a group is surveyed from 20,001 pairs."""
-    problem, fronts = bulk(kinds, 5 * kinds, printers), []
+    """Counts are annealed up to 64 kinds. The methods change above 1,000, 4,000 and 20,000 pairs."""
+    problem, fronts = bulk(kinds, max(5 * kinds, 100), printers), []
     for workers in (1, 2):
         monkeypatch.setattr(search, "cores", lambda workers=workers: workers)
         fronts.append(solve(problem, iterations=24))
     assert isinstance(fronts[1]._plan.parts[0][1], shape)
     assert np.array_equal(fronts[0].points, fronts[1].points)
     assert_real_plans(fronts[1], most=3)
+
+
+@settings(max_examples=100)
+@given(seeds)
+def test_whole_lots_give_a_bound_that_brute_force_obeys(seed):
+    problem, rng = lots_problem(seed, 2, 3), np.random.default_rng(seed)
+    kinds = Kinds.find(problem.pairs)
+    few = problem.pairs.only(kinds.first)
+    for cost, deadline in brute_front(problem, "last-delivery"):
+        knapsacks = Knapsacks.of(few, kinds.lots, few.cost, deadline + 1e-8)
+        assert knapsacks.bound(rng.uniform(0, 20, few.n_orders), cost + 1).bound <= cost + 1e-6
+
+
+def test_equal_lots_come_near_a_matching_of_lots_to_places_and_the_bound_stays_under_it():
+    problem = equal_orders(12, 10, 40, one_item=True)
+    front = solve(problem, iterations=400)
+    printer, place = np.repeat(np.arange(40), 20), np.tile(np.arange(1, 21), 40)
+    arrival = problem.print_time[:, printer] * place + problem.travel_time[:, printer]
+    for deadline in front.time[-1] * np.array([1.001, 1.1, 1.5]):
+        costs = np.where(arrival <= deadline, problem.cost[:, printer], np.inf)
+        best = costs[linear_sum_assignment(costs)].sum()
+        assert front.bound[front.bound[:, 1] <= deadline, 0].min() <= best <= front.pick(deadline=deadline).cost + 1e-6
+    assert front.gap < 0.03
+
+
+def test_an_unfinished_linear_program_gives_no_answer_and_the_search_goes_on_without_it(monkeypatch):
+    problem = bulk(10, 400, printers=60)
+    kinds = Kinds.find(problem.pairs)
+    relaxation = Relaxation(prices.Subproblem.of(problem.pairs.only(kinds.first), kinds.lots))
+    assert relaxation.solve(100.0, 0.0) is None
+    assert relaxation.solve(100.0, np.inf).lots.sum() == pytest.approx(400)
+
+    with_it = solve(problem, iterations=40)
+    monkeypatch.setattr(Relaxation, "solve", lambda *_: None)
+    assert_bound_holds(solve(problem, iterations=40), with_it.points)
 
 
 def test_bulk_problems_solved_in_two_threads_give_the_fronts_of_one():

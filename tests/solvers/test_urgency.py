@@ -80,7 +80,8 @@ def test_the_search_finds_the_front_of_all_job_orders(time, closing, seed):
     simulate, expected = simulator(problem, days), []
     plans = list(every_plan(problem, simulate))
     for point in sorted((each["cost"], each[time], each["waiting"]) for each in plans):
-        expected += [point] * bool(not expected or point[1] < expected[-1][1])
+        if not expected or point[1] < expected[-1][1]:
+            expected.append(point)
     front = pr.solve(problem, time=time, iterations=100)
     assert_same_points(front.points, np.array(expected)[:, :2])
     for k, point in enumerate(expected):
