@@ -36,7 +36,7 @@ CUT_OFF = """() => [...document.querySelectorAll("td, th, dd")]
 
 
 def test_the_pages_fit_a4_and_a_phone_and_the_maps_labels_stand_apart(page, tmp_path):
-    case = ROOT / "tests/cases/twelve-sites"
+    case = ROOT / "data/examples/week"
     lists = case / "printers.csv", case / "orders.csv", "--parts", case / "parts.csv"
     options = "--start", "2027-03-08 08:00", "--time-limit", "1", "--out", tmp_path
     assert python("-m", "paper_repro", "plan", *lists, *options).returncode == 0

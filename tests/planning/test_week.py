@@ -19,7 +19,7 @@ from tests.tables import AWKWARD_IDS, assert_no_overlap
 
 pytestmark = pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")
 CASES = ROOT / "tests/cases"
-TWELVE = CASES / "twelve-sites"
+TWELVE = ROOT / "data/examples/week"
 FACTS = ["order", "lot", "quantity", "printer", "finish_h"]
 MONDAY = "2027-03-08 08:00"
 ON_TWELVE = "--parts", TWELVE / "parts.csv", "--start", MONDAY, "--time-limit", 3
@@ -58,7 +58,7 @@ def figure(output, name):
 @pytest.fixture(scope="module")
 def monday(tmp_path_factory):
     folder = tmp_path_factory.mktemp("week") / "monday"
-    return folder, run("twelve-sites", folder, *ON_TWELVE).stdout
+    return folder, run(TWELVE, folder, *ON_TWELVE).stdout
 
 
 @pytest.mark.parametrize(
@@ -103,13 +103,13 @@ def test_with_due_dates_balanced_is_the_least_product_among_the_least_late_of_al
 
 
 def test_the_first_plan_waits_little_longer_than_one_without_prices(monday, tmp_path):
-    without = run("twelve-sites", tmp_path, *ON_TWELVE, "--column", "Cost (per kg)=").stdout
+    without = run(TWELVE, tmp_path, *ON_TWELVE, "--column", "Cost (per kg)=").stdout
     assert figure(monday[1], "Mean wait") <= 1.3 * figure(without, "Mean wait") < 17
 
 
 def test_with_nothing_changed_nothing_moves_and_the_measures_stay(monday, tmp_path):
     folder, before = monday
-    after = run("twelve-sites", tmp_path, "--previous", folder, "--now", "2027-03-08 14:00").stdout
+    after = run(TWELVE, tmp_path, "--previous", folder, "--now", "2027-03-08 14:00").stdout
     assert counts(tmp_path) == {}
     for name in ("Cost", "Total time", "Mean wait", "Last delivery"):
         assert figure(after, name) == figure(before, name)
@@ -128,7 +128,7 @@ def test_with_nothing_changed_nothing_moves_although_a_longer_search_finds_a_sli
 def test_repeating_ones_own_deadline_always_gives_a_plan(monday, tmp_path):
     deadline = jobs_in(monday[0]).delivered_h.max() + 1e-6
     options = "--previous", monday[0], "--now", 1, "--deadline", deadline, "--time-limit", 0.01
-    run("twelve-sites", tmp_path, *options)
+    run(TWELVE, tmp_path, *options)
     assert jobs_in(tmp_path).delivered_h.max() <= deadline
 
 
