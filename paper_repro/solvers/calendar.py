@@ -90,3 +90,15 @@ def _next_in_week(calendar: Calendar, j: int, hour: float) -> float:
         if hour + INSTANT < week + calendar.closes[k]:
             return max(hour, week + calendar.opens[k])
     return week + WEEK + calendar.opens[calendar.first[j]]
+
+
+@inlined_kernel
+def last_open(calendar: Calendar, j: int, hour: float) -> float:
+    """This hour, or the last before it at which printer j closed for the day. It goes by the weekly hours alone."""
+    if calendar.first[j] == calendar.first[j + 1]:
+        return hour
+    week = math.floor(hour / WEEK) * WEEK
+    for k in range(calendar.first[j + 1] - 1, calendar.first[j] - 1, -1):
+        if week + calendar.opens[k] <= hour:
+            return min(hour, week + calendar.closes[k])
+    return week - WEEK + calendar.closes[calendar.first[j + 1] - 1]

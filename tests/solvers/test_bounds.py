@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import paper_repro as pr
 from benchmarks.exact import horn, time_indexed
 from benchmarks.instances import like_the_papers, whole_hours, with_daily_hours
+from paper_repro.solvers.calendar import Calendar, last_open
 from paper_repro.solvers.sequence import bounds, convex
 from paper_repro.solvers.sequence.timeindexed import Grid
 from tests.oracles import ROOT, assert_bound_holds, seeds
@@ -152,3 +153,16 @@ def test_other_deadlines_under_opening_hours_cost_what_a_milp_finds(seed):
     for deadline in front.time[-1] + np.array([-1, 0, 24]):
         best, _ = time_indexed(problem, int(deadline), leaves=next_open, deadline=deadline)
         assert front.cost[front.time <= deadline].min(initial=np.inf) == pytest.approx(best)
+
+
+@pytest.mark.parametrize(("seed", "deadline"), [(5, 40), (7, 56)])
+def test_a_deadline_is_met_that_leaves_hardly_an_open_hour_to_spare(seed, deadline):
+    """`time_indexed` finds a plan for each."""
+    problem, _ = with_daily_hours(whole_hours(24, 5, seed, trips=True), seed)
+    assert pr.solve(problem, time="last-delivery", iterations=1000).time[-1] <= deadline
+
+
+def test_the_last_open_hour_may_lie_in_the_week_before():
+    calendar = Calendar.weekly([[(9, 17), (33, 41)], []])
+    assert [last_open(calendar, 0, hour) for hour in (12.0, 20.0, 100.0, 170.0, 180.0)] == [12, 17, 41, 41, 180]
+    assert last_open(calendar, 1, 20.0) == 20

@@ -19,7 +19,20 @@ from ..pairs import Array
 from . import anneal, pool
 from .anneal import MOVE_WORK, Aim
 from .params import Params
-from .schedule import DUE, HOURS, LATEST, PENALTY, TARDINESS, WAITING, Schedule, Urgency, load, of_plan, offer, write
+from .schedule import (
+    HOURS,
+    LATEST,
+    PENALTY,
+    TARDINESS,
+    WAITING,
+    Schedule,
+    Urgency,
+    load,
+    of_plan,
+    offer,
+    set_deadline,
+    write,
+)
 
 GOLDEN = 0.618034  # its multiples spread evenly from 0 to 1
 
@@ -35,7 +48,6 @@ class _Target(NamedTuple):
     point: int  # of the archive, to start from
     cost: float  # the weights
     time: float
-    limit: float | None = None  # on the sum that `time` weighs; that weight then adapts, to end near the limit
 
 
 class Improver:
@@ -100,14 +112,10 @@ class Improver:
                         return
 
     def _target(self, count: int) -> _Target:
-        """Of four anneals, one is for an end of the front and one for a cheaper fastest plan. The rest spread out."""
+        """One anneal in four is for an end of the front. The rest spread out along it."""
         times, costs = self.archive.times, self.archive.costs
         cost_span = max(costs[0] - costs[-1], 1e-6 * costs[0], 1e-200)
         time_span = max(times[-1] - times[0], 1e-6 * times[0], 1e-200)
-        is_end_for_cost = count % 4 == 2 and len(times) > 2
-        if is_end_for_cost and not self.smith and self.params.limited_share:
-            far = min(len(times) - 1, 1 + int(8 * self.rng.random()))
-            return _Target(0, times[far] - times[0], costs[0] - costs[far], times[0])
         if count % 4 == 0 or len(times) == 1:
             if count % 16 != 4 or not costs[0]:
                 return _Target(0, 1e-5 / cost_span, 1 / time_span)
@@ -117,18 +125,17 @@ class Improver:
         low, middle, high = np.searchsorted(along, around).clip(max=len(along) - 1)
         point = middle + self.rng.integers(2)
         cost_weight = (times[high + 1] - times[low]) * self.rng.lognormal(0, 0.3)
-        limit = times[point] if not self.smith and self.rng.random() < self.params.limited_share else None
-        return _Target(point, cost_weight, costs[low] - costs[high + 1], limit)
+        return _Target(point, cost_weight, costs[low] - costs[high + 1])
 
     def _aim_at_deadline(self, target: _Target) -> _Target:
-        """A last delivery is sought by charging for tardiness against it."""
-        sooner = 0.3 * self.rng.random() ** 3
-        if target.point > 0 and self.rng.random() < 0.5:
-            sooner = 0.0
-        self.schedule.jobs[:, DUE] = self.archive.times[target.point] * (1 - sooner)
-        penalty = 10 ** self.rng.uniform(0, 2) / self.weight_behind / len(self.pairs.available)
-        limit = None if target.limit is None else self.schedule.settled
-        return target._replace(time=target.time * penalty, limit=limit)
+        """A last delivery is sought by charging for the jobs that miss a deadline, which is before the point's own."""
+        params = self.params
+        sooner = params.most_sooner * self.rng.random() ** 3
+        if self.rng.random() < params.just_sooner:
+            sooner = 1e-6
+        set_deadline(self.schedule, self.archive.times[target.point] * (1 - sooner))
+        penalty = params.least_penalty * 10 ** self.rng.uniform(0, 2) / self.weight_behind / len(self.pairs.available)
+        return target._replace(time=target.time * penalty)
 
     def _first_temperature(self, target: _Target, work: float) -> float:
         """One that lets through a share of the changes for the worse: more, the more work there is for each job."""
@@ -163,7 +170,8 @@ class Improver:
                 self._stage(target, temperature, work / params.stages / calls)
                 if not clock.tick(done):
                     return
-            target = self._adapted(target)
+            if self.by_last:
+                target = self._adapted(target)
         if self.pairs.n_orders > params.offer_all:
             self._slide(target, min(work / params.stages / 6, params.most_work), clock, done)
 
@@ -177,11 +185,8 @@ class Improver:
                 return
 
     def _adapted(self, target: _Target) -> _Target:
-        if target.limit is None:
-            return target
-        totals = of_plan(self.schedule)
-        time = totals.waiting if self.schedule.measure == WAITING else totals.tardiness
-        factor = self.params.weight_increase if time > target.limit * (1 + SAME) else self.params.weight_decrease
+        is_late = of_plan(self.schedule).tardiness > self.schedule.settled
+        factor = self.params.penalty_increase if is_late else self.params.penalty_decrease
         return target._replace(time=target.time * factor)
 
     def _anneal_pool(self, first: float, work: float, clock: Clock, done: float) -> None:
@@ -200,7 +205,7 @@ class Improver:
         """A plan at the same point, with ties settled for less waiting."""
         schedule = self.schedule
         if self.by_last:
-            schedule.jobs[:, DUE] = time
+            set_deadline(schedule, time)
         load(schedule, row)
         aim = self.aim(0, 0)._replace(offer_all=False)
         work = min(20_000 * len(row), 4 * self.params.most_work)

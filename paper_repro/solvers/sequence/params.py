@@ -14,9 +14,13 @@ class Params:
         most_work: in one call of the kernel, which is a few hundredths of a second.
         by_ratio: the share of moves that place a job by Smith's rule, where that rule is not optimal anyway.
         by_due: the share of moves that place a job by earliest due date.
-        limited_share: of the anneals, which seek a cheaper plan for the same time. After each of their stages,
-        weight_increase: the weight of time is multiplied by this if the plan is too slow,
-        weight_decrease: and by this if not (strategic oscillation; Glover and Laguna 1997).
+        longest: the most moves in one anneal, times the square of the number of jobs.
+        just_sooner: the share of deadlines that lie just before a known point, to find its neighbour on the front.
+        most_sooner: the others are earlier by up to this share.
+        least_penalty: for missing a deadline, against the front's own weight of time. It is drawn from here to 100
+            times as much. After each stage,
+        penalty_increase: it is multiplied by this if the plan is late,
+        penalty_decrease: and by this if not (strategic oscillation; Glover and Laguna 1997).
         slides, slide_factor: above `offer_all` jobs, an anneal ends with so many descents, each at a rate that
             differs by this factor.
         tiny: up to this many jobs, random walks are added. They find the points that no weighted sum favours.
@@ -36,9 +40,12 @@ class Params:
     most_work: int = 8_000_000
     by_ratio: float = 0.1
     by_due: float = 0.6
-    limited_share: float = 0.5
-    weight_increase: float = 1.3
-    weight_decrease: float = 0.7
+    longest: int = 300
+    just_sooner: float = 0.5
+    most_sooner: float = 0.3
+    least_penalty: float = 4
+    penalty_increase: float = 1.3
+    penalty_decrease: float = 0.7
     slides: int = 24
     slide_factor: float = 1.03
     tiny: int = 12
@@ -52,3 +59,5 @@ class Params:
 
 
 PARAMS = Params()
+# Tight deadlines need high temperatures and loose ones low, and each point needs anneals of its own.
+FOR_DEADLINES = Params(cooling=0.005, by_due=0, longest=120, patience=30_000)

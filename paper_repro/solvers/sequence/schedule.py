@@ -6,15 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..archive import Archive, admit, beaten
-from ..calendar import Calendar, ever_closes, next_open
+from ..calendar import Calendar, ever_closes, last_open, next_open
 from ..jit import hot_kernel, i64, inlined_kernel, u64
 from ..pairs import Array, Pairs
 from ..queues import Queues
 
 # The columns of `Schedule.jobs`. WEIGHT is for an hour of waiting, and PENALTY for an hour late.
-HOURS, TRIP, WEIGHT, DUE, PENALTY = range(5)
+# LAST_END is the hour by which the printing must end, if the job is to meet a deadline.
+HOURS, TRIP, WEIGHT, DUE, PENALTY, LAST_END = range(6)
 FREE, TARDINESS, WAITING, LATEST = range(4)  # the columns of `Schedule.totals`; the last three are also the measures
 NONE = -1  # no pair, or no place
+LEAST_OVERRUN = 0.25  # what missing a deadline counts for at the least, as a share of the mean job's hours
 
 
 class Urgency(NamedTuple):
@@ -45,6 +47,7 @@ class Schedule(NamedTuple):
     trial: Array  # two rows of work space, for the changed ends of two queues
     measure: int  # the time that the archive holds: TARDINESS, WAITING or LATEST
     settled: float
+    least_overrun: float  # hours
     most_tardiness: float  # a plan with more is not feasible
 
     @classmethod
@@ -58,10 +61,11 @@ class Schedule(NamedTuple):
         pair_of[order, pairs.printer] = np.arange(len(order))
         weight = urgency.weight[order]
         penalty = np.ones(len(order)) if measure == LATEST else weight  # to a deadline, all jobs matter alike
+        due = urgency.due[order]
         return cls(
             pairs=pairs,
             calendar=calendar,
-            jobs=np.column_stack([pairs.print_time, pairs.travel_time, weight, urgency.due[order], penalty]),
+            jobs=np.column_stack([pairs.print_time, pairs.travel_time, weight, due, penalty, due]),
             order=order,
             pair_of=pair_of,
             queues=Queues.empty(pairs),
@@ -71,6 +75,7 @@ class Schedule(NamedTuple):
             trial=np.zeros((2, n + 1), np.uint32),
             measure=measure,
             settled=float(urgency.settled),
+            least_overrun=LEAST_OVERRUN * float(pairs.print_time.mean() or 1),
             most_tardiness=float(most_tardiness),
         )
 
@@ -97,6 +102,25 @@ def of_queue(schedule: Schedule, j: int) -> Totals:
     return before(schedule, j, schedule.queues.length[j])
 
 
+@hot_kernel
+def set_deadline(schedule: Schedule, deadline: float) -> None:
+    for pair in range(len(schedule.jobs)):
+        must_leave = deadline - schedule.jobs[pair, TRIP]
+        schedule.jobs[pair, DUE] = deadline
+        schedule.jobs[pair, LAST_END] = last_open(schedule.calendar, schedule.pairs.printer[pair], must_leave)
+
+
+@inlined_kernel
+def _overrun(schedule: Schedule, pair: int, start: float) -> float:
+    """A job that misses a deadline is charged for the hours of its printing that do not fit.
+
+    Its hours late would be a poor guide: ending a minute after closing time would count as a whole night.
+    """
+    hours = schedule.jobs[pair, HOURS]
+    left_over = start + hours - schedule.jobs[pair, LAST_END]
+    return float(schedule.least_overrun + min(max(left_over, 0.0), hours))
+
+
 @inlined_kernel
 def _then(schedule: Schedule, j: int, so_far: Totals, pair: int, closes: bool) -> Totals:
     """With one more job."""
@@ -105,6 +129,8 @@ def _then(schedule: Schedule, j: int, so_far: Totals, pair: int, closes: bool) -
         free = next_open(schedule.calendar, j, free)
     arrival = free + schedule.jobs[pair, TRIP]
     late = arrival - schedule.jobs[pair, DUE]
+    if schedule.measure == LATEST and late > 1e-9:
+        late = _overrun(schedule, pair, so_far.free)
     waiting = so_far.waiting + schedule.jobs[pair, WEIGHT] * arrival
     tardiness = so_far.tardiness + schedule.jobs[pair, PENALTY] * (late if late > 1e-9 else 0.0)
     latest = arrival if arrival > so_far.latest else so_far.latest

@@ -17,7 +17,7 @@ from ..pairs import Array, Pairs
 from . import bounds
 from .anneal import MOVE_WORK
 from .improver import Improver, Start
-from .params import PARAMS
+from .params import FOR_DEADLINES, PARAMS
 from .schedule import LATEST, TARDINESS, WAITING, Schedule, Urgency, load, of_plan
 
 __all__ = ["LATEST", "TARDINESS", "WAITING", "Start", "Urgency", "run"]
@@ -62,7 +62,7 @@ def run(
         assert starts[0].turn is not None
         load(schedule, schedule.in_queues(starts[0].plan, starts[0].turn))
         schedule = schedule._replace(most_tardiness=of_plan(schedule).tardiness * (1 + 1e-11) + 1e-12)
-    search = Improver(schedule, urgency, seed, PARAMS)
+    search = Improver(schedule, urgency, seed, FOR_DEADLINES if measure == LATEST else PARAMS)
     search.start(starts, clock)
     budget = math.inf if iterations is None else iterations
     envelope = bounds.Envelope(float(pairs.least(pairs.cost).sum()), float(search.least_time()))
@@ -112,7 +112,7 @@ class _Annealer:
         while self.count < self.budget and self.idle_moves < most_idle and self.clock.tick(self.count / self.budget):
             if self.proven and self.count >= 8:  # the first few still settle ties
                 return
-            moves = min(100 * n * 2 ** min(self.count / doubling, 30), 300 * n * n + 500, 2e7)
+            moves = min(100 * n * 2 ** min(self.count / doubling, 30), search.params.longest * n * n + 500, 2e7)
             gains = search.archive.gains
             search.anneal(self.count, moves * MOVE_WORK, self.clock, self.count / self.budget)
             self.count += 1
