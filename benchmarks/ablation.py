@@ -19,15 +19,6 @@ from .total_time import solve
 SECONDS, SEEDS = 4, range(3)
 
 
-def _identical_printers(seed: int) -> float:
-    """Drawn as the OR-Library's instances are, with due dates that lie close together."""
-    rng = np.random.default_rng(seed)
-    hours = np.tile(rng.integers(1, 101, (100, 1)), 4)
-    due = (rng.uniform(0.3, 0.5, 100) * hours.sum() / 16).round()
-    problem = pr.Problem.from_arrays(0 * hours, hours, due=due, priority=rng.integers(1, 11, 100))
-    return float(solve(problem, time="lateness", time_limit=SECONDS).time[0])
-
-
 def _cost_near_least_late(seed: int) -> float:
     front = solve(whole_hours(40, 5, seed + 4), time="lateness", time_limit=SECONDS)
     return float(np.mean([front.pick(deadline=hours).cost for hours in (0.06, 0.1, 0.2)]))
@@ -42,7 +33,7 @@ def _gap(make: Callable[[int], pr.Problem], time: str) -> Callable[[int], float]
     return lambda seed: 100 * solve(make(seed), time=time, time_limit=SECONDS).gap
 
 
-def _without(module: object, **changes: float) -> AbstractContextManager[object]:
+def without(module: object, **changes: float) -> AbstractContextManager[object]:
     return patch.object(module, "PARAMS", replace(module.PARAMS, **changes))
 
 
@@ -50,7 +41,6 @@ def parts() -> None:
     few_printers = _gap(lambda seed: bulk(10, 1000, seed=seed), "last-delivery")
     many_printers = _gap(lambda seed: equal_orders(30, 20, 200, seed, one_item=True), "last-delivery")
     measures = {
-        "Mean lateness on 4 identical printers, h": _identical_printers,
         "Cost near the least lateness, 40 × 5": _cost_near_least_late,
         "Widest step in waiting, 2,000 × 100, %": _widest_hole,
         "Gap in waiting, 50 × 20, %": _gap(lambda seed: like_the_papers(50, 20, seed), "waiting"),
@@ -58,10 +48,9 @@ def parts() -> None:
         "Gap for 30 bulk orders on 200 printers, %": many_printers,
     }
     switches = [
-        {"One list for identical printers": _without(search, most_pooled=0)},
-        {"Placing by due date": _without(search, by_due=0), "Adapting the weight": _without(search, limited_share=0)},
-        {"Sliding along the front": _without(search, slides=0), "Blending plans": _without(bounds, blends=1)},
-        {"Each printer's best set": _without(bounds, most_passes=0)},
+        {"Placing by due date": without(search, by_due=0)},
+        {"Sliding along the front": without(search, slides=0), "Blending plans": without(bounds, blends=1)},
+        {"Each printer's best set": without(bounds, most_passes=0)},
         {"HiGHS": patch.object(bulk_groups, "MOST_LINEAR", 0)},
         {
             "Short queues: whole lots, and a higher temperature": patch.object(bulk_groups, "SHORT_QUEUE", 0),
@@ -75,3 +64,14 @@ def parts() -> None:
                 found = ", ".join(f"{measure(seed):,.2f}" for seed in SEEDS)
             rows.append({"Measure": name, "Switched off": part, "Three instances": found})
     show("What each part earns", rows)
+
+
+def identical_printers(name: str, problem: pr.Problem, best: float) -> None:
+    """What annealing them as one list earns, on an instance whose least mean lateness is known."""
+    rows = []
+    for part, switch in {"nothing": nullcontext(), "One list": without(search, most_pooled=0)}.items():
+        with switch:
+            found = [solve(problem, time="lateness", time_limit=SECONDS, seed=seed).time[0] for seed in range(7)]
+        excess = np.array(found) / best - 1
+        rows.append({"Switched off": part, "Median": f"{np.median(excess):+.2%}", "Worst": f"{excess.max():+.2%}"})
+    show(f"{name} over seven seeds", rows)

@@ -86,21 +86,24 @@ def due_dates() -> None:
 
 
 def opening_hours() -> None:
-    rows, worst = [], -math.inf
-    for seed in range(4):
+    excess = []
+    for seed in range(12, 24):  # the search was tuned on the first twelve
         problem, next_open = with_daily_hours(whole_hours(24, 5, seed, trips=True), seed)
         front = solve(problem, time="last-delivery")
-        excess = []
         for deadline in front.time[-1] + np.array([-1, 0, 6, 24, 48]):
             best, _ = time_indexed(problem, int(deadline), seconds=RIVALS_SECONDS, leaves=next_open, deadline=deadline)
             if best < math.inf:
                 excess.append(cost_within(front, deadline) / best - 1)
-        worst = max(worst, *excess)
-        rows.append(
-            {"Instance": seed, "Deadlines that the MILP meets": len(excess), "Most over it": f"{max(excess):+.2%}"}
-        )
-    show("Deadlines under opening hours, 24 × 5 with priorities and due dates", rows)
-    judge("within 0.5% of the MILP, and none missed", worst <= 0.005)
+    met = np.array([share for share in excess if share < math.inf])
+    row = {
+        "Deadlines that the MILP meets": len(excess),
+        "We miss": len(excess) - len(met),
+        "Over 0.5% dearer": (met > 0.005).sum(),
+        "Mean excess": f"{met.mean():+.2%}",
+        "Most": f"{met.max():+.2%}",
+    }
+    show("Deadlines under opening hours, on twelve instances of 24 × 5 with priorities and due dates", [row])
+    judge("within 0.5% of the MILP, and none missed", max(excess) <= 0.005)
 
 
 def many_printers() -> None:

@@ -10,6 +10,7 @@ import pandas as pd
 import paper_repro as pr
 from paper_repro.solvers.pairs import Array
 
+from .ablation import identical_printers
 from .baselines import dispatch
 from .harness import duration, in_new_process, judge, show, timed
 from .instances import like_the_papers
@@ -67,7 +68,7 @@ def _pyjobshop(hours: Array, weight: Array, due: Any) -> float:
 
 
 def published(folder: Path) -> None:
-    rows, excess = [], []
+    rows, excess, identical = [], [], []
     for path in sorted(folder.glob("*.json")):
         given = json.loads(path.read_text())
         hours, weight, due = np.array(given["hours"], float), np.array(given["priority"]), given.get("due")
@@ -75,12 +76,16 @@ def published(folder: Path) -> None:
         ours = solve(problem, time="lateness" if due else "waiting", time_limit=SECONDS).plan(0).time * weight.sum()
         theirs = _pyjobshop(hours, weight, due) / given["best"] - 1
         excess.append(ours / given["best"] - 1)
+        if due and hours.shape[1] > 1 and (hours == hours[:, :1]).all():
+            identical.append((path.stem, problem, given["best"] / weight.sum()))
         row = {"Instance": path.stem, "Jobs × machines": "{} × {}".format(*hours.shape), "Published": given["best"]}
         rows.append(
             row | {"Ours": f"{excess[-1]:+.3%}", "PyJobShop": f"{theirs:+.1%}" if np.isfinite(theirs) else "no plan"}
         )
     show(f"Weighted tardiness and completion time, {SECONDS} s each", rows)
     judge(f"on average within 0.1% (here {np.mean(excess):.3%})", np.mean(excess) <= 0.001)
+    if identical:
+        identical_printers(*max(identical, key=lambda each: each[1].n_orders))
 
 
 def read_requests(folder: Path) -> pr.Problem:
