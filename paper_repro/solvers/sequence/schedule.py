@@ -58,14 +58,12 @@ class Schedule(NamedTuple):
         first_open = np.array([next_open(calendar, j, hour) for j, hour in enumerate(pairs.available)])
         pairs = pairs._replace(available=first_open, floor=float(pairs.floor))
         pair_of = np.full((n, m), NONE, np.int32)
-        pair_of[order, pairs.printer] = np.arange(len(order))
-        weight = urgency.weight[order]
-        penalty = np.ones(len(order)) if measure == LATEST else weight  # to a deadline, all jobs matter alike
-        due = urgency.due[order]
+        jobs = np.empty((len(order), 6))
+        _describe(pairs, urgency.weight.astype(float), urgency.due.astype(float), measure == LATEST, jobs, pair_of)
         return cls(
             pairs=pairs,
             calendar=calendar,
-            jobs=np.column_stack([pairs.print_time, pairs.travel_time, weight, due, penalty, due]),
+            jobs=jobs,
             order=order,
             pair_of=pair_of,
             queues=Queues.empty(pairs),
@@ -86,6 +84,20 @@ class Schedule(NamedTuple):
     def in_queues(self, plan: Array, turn: Array) -> Array:
         """A plan's pairs queue by queue, each queue in the order of `turn`. `load` takes this form."""
         return plan[np.lexsort((turn, self.pairs.printer[plan]))].astype(np.uint32)
+
+
+@hot_kernel
+def _describe(pairs: Pairs, weight: Array, due: Array, by_deadline: bool, jobs: Array, pair_of: Array) -> None:
+    """Fill a schedule's `jobs` and `pair_of`."""
+    for i in range(len(weight)):
+        for pair in range(pairs.start[i], pairs.start[i + 1]):
+            pair_of[i, pairs.printer[pair]] = pair
+            jobs[pair, HOURS] = pairs.print_time[pair]
+            jobs[pair, TRIP] = pairs.travel_time[pair]
+            jobs[pair, WEIGHT] = weight[i]
+            jobs[pair, DUE] = due[i]
+            jobs[pair, PENALTY] = 1.0 if by_deadline else weight[i]  # to a deadline, all jobs matter alike
+            jobs[pair, LAST_END] = due[i]
 
 
 @inlined_kernel
