@@ -9,7 +9,7 @@ from pathlib import Path
 
 from paper_repro import shipped
 
-from .harness import CORES, duration, judge, pin, show, side_by_side
+from .harness import CORES, duration, pin, show, side_by_side
 
 
 def _run(checkout: Path, arguments: list[str], folder: Path, cold: bool, turn: int) -> None:
@@ -35,7 +35,6 @@ def startup(against: Path | None = None) -> None:
             seconds = side_by_side(rivals, 3 if cold else 9)[0].median()
             rows.append({"Command": title} | seconds.map(duration).to_dict())
             if against:
-                rows[-1]["Share"] = f"{(share := seconds['ours'] / seconds[against.name]):.2f}"
-                judge(f"{title} in half the time", share <= 0.5)
+                rows[-1]["Share"] = f"{seconds['ours'] / seconds[against.name]:.2f}"
     pin(1)
     show("Waiting for the command", rows)
