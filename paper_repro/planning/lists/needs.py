@@ -38,7 +38,7 @@ def settle(printers: Draft, orders: Draft, start: datetime | None) -> None:
         rows = needed if draft is orders else {}
         for name in draft.frame.columns.difference(["id", *draft.unused], sort=False):
             field = draft.mapping.layout.by_name[name]
-            # The first release planned the paper's columns whatever stood beside them, such as an Amount.
+            # A list with all the paper's columns opens whatever stands beside them, such as an Amount.
             is_trusted = not is_the_papers or all(each.origin is not SYNONYM for each in draft.mapping.sources(name))
             is_strict = field.need is Need.VALUE_OR_NOTHING and is_trusted
             weigh_field(draft, name, rows.get(name, draft.is_open & (field.need is Need.VALUE)), strict=is_strict)
