@@ -118,7 +118,8 @@ def _directly(function: Any, gene_type: type) -> Kernel:
         except Exception:
             scored = False
         if not scored:
-            _through_interpreter(problem, genes, scores)
+            with numba.objmode():  # calling `_through_interpreter` here can turn an exception into a SystemError
+                _score_in_python(genes, scores)
 
     table = numba.float64[:, ::1]
     try:
