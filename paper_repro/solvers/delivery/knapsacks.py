@@ -23,7 +23,6 @@ class Knapsacks(NamedTuple):
     """For one deadline. Printer j's items are those from `first[j]` up to `first[j + 1]`, longest trip first."""
 
     first: Array
-    pair: Array
     kind: Array
     cost: Array
     size: Array  # in steps
@@ -49,7 +48,7 @@ class Knapsacks(NamedTuple):
         np.gcd.at(common, printer, size)
         common = np.maximum(common, 1)[printer]
         first = np.searchsorted(printer, np.arange(m + 1))
-        return cls(first, line, pairs.order[line], cost[line], size // common, end // common, lots.astype(float))
+        return cls(first, pairs.order[line], cost[line], size // common, end // common, lots.astype(float))
 
     @property
     def affordable(self) -> int:

@@ -48,10 +48,6 @@ class Relaxation:
         self.shares = np.isin(self.lines.pair, plan).astype(float)
         self.prices = np.zeros(pairs.n_orders)
 
-    @property
-    def cost(self) -> float:
-        return float(self.shares @ self.lines.cost)
-
     def improve(self, rate: float, steps: int) -> float:
         """Gives the best bound on the way, and keeps its prices."""
         return float(_frank_wolfe(self.lines, rate, self.shares, self.prices, steps))
