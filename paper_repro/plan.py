@@ -118,10 +118,6 @@ class Plan:
         ids = pd.Index(pd.concat([self.problem.printers["id"], self.jobs["printer"]]).unique())
         return ids[ids.isin(self.jobs["printer"])]
 
-    def to_frame(self) -> pd.DataFrame:
-        """A copy of `jobs`."""
-        return self.jobs.copy()
-
     @property
     def cost(self) -> float:
         """Eq. 1: printing and transport for all jobs, those that a re-plan keeps included."""

@@ -35,7 +35,6 @@ CHECKS = {
     "height_m": "height",
 }
 DONE, FAILED, NOT_STARTED, PRINTING = "done", "failed", "not started", "printing"  # what an operator may say of a job
-RELEASED_READER = "read_tables"  # the key under which that function marks its table of orders
 
 
 class Urgency(NamedTuple):
@@ -137,8 +136,6 @@ class Problem:
         Raises:
             InputError: if there are too many pairs of an order and a printer, or a figure is not finite.
         """
-        if RELEASED_READER in listed.attrs and lots is None:
-            return listed.attrs[RELEASED_READER](printers, listed, reading)
         calendar = None
         if start and (open or closed):
             weeks = [(open or {}).get(name, []) for name in printers["id"]]

@@ -12,10 +12,8 @@ from .output.files import refuse_overwrite
 from .output.folder import FILES, refuse_to_erase_marks, write
 from .output.report import Report
 from .previous import files_of
-from .request import Request, remembered
-from .settings import Settings, copy_of
-
-__all__ = ["Command", "copy_of", "remembered"]
+from .request import Request
+from .settings import Settings
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,6 @@
 """A button that asks for its file when it is pressed, and so cannot give an outdated one."""
 
-import base64
 from collections.abc import Callable
-from html import escape
 from typing import Any
 
 import anywidget
@@ -50,14 +48,3 @@ class Download(anywidget.AnyWidget):
     def _answer(self, _: Any, about: dict[str, Any], __: Any) -> None:
         if folder := self._folder():
             self.send(about | {"name": f"{folder[0]}.zip"}, [packed(*folder)])
-
-    @property
-    def value(self) -> str:
-        """A link to each file, as HTML."""
-        _, files = self._folder() or ("", {})
-        return " · ".join(_link(escape(name), content) for name, content in files.items())
-
-
-def _link(name: str, content: bytes) -> str:
-    address = f"data:application/octet-stream;base64,{base64.b64encode(content).decode()}"
-    return f'<a download="{name}" href="{address}">{name}</a>'

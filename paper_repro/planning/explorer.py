@@ -43,15 +43,10 @@ class Explorer:
     """
 
     def __init__(self) -> None:
-        controls = self.controls = Controls()
-        self.source, self.uploads, self.lists = controls.source, controls.uploads, controls.lists
-        self.reading, self.genetic, self.taken_out = controls.reading, controls.genetic, controls.take_out
-        self.time, self.solver = controls.search["time"], controls.search["solver"]
-        self.seed, self.time_limit = controls.search["seed"], controls.search["time_limit"]
-        self.turn_on_bed = controls.reading["turn_on_bed"]
+        self.controls = Controls()
         self.columns = ColumnChooser(lambda: self._attempt(self._forget_lists))
         self.point = ui.IntSlider(description="Cheap to fast", continuous_update=False, readout=False)
-        self.message = Message(controls.labels)
+        self.message = Message(self.controls.labels)
         self.downloads = Download(self._folder_for_download, description="Download the plan")
         self.figures, self.in_force, self.content = ui.HTML(), ui.HTML(), ui.HTML()
         self.report: Report | None = None
@@ -81,19 +76,21 @@ class Explorer:
         return contents(self.report, request.settings(), request.copies())
 
     def _lay_out(self) -> None:
-        controls, uploads = self.controls, self.uploads
+        controls, uploads = self.controls, self.controls.uploads
         self.point.layout, self.point.style.description_width = {"width": "26em"}, "auto"
         self.figures.add_class("figures")
-        self._replanning = _step("Re-plan", uploads["previous"], uploads["sheets"], self.lists["now"], self.taken_out)
+        self._replanning = _step(
+            "Re-plan", uploads["previous"], uploads["sheets"], self.controls.lists["now"], self.controls.take_out
+        )
         groups = [controls.lists, controls.reading, controls.search]
         rows = [[group[name] for name in group if name in controls.folded] for group in groups]
-        rows[-1] += [controls.time_is_free, *self.genetic.values()]
+        rows[-1] += [controls.time_is_free, *self.controls.genetic.values()]
         more = ui.VBox([_row(*row) for row in rows])
         self.folds = ui.Accordion([self.columns.view, more], titles=["How each column is read", MORE])
         self.view = ui.VBox(
             [
                 self.message,
-                _step("Lists", *(uploads[kind] for kind in LISTS), self.lists["start"], self.source),
+                _step("Lists", *(uploads[kind] for kind in LISTS), self.controls.lists["start"], self.controls.source),
                 self._replanning,
                 _step("Choose", controls.pick, *controls.limits.values(), self.point, self.figures),
                 _step("Hand out", self.downloads, self.in_force),
@@ -110,15 +107,15 @@ class Explorer:
         steps: dict[ui.Widget, Callable[[], None]] = {}
         for name, widget in controls.by_option.items():
             steps[widget] = self._forget_lists if name in OF_READING else self._leave_slider
-        steps |= dict.fromkeys([controls.time_is_free, *self.genetic.values()], self._leave_slider)
+        steps |= dict.fromkeys([controls.time_is_free, *self.controls.genetic.values()], self._leave_slider)
         steps |= dict.fromkeys(controls.limits.values(), self._use_limits)
-        steps |= {self.source: self._switch, self.time: self._use_objective}
+        steps |= {self.controls.source: self._switch, self.controls.search["time"]: self._use_objective}
         steps |= {controls.pick: self._use_pick, self.point: self._use_slider}
-        for widget in self.uploads.values():
+        for widget in self.controls.uploads.values():
             steps.pop(widget, None)
         for widget, step in steps.items():
             widget.observe(lambda _, step=step: self._attempt(step), "value")
-        for kind, upload in self.uploads.items():
+        for kind, upload in self.controls.uploads.items():
             upload.observe(lambda change, kind=kind: self._attempt(lambda: self._use_upload(kind, change.old)), "value")
 
     def _attempt(self, step: Callable[[], None]) -> None:
@@ -142,18 +139,18 @@ class Explorer:
     # What each change undoes
 
     def _switch(self) -> None:
-        self.reading["oversize"].value = "relax" if self.source.value == PAPER else "skip"
+        self.controls.reading["oversize"].value = "relax" if self.controls.source.value == PAPER else "skip"
         self.controls.offer_printers([], [])
-        for name, widget in self.lists.items():
-            widget.disabled = self.source.value == PAPER and name not in ("start", "now")
+        for name, widget in self.controls.lists.items():
+            widget.disabled = self.controls.source.value == PAPER and name not in ("start", "now")
         self._forget_lists()
 
     def _use_upload(self, kind: str, before: tuple[dict[str, Any], ...]) -> None:
         self._forget_lists()
-        if self.source.value != OWN:
-            self.source.value = OWN
+        if self.controls.source.value != OWN:
+            self.controls.source.value = OWN
             self._switch()
-        if [upload["name"] for upload in before] != [upload["name"] for upload in self.uploads[kind].value]:
+        if [upload["name"] for upload in before] != [upload["name"] for upload in self.controls.uploads[kind].value]:
             self.columns.forget(kind)
         if kind == "previous":
             self._recall()
@@ -171,8 +168,8 @@ class Explorer:
 
     def _use_objective(self) -> None:
         self.controls.time_is_free.value = False
-        if self.solver.value not in SOLVERS[self.time.value]:
-            self.solver.value = "auto"
+        if self.controls.search["solver"].value not in SOLVERS[self.controls.search["time"].value]:
+            self.controls.search["solver"].value = "auto"
         self._leave_slider()
 
     def _use_pick(self) -> None:
@@ -185,7 +182,7 @@ class Explorer:
     def _recall(self) -> None:
         """Put what the uploaded plan remembers into the controls."""
         self._earlier, self._notes = Settings(), []
-        previous, parts, sheets = (self.uploads[kind] for kind in ("previous", "parts", "sheets"))
+        previous, parts, sheets = (self.controls.uploads[kind] for kind in ("previous", "parts", "sheets"))
         if not previous.value or not zipped.is_zip(previous.file()):
             return
         with zipped.unpacked(previous.file()) as folder, warnings.catch_warnings(record=True) as caught:
@@ -209,29 +206,29 @@ class Explorer:
 
     @property
     def _is_replan(self) -> bool:
-        return self.source.value == OWN and bool(self.uploads["previous"].value)
+        return self.controls.source.value == OWN and bool(self.controls.uploads["previous"].value)
 
     def _request(self) -> Request:
         options = self.controls.options()
         pick = self._pick or AS_BEFORE
         options["pick"] = None if pick == self._implied else pick
-        genetic = {name: widget.value for name, widget in self.genetic.items()}
-        if self.source.value == PAPER:
+        genetic = {name: widget.value for name, widget in self.controls.genetic.items()}
+        if self.controls.source.value == PAPER:
             files: list[Any] = [shipped.PAPER / "printers.csv", shipped.PAPER / "orders.csv"]
             earlier = Settings()
         else:
-            if waiting := [kind for kind in LISTS[:2] if not self.uploads[kind].value]:
+            if waiting := [kind for kind in LISTS[:2] if not self.controls.uploads[kind].value]:
                 raise InputError(f"Upload your {' and '.join(waiting)}.")
-            files, earlier = [self.uploads[kind].file() for kind in LISTS[:2]], self._earlier
-            options["parts"] = self.uploads["parts"].file() if self.uploads["parts"].value else None
+            files, earlier = [self.controls.uploads[kind].file() for kind in LISTS[:2]], self._earlier
+            options["parts"] = self.controls.uploads["parts"].file() if self.controls.uploads["parts"].value else None
             options["columns"] = overlaid(read_given(options["columns"]), list(self.columns.given.values()))
         given = frozenset(name for name, value in options.items() if value != DEFAULTS[name])
         return Request(files[0], files[1], options, given, earlier, genetic)
 
     def _read_lists(self, request: Request) -> Read:
         self.columns.show([])
-        previous, sheets = self.uploads["previous"], self.uploads["sheets"]
-        if self.source.value == PAPER:
+        previous, sheets = self.controls.uploads["previous"], self.controls.uploads["sheets"]
+        if self.controls.source.value == PAPER:
             return request.read()
         if not self._is_replan:
             if request["now"] or sheets.value:
@@ -254,8 +251,8 @@ class Explorer:
 
     def _plan(self) -> Report:
         self._stops = None
-        for widget in self.genetic.values():
-            widget.layout.display = None if self.solver.value in ALGORITHMS else "none"
+        for widget in self.controls.genetic.values():
+            widget.layout.display = None if self.controls.search["solver"].value in ALGORITHMS else "none"
         if self._pick == AS_BEFORE and not self._is_replan:
             self._pick = self._implied
         request = self._request()
@@ -263,8 +260,8 @@ class Explorer:
         if self._read is None:
             self._read = self._read_lists(request)
             self.columns.show(mappings(self._read.problem))
-            self.controls.offer_printers(printers_on_offer(self._read.problem), list(self.taken_out.value))
-        self.time.value = request.objective(self._read.problem)
+            self.controls.offer_printers(printers_on_offer(self._read.problem), list(self.controls.take_out.value))
+        self.controls.search["time"].value = request.objective(self._read.problem)
 
         setting = repr(([request[name] for name in OF_SOLVING], request.genetic))
         if setting not in self._fronts:

@@ -129,11 +129,6 @@ class Previous:
             advice = f"Give the plan's folder: {offer('previous', folder)}"
             raise InputError(f"{self.stored.name} has the jobs of one site alone. {advice}")
 
-    def jobs(self, orders: pd.Series, printers: pd.Series) -> pd.DataFrame:
-        """The plan's jobs, checked against today's ids, with what operators said under `status`."""
-        jobs = self.news(orders, printers, self.now).account.jobs
-        return jobs[jobs["is_planned"]].reset_index(drop=True)
-
     def news(self, orders: pd.Series, printers: pd.Series, now: float) -> News:
         """The account, checked against today's ids, with all that has been said since it was written."""
         jobs = self.stored.jobs(orders, printers)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, InputWarning
-from ..plan import INSTANT, JOB_COLUMNS, KEY, Plan, with_lots
+from ..plan import INSTANT, JOB_COLUMNS, KEY, with_lots
 from ..problem import DONE, Problem, split_into_lots
 from ..wording import name_some
 from .account import rules
@@ -16,17 +16,6 @@ from .account.news import News
 from .account.pieces import good_pieces
 from .identity import todays_ids
 from .listed import finished_orders, printers_listed
-
-
-def resume(problem: Problem, jobs: pd.DataFrame, now: float, since: float = 0.0) -> Problem:
-    """What is left of today's `problem` at the hour `now`, given the checked `jobs` of a plan from the hour `since`."""
-    account = Account.of_jobs(jobs, since, problem.start)
-    status = jobs.get("status", pd.Series("", jobs.index)).fillna("").set_axis(account.jobs.index)
-    account.jobs["status"] = status.astype(object)
-    ends = pd.Series(np.nan, status.index[status != ""], float)
-    return carry_on(
-        problem, News(account, ends, pd.Index([]), pd.Index([]), Receipt()), now, had_lots="quantity" in jobs
-    )
 
 
 def without_news(account: Account) -> News:
@@ -82,10 +71,6 @@ def carry_on(problem: Problem, news: News, now: float, *, had_lots: bool) -> Pro
         receipt=news.receipt,
     )
     return replace(rest, pairs=pairs, earlier=earlier)
-
-
-def changes(plan: Plan) -> pd.DataFrame:
-    return plan.changes
 
 
 def _warn(message: str) -> None:

@@ -8,12 +8,9 @@ from time import perf_counter
 
 from tqdm import tqdm
 
-from .fronts import SAME, nondominated
 from .interrupts import let_through
 from .jit import waiting
-from .pairs import Array, Pairs
-
-__all__ = ["SAME", "Array", "Clock", "Pairs", "Solution", "nondominated"]
+from .pairs import Array
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,6 @@ SECONDS_PER_TICK = 0.05
 _KERNELS = {
     module.__name__: [name for name, value in vars(module).items() if is_jitted(value)] for module in (model, nsga2)
 }
-_KERNELS["paper_repro.model"] = _KERNELS[model.__name__]
 
 
 class Settings(GeneticOptions):
@@ -150,7 +149,7 @@ def _fronts(scores: Array) -> list[Array]:
 
 
 def _refuse_patches() -> None:
-    for module in _KERNELS.keys() & sys.modules.keys():
+    for module in _KERNELS:
         for name in _KERNELS[module]:
             now = getattr(sys.modules[module], name)
             if not (is_jitted(now) and now.__module__.startswith("paper_repro.")):

@@ -57,17 +57,6 @@ def check_table6(reading: Reading) -> pd.DataFrame:
     )
 
 
-def first_two_plans() -> pd.DataFrame:
-    """The choices in which Table 6's first two plans differ, with the terms of Eq. 1 that β cannot change."""
-    problem, plans = _unconstrained(Reading(beta=0, alpha=1)), published_plans()[:2]
-    rows = [
-        (k + 1, i + 1, plan[i] + 1, problem.cost[i, plan[i]], problem.travel_time[i, plan[i]])
-        for i in np.flatnonzero(plans[0] != plans[1])
-        for k, plan in enumerate(plans)
-    ]
-    return pd.DataFrame(rows, columns=["plan", "order", "printer", "printing_cost", "distance_km"])
-
-
 def clues(rotate: bool = False) -> dict[str, float]:
     """How Table 6's plans compare with plans that pick any printer at random."""
     broken = fitting.misfits(paper_table("printers"), paper_table("orders"), rotate=rotate) != 0

@@ -73,33 +73,23 @@ def running_time_changes(experiment: Experiment) -> dict[str, float]:
     return {kind: 100 * (seconds[IMPROVED] / seconds[name] - 1) for name, kind in baselines.items()}
 
 
-def verdicts(
-    experiment: Experiment, runs: pd.DataFrame | None = None, others: pd.DataFrame | None = None
-) -> pd.DataFrame:
+def verdicts(experiment: Experiment, runs: pd.DataFrame) -> pd.DataFrame:
     """Each claim against each baseline.
 
     Args:
         experiment: the runs of Table 5. They give the running times and the exact front.
         runs: those of `many_runs`, which give all else.
-        others: the runs under the twelve readings. If given, a column counts the readings with each verdict.
     """
-    if runs is None:
-        runs = many_runs(experiment)
     tests = readings.compare(runs).set_index("measure")
     rows = []
     for measure in readings.AVERAGES:
         rows += [_on_average(measure, test) for test in tests.loc[[measure]].itertuples()]
-    if set(OPTIMA) <= set(runs):  # runs that an earlier release stored have none
-        rows += [_on_optimum(test) for test in compare_optima(runs).itertuples()]
+    rows += [_on_optimum(test) for test in compare_optima(runs).itertuples()]
     rows += [_on_running_time(baseline, change) for baseline, change in running_time_changes(experiment).items()]
     rows += [_on_front(runs, test) for test in tests.loc[["hv_ratio"]].itertuples()]
     rows += [_on_convergence(runs, test) for test in tests.loc[["converged_at"]].itertuples()]
     rows.append(_on_true_front(experiment.problem))
     table = pd.DataFrame(rows, columns=["Claim", "Published", "Baseline", "Found here", "Verdict"])
-    if others is not None:
-        counts = readings.tally(readings.compare(others, ["hv_ratio", "converged_at"])).rename(index=CLAIMS, level=0)
-        texts = counts[["better", "worse", "not detected"]].astype(str).agg(" / ".join, axis=1)
-        table = table.join(texts.rename("All readings: holds / reversed / not detected"), on=["Claim", "Baseline"])
     return table.fillna("").assign(baseline_name=table["Baseline"].replace(LABELS))
 
 

@@ -19,10 +19,8 @@ from ..solvers.genetic import Settings
 from . import captions, folders
 from .algorithms import IMPROVED, LABELS, NAME, WITH, WITHOUT
 from .comparison import compare
-from .results import TABLES, Results, points_of
+from .results import TABLES, Results
 from .tables import read_csv
-
-__all__ = ["Experiment", "OwnLists", "options_for", "points_of"]
 
 BASELINE = "nsga2"  # in these tables, the baseline as the settings read it
 THIRD = "nsga2 with exchange"  # run as well, where that baseline has no exchange
@@ -116,23 +114,16 @@ class Experiment(Results):
         return replace(experiment, gap=record["gap"], lists=OwnLists(*(folder / name for name in record["lists"])))
 
     @classmethod
-    def latest(cls, out: str | Path) -> "Experiment":
-        """The runs under `out` if there are any, and otherwise those that come with the project."""
-        if Path(out, "data", "results", "settings.json").exists():
-            return cls.load(out)
-        return cls.load(shipped.ROOT)
-
-    @classmethod
     def find(cls, out: str | Path | None) -> "Experiment":
-        """For a notebook: a folder that is named must have runs. With none, it takes the `latest`, and says which."""
+        """For a notebook: a folder that is named must have runs. With none, it says which runs it takes."""
         folder = folders.chosen(out)
         if out is not None:
             return cls.load(folder)
         if (folder / "data" / "results" / "settings.json").exists():
             print("These are your own runs, from build/lab.")
-        else:
-            print("These are the runs that come with the project. Run 02-runs to make your own.")
-        return cls.latest(folder)
+            return cls.load(folder)
+        print("These are the runs that come with the project. Run 02-runs to make your own.")
+        return cls.load(shipped.ROOT)
 
     @cached_property
     def problem(self) -> Problem:  # type: ignore[override]

@@ -25,13 +25,13 @@ START = "2027-03-08 08:00"
 
 def give(explorer, kind, name, content):
     content = content.encode() if isinstance(content, str) else content
-    explorer.uploads[kind].value = ({"name": name, "size": len(content), "content": content},)
+    explorer.controls.uploads[kind].value = ({"name": name, "size": len(content), "content": content},)
 
 
 def opened(*paths, start=""):
     explorer = Explorer()
-    explorer.time_limit.value = 0.3
-    explorer.lists["start"].value = start
+    explorer.controls.search["time_limit"].value = 0.3
+    explorer.controls.lists["start"].value = start
     for kind, path in zip(("printers", "orders", "parts"), paths, strict=False):
         give(explorer, kind, path.name, path.read_bytes())
     return explorer
@@ -53,7 +53,7 @@ def said(explorer):
 
 def replan(explorer, now):
     give(explorer, "previous", "plan.zip", zipped.packed("plan", explorer.folder()))
-    explorer.lists["now"].value = now
+    explorer.controls.lists["now"].value = now
 
 
 def test_every_flag_is_an_option_of_the_request_with_its_default_and_a_control():
@@ -103,7 +103,7 @@ def test_a_plan_from_the_slider_is_kept_when_one_print_fails(week, share, tmp_pa
     fill(io.BytesIO(folder[site]), "failed", to=tmp_path / "back.xlsx")
     give(week, "previous", "plan.zip", zipped.packed("plan", folder))
     give(week, "sheets", "back.xlsx", (tmp_path / "back.xlsx").read_bytes())
-    week.lists["now"].value = "2027-03-08 13:00"
+    week.controls.lists["now"].value = "2027-03-08 13:00"
     changes = set(table(io.BytesIO(week.folder()["changes.csv"]))["change"])
     assert "printed again" in changes and "moved" not in changes
     assert week.controls.pick.options == ("cheapest", "balanced", "fastest", "as-before")  # wherever their plans lie
@@ -122,11 +122,11 @@ def test_as_before_moves_jobs_to_meet_a_deadline_and_is_only_for_a_replan(tmp_pa
 
 def test_a_printer_that_was_taken_out_stays_out(small, tmp_path):
     busiest = small.report.jobs.printer.mode()[0]
-    small.taken_out.value = (busiest,)
+    small.controls.take_out.value = (busiest,)
     give(small, "printers", "again.csv", (EXAMPLES / "printers.csv").read_bytes())
     assert busiest not in set(small.report.jobs.printer)
     replan(small, "1")
-    small.lists["now"].value = "2"
+    small.controls.lists["now"].value = "2"
     assert busiest not in set(small.report.jobs.printer) and busiest in small.in_force.value
 
     zipfile.ZipFile(io.BytesIO(zipped.packed("a", small.folder()))).extractall(tmp_path)
@@ -138,10 +138,10 @@ def test_a_printer_that_was_taken_out_stays_out(small, tmp_path):
 
 def test_an_upload_keeps_its_name_and_can_be_removed(small):
     replan(small, "1")
-    assert small.uploads["previous"].names == ["plan.zip"] and small.report.plan.problem.earlier
-    small.uploads["previous"]._receive(None, {"remove": "plan.zip"}, [])
+    assert small.controls.uploads["previous"].names == ["plan.zip"] and small.report.plan.problem.earlier
+    small.controls.uploads["previous"]._receive(None, {"remove": "plan.zip"}, [])
     assert small.report is None and "clear Now" in said(small)
-    small.lists["now"].value = ""
+    small.controls.lists["now"].value = ""
     assert small.report.plan.problem.earlier is None
 
 
@@ -155,7 +155,7 @@ def test_lists_that_are_the_wrong_way_round_are_called_so(lists, tmp_path):
 def test_advice_names_a_control():
     explorer = opened(WEEK / "printers.csv", WEEK / "orders.csv", WEEK / "parts.csv")
     assert "no “Start”" in unescape(explorer.content.value) and "--start" not in explorer.content.value
-    explorer.lists["start"].value = START
+    explorer.controls.lists["start"].value = START
     assert "“Plan: cheapest”" in unescape(explorer.content.value) and "--pick" not in explorer.content.value
 
 

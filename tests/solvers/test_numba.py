@@ -133,11 +133,9 @@ def test_plan_says_once_that_it_compiles_and_the_time_limit_does_not_count_it(tm
     assert "proven complete" in cold.stdout and "not proven" not in cold.stdout
 
 
-def test_help_loads_no_heavy_library_and_solve_stays_a_function():
+def test_help_loads_no_heavy_library():
     log = python("-X", "importtime", "-m", "paper_repro", "plan", "--help").stderr
     assert "paper_repro.cli" in log and "numpy" not in log
-    code = "import paper_repro.solve, paper_repro as pr; print(pr.solve.__name__, pr.solvers.base.Clock.__name__)"
-    assert python("-c", code).stdout.split() == ["solve", "Clock"]
 
 
 def test_kernels_run_without_a_writable_cache_folder():

@@ -358,18 +358,18 @@ def test_the_example_and_its_re_plan_add_up(time):
 
 def test_the_explorer_takes_a_start_and_re_plans():
     explorer = Explorer()
-    explorer.time_limit.value = 0.2
+    explorer.controls.search["time_limit"].value = 0.2
 
     def give(kind, content):
-        explorer.uploads[kind].value = ({"name": kind, "size": len(content), "content": content},)
+        explorer.controls.uploads[kind].value = ({"name": kind, "size": len(content), "content": content},)
 
-    explorer.lists["start"].value = FRIDAY
+    explorer.controls.lists["start"].value = FRIDAY
     give("printers", (EXAMPLES / "printers-hours.csv").read_bytes())
     give("orders", (EXAMPLES / "orders-urgent.csv").read_bytes())
     assert explorer.report.front.objective == "lateness"
     give("previous", csv_bytes(explorer.report.jobs))
     assert explorer.report is None and "fill in Now" in explorer.message.value
-    explorer.lists["assume"].value = "open=Mon-Fri 9-17; Sat 10-14; setup_min=5;"
-    explorer.lists["now"].value = "2027-01-09 10:00"
+    explorer.controls.lists["assume"].value = "open=Mon-Fri 9-17; Sat 10-14; setup_min=5;"
+    explorer.controls.lists["now"].value = "2027-01-09 10:00"
     assert explorer.report.summary["Now"] == "25.00 h, Sat 2027-01-09 10:00"
     assert len(explorer.report.plan.problem.earlier.kept)

@@ -157,7 +157,7 @@ def test_figure_5_shows_the_median_run_of_each_algorithm_in_one_panel():
 
 
 def test_stored_runs_keep_the_reading_that_they_were_run_with(experiment, tmp_path):
-    earlier = Experiment.load(ROOT / "tests/release_1")
+    earlier = Experiment.load(ROOT / "tests/migrations/format_1")
     assert earlier.labels == {"improved": "Improved NSGA-II", "nsga2": "NSGA-II with exchange"}
     assert "list of eligible printers" in earlier.note and "settled" not in earlier.note
     experiment.save(tmp_path)

@@ -12,7 +12,7 @@ from . import advice, severity
 from .draft import Draft
 from .fields import POSITIONS, SIDES, Need
 from .issues import HEADER, Code, Issue, Severity
-from .mapping import GIVEN, SYNONYM
+from .mapping import GIVEN
 from .select import TICK_STATES
 from .severity import Reliance
 
@@ -32,19 +32,14 @@ def settle(printers: Draft, orders: Draft, start: datetime | None) -> None:
     _drop_vague_times(printers, orders)
     needed = _time_and_price(printers, orders)
     _drop_one_sided(printers, orders)
-    is_the_papers = all({"technology", "accuracy_mm", *SIDES} <= set(each.frame) for each in (printers, orders))
     for draft in (printers, orders):
         rows = needed if draft is orders else {}
         for name in draft.frame.columns.difference(["id", *draft.unused], sort=False):
             field = draft.mapping.layout.by_name[name]
-            # A list with all the paper's columns opens whatever stands beside them, such as an Amount.
-            is_trusted = not is_the_papers or all(each.origin is not SYNONYM for each in draft.mapping.sources(name))
             needy = rows.get(name, draft.is_open & (field.need is Need.VALUE))
-            weigh_field(
-                draft, name, needy, strict=field.need is Need.VALUE_OR_NOTHING and is_trusted, trusted=is_trusted
-            )
+            weigh_field(draft, name, needy, strict=field.need is Need.VALUE_OR_NOTHING)
         for name in draft.mapping.layout.by_name.keys() & NEVER_NEEDED:
-            reliance = Reliance(draft.mapping.layout.by_name[name], is_trusted=not is_the_papers)
+            reliance = Reliance(draft.mapping.layout.by_name[name])
             draft.issues = [
                 severity.of_values(each, reliance) if each.where.field == name else each for each in draft.issues
             ]
@@ -60,11 +55,11 @@ def settle_parts(parts: Draft, orders: Draft) -> None:
             weigh_field(parts, name, parts.is_open & False, strict=is_strict)
 
 
-def weigh_field(draft: Draft, name: str, needed: pd.Series, *, strict: bool = False, trusted: bool = True) -> None:
+def weigh_field(draft: Draft, name: str, needed: pd.Series, *, strict: bool = False) -> None:
     """Have one field's findings judged. The `needed` rows must have a value, and if `strict`, no cell may be bad."""
     titles = {column.title for column in draft.mapping.sources(name)}
     lacking = set(needed.index[needed & draft.frame[name].isna()])
-    reliance = Reliance(draft.mapping.layout.by_name[name], lacking, strict, trusted, name in draft.undated)
+    reliance = Reliance(draft.mapping.layout.by_name[name], lacking, strict, name in draft.undated)
     found = []
     for k, issue in enumerate(draft.issues):
         if issue.where.field is not None and issue.where.column in titles:

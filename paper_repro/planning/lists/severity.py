@@ -18,7 +18,6 @@ class Reliance(NamedTuple):
     field: Field
     lacking: Set[int] = frozenset()  # the rows that need a value, and have none
     is_strict: bool = False  # no cell may be bad
-    is_trusted: bool = True  # the column surely means this field
     is_undated: bool = False  # it holds dates, and there is no start
 
 
@@ -35,7 +34,7 @@ def _stops_its_row(issue: Issue, reliance: Reliance) -> bool:
     if reliance.is_strict or reliance.field.need is Need.VALUE or issue.where.place in reliance.lacking:
         return True
     if issue.code is Code.OVER_LIMIT:
-        return reliance.is_trusted
+        return True
     return issue.code is Code.UNCLEAR_DATE and not reliance.is_undated
 
 

@@ -273,14 +273,14 @@ def test_the_command_and_the_explorer_take_the_same_options(tmp_path):
     assert "row 3, column n: 'x' is not a number" in table(tmp_path / "unassigned.csv").reason[0]
     explorer = Explorer()
     for kind, text in files.items():
-        explorer.uploads[kind].value = ({"name": kind, "size": len(text), "content": text.encode()},)
+        explorer.controls.uploads[kind].value = ({"name": kind, "size": len(text), "content": text.encode()},)
     for name, value in {
         "columns": "n=quantity",
         "assume": "speed_g_per_h=20",
         "skip_bad_rows": True,
         "lot_hours": 4,
     }.items():
-        explorer.lists[name].value = value
+        explorer.controls.lists[name].value = value
     pd.testing.assert_frame_equal(explorer.report.jobs, table(tmp_path / "plan.csv"), check_dtype=False)
 
 
@@ -433,7 +433,6 @@ def test_one_cell_without_a_unit_in_an_extra_column_stops_nothing(header):
         ("orders", "Type", ["#N/A", "a", "b"]),
         ("orders", "Material", ["#N/A", "PLA", "PLA"]),
         ("printers", "How many", [1, 3.5, "?"]),
-        ("printers", "How many", [46395, 46396, 46397]),
         ("printers", "Count", [1, 3.5, "?!"]),
         ("printers", "Setup", ["0 min", "dual nozzle", -1]),
         ("orders", "Print time", [0, "overnight", "-"]),

@@ -191,7 +191,7 @@ def test_what_cannot_be_planned_is_refused(orders, options, message):
         read("id\nP", orders, **options)
 
 
-@pytest.mark.parametrize("header", ["Statut", "Priorité", "Matériel", "Quantité", "Amount", "Made", "Total weight"])
+@pytest.mark.parametrize("header", ["Statut", "Priorité", "Matériel", "Quantité", "Total weight"])
 @pytest.mark.parametrize("cells", [["haute", "basse"], [2.5, "tbc"], ["2027-13-45", "#N/A"]])
 def test_the_papers_lists_open_whatever_stands_beside_them(header, cells):
     orders = pd.read_csv(ORDERS).assign(**{header: pd.Series(cells, dtype=object)})
@@ -368,7 +368,7 @@ def test_one_workbook_with_sheets_for_both_lists(tmp_path):
 def test_the_explorer_shows_the_mapping_as_lists_even_when_it_refuses():
     explorer = Explorer()
     for kind, text in {"printers": b"Name\nP", "orders": b"Part,Menge,Print time\nA,3,7200"}.items():
-        explorer.uploads[kind].value = ({"name": kind, "size": len(text), "content": text},)
+        explorer.controls.uploads[kind].value = ({"name": kind, "size": len(text), "content": text},)
     assert "has no unit" in explorer.message.value
     explorer.columns.lists["orders", "Print time"][1].value = "s"
     assert explorer.report.plan.last_delivery == 2
@@ -380,3 +380,8 @@ def test_the_explorer_shows_the_mapping_as_lists_even_when_it_refuses():
 def test_degrees_never_have_thousands(typed):
     problem, warned = with_warnings(upload("id,lat,lon\nP,51,-2"), upload(f"id,hours,lat,lon\nA,1,{typed}"))
     assert (*problem.orders.loc[0, ["lat", "lon"]], warned) == (51.47, -2.832, "")
+
+
+def test_a_list_with_the_papers_columns_follows_the_same_rules_as_any_other():
+    with pytest.raises(pr.InputError, match="column Amount: 'tbc' is not a number"):
+        pr.read_problem(PRINTERS, pd.read_csv(ORDERS).assign(Amount=pd.Series([2, "tbc"], dtype=object)))

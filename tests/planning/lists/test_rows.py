@@ -252,7 +252,7 @@ def test_the_explorer_offers_the_same_in_its_own_words():
     give(explorer, "printers", "p.csv", "Name\nP")
     give(explorer, "orders", "o.csv", BOM)
     assert "“More options ▸ Drop rows: Print time=”" in unescape(explorer.message.value)
-    explorer.lists["drop"].value = "Print time=; Source=reprint"
+    explorer.controls.lists["drop"].value = "Print time=; Source=reprint"
     assert explorer.report.plan.last_delivery == 4
 
 

@@ -1,1 +1,0 @@
-"""What exists only so that programs written for an earlier release keep working. Nothing else should use it."""

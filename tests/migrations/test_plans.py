@@ -1,0 +1,105 @@
+"""Plans of all four formats open whole, with their marks and the settings that they were made with."""
+
+import io
+import json
+import shutil
+
+import pandas as pd
+import pytest
+
+import paper_repro as pr
+from paper_repro.planning.output.report import Report
+from tests.oracles import ROOT, assert_same_points
+from tests.planning.test_plan_command import plan, table
+
+FORMAT_1, FORMAT_2, FORMAT_3, FORMAT_4 = (ROOT / f"tests/migrations/format_{n}" for n in range(1, 5))
+TODAY, LATER = ([FORMAT_1 / f"lists/{kind}{when}.csv" for kind in ("printers", "orders")] for when in ("", "-later"))
+MARKS = json.loads((FORMAT_2 / "marks.json").read_text())
+LISTS = {
+    "clock": (["printers-hours.csv", "orders-urgent.csv"], {"start": "2027-01-08 09:00"}),
+    "names": (["printers-short.csv", "requests.csv"], {"parts": FORMAT_2 / "lists/parts.csv", "lot_hours": 3}),
+}
+NOW = {"clock": 27, "names": 2}
+FIGURES = ["order", "lot", "printer", "quantity", "start_h", "finish_h", "delivered_h", "cost"]
+
+pytestmark = pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")
+
+
+def read(case, **options):
+    files, own = LISTS[case]
+    return pr.read_problem(*(FORMAT_2 / "lists" / name for name in files), **own, **options)
+
+
+def assert_same_jobs(jobs, expected):
+    both = (table[FIGURES].sort_values(["order", "lot"], ignore_index=True) for table in (jobs, expected))
+    pd.testing.assert_frame_equal(*both, check_dtype=False)
+
+
+@pytest.mark.parametrize("case", LISTS)
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx", "later.csv", "later.xlsx"])
+def test_format_2_opens_whole(case, name):
+    problem = read(case, previous=FORMAT_2 / case / name, now=1000)
+    assert problem.n_orders == 0
+    assert_same_jobs(pr.solve(problem).pick().jobs, pd.read_csv((FORMAT_2 / case / name).with_suffix(".csv")))
+
+
+@pytest.mark.parametrize("case", LISTS)
+def test_the_marks_in_a_format_2_workbook_keep_the_same_jobs(case):
+    later = pd.read_csv(FORMAT_2 / case / "later.csv")
+    kept = read(case, previous=FORMAT_2 / case / "marked.xlsx", now=NOW[case]).earlier.kept
+    assert_same_jobs(kept, later[(later.start_h < NOW[case]) | (later.status == "done")])
+
+
+@pytest.mark.parametrize("case", MARKS["lists"], ids=lambda case: case["orders"].splitlines()[0])
+def test_orders_keep_their_marks_and_the_ids_that_stored_plans_know_them_by(case):
+    def read_lists(**options):
+        return pr.read_problem(io.StringIO(MARKS["printers"]), io.StringIO(case["orders"]), **options)
+
+    front = pr.solve(read_lists())
+    jobs = Report(front, front.pick()).jobs
+    assert list(jobs.plan_mark) == case["marks"]
+    if not case["orders"].startswith(("filename", "Job")):  # these are now named for that column
+        assert list(jobs.order) == case["ids"]
+    later = read_lists(previous=io.StringIO(case["plan"]), now=1000)
+    assert later.n_orders == 0 and sorted(later.earlier.kept.order) == sorted(jobs.order)
+
+
+def test_the_lists_of_format_1_give_the_same_front():
+    assert_same_points(
+        pr.solve(pr.read_problem(*TODAY), time="last-delivery").points, pd.read_csv(FORMAT_1 / "front.csv").to_numpy()
+    )
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_format_1_opens_whole_and_gives_the_same_re_plan(name, tmp_path):
+    stored, opened = pd.read_csv(FORMAT_1 / "plan.csv"), pr.read_problem(*TODAY, previous=FORMAT_1 / name, now=1000)
+    jobs = pr.solve(opened).pick().jobs[list(stored)]
+    both = (table.sort_values(["order", "lot"], ignore_index=True) for table in (jobs, stored))
+    pd.testing.assert_frame_equal(*both, check_dtype=False)
+    plan(*LATER, tmp_path, "--previous", FORMAT_1 / name, "--now", 20)
+    assert_same_points(
+        pd.read_csv(tmp_path / "front.csv").to_numpy(), pd.read_csv(FORMAT_1 / "front-later.csv").to_numpy()
+    )
+
+
+@pytest.fixture
+def folders(tmp_path):
+    """Two plans in a row, each with marks in a site's workbook."""
+    return shutil.copytree(FORMAT_3 / "folder", tmp_path / "folder")
+
+
+def test_a_format_3_folder_gives_the_re_plan_that_it_gave_then(folders, monkeypatch):
+    monkeypatch.chdir(folders)
+    said = plan("printers.csv", "orders.csv", "third", "--previous", "second", "--now", 7).output
+    ours, theirs = (
+        table(path).sort_values(["order", "lot"], ignore_index=True) for path in ("third/plan.csv", "third.csv")
+    )
+    facts = ["order", "lot", "quantity", "printer", "start_h", "finish_h"]
+    pd.testing.assert_frame_equal(ours[facts], theirs[facts], check_dtype=False)
+    assert "College.xlsx" in said and "1 printed again" in said
+
+
+@pytest.mark.parametrize("name", ["first", "second"])
+def test_the_marks_in_format_3_folders_are_not_erased(name, folders):
+    lists = folders / "printers.csv", folders / "orders.csv"
+    assert "erase" in plan(*lists, folders / name, "--parts", folders / "parts.csv", status=2).output
