@@ -8,9 +8,9 @@ from unittest.mock import patch
 import numpy as np
 
 import paper_repro as pr
-from paper_repro.solvers.delivery import bulk as bulk_groups
-from paper_repro.solvers.delivery.params import OVER_COUNTS
-from paper_repro.solvers.sequence import bounds, search
+from paper_repro.solvers.makespan import bulk as bulk_groups
+from paper_repro.solvers.makespan.params import OVER_COUNTS
+from paper_repro.solvers.tardiness import bounds, search
 
 from .harness import show
 from .instances import bulk, equal_orders, like_the_papers, long_queues, whole_hours

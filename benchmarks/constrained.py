@@ -11,7 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import paper_repro as pr
 from paper_repro.solvers.pairs import Array
-from paper_repro.study.scores import Scorer
+from paper_repro.study.indicators import Scorer
 
 from .harness import judge, show
 

@@ -4,7 +4,7 @@ import numpy as np
 
 import paper_repro as pr
 from paper_repro.solvers.pairs import Array
-from paper_repro.study.scores import Scorer
+from paper_repro.study.indicators import Scorer
 
 from .baselines import epsilon_constraint, epsilon_grid, staircase
 from .harness import duration, in_new_process, judge, show, timed

@@ -20,7 +20,7 @@ from pymoo.termination.max_time import TimeBasedTermination
 from paper_repro import Problem
 from paper_repro.solvers.coding import Genes
 from paper_repro.solvers.pairs import Array
-from paper_repro.study.rivals import Redraw
+from paper_repro.study.baselines import Redraw
 
 from .baselines import staircase
 

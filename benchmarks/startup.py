@@ -7,7 +7,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from paper_repro import shipped
+from paper_repro.utils import shipped
 
 from .harness import CORES, duration, pin, show, side_by_side
 

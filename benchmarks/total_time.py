@@ -7,8 +7,8 @@ import numpy as np
 
 import paper_repro as pr
 from paper_repro.solvers.genetic import ALGORITHMS
+from paper_repro.study.indicators import Scorer
 from paper_repro.study.runs import Run, executor, run_all
-from paper_repro.study.scores import Scorer
 
 from .baselines import epsilon_constraint, numpy_minkowski
 from .harness import duration, in_new_process, judge, pin, show, side_by_side, timed

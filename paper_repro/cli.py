@@ -17,7 +17,6 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from . import shipped
 from .errors import OUT_OF_MEMORY, InputError, InputWarning, NoPlanError, TooLargeError
 from .options import (
     CODINGS,
@@ -34,8 +33,9 @@ from .options import (
     Reading,
     read_pairs,
 )
-from .planning.output.files import staged
-from .wording import printable
+from .utils import shipped
+from .utils.staging import staged
+from .utils.text import printable
 
 option = partial(click.option, show_default=True)
 switch = partial(option, type=bool, is_flag=False, flag_value=True)  # alone, or with true or false

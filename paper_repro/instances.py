@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from . import shipped
+from .core.eligibility import misfits
+from .core.problem import Problem
 from .errors import InputError, check_choice, check_whole
-from .fitting import misfits
 from .options import NUMBERINGS, Reading
 from .paper import model
-from .problem import Problem
+from .utils import shipped
 
 
 def paper_table(name: str) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .errors import InputError, check_choice, check_number, check_whole
-from .shipped import PACKAGE
+from .utils.shipped import PACKAGE
 
 TRANSPORTS = ("volume", "distance")
 OVERSIZES = ("skip", "relax")

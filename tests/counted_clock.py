@@ -1,6 +1,6 @@
 """A clock that moves on only as it ticks, so that a search in one thread repeats exactly."""
 
-from paper_repro.solvers.base import Clock
+from paper_repro.solvers.stopping import Clock
 
 real_tick = Clock.tick
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ..lists.problem import mappings
 from ..solvers.jit import waiting
-from ..wording import counted
-from .listed import mappings
-from .output.files import refuse_overwrite
-from .output.folder import FILES, refuse_to_erase_marks, write
-from .output.report import Report
-from .previous import files_of
+from ..utils.staging import refuse_overwrite
+from ..utils.text import counted
+from .ledger.previous import files_of
+from .report.folder import FILES, refuse_to_erase_marks, write
+from .report.summary import Report
 from .request import Request
 from .settings import Settings
 

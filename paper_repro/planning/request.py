@@ -11,16 +11,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..core.front import ROUNDING, Front, read_deadline
+from ..core.problem import Problem, natural_time
+from ..core.solve import FIRST_SEARCH, SECONDS, solve
 from ..errors import InputError, InputWarning
-from ..front import ROUNDING, Front, read_deadline
-from ..offers import offer
+from ..lists.mapping import Given, overlaid, read_given
+from ..lists.sheets import Source
 from ..options import ALGORITHMS, AS_BEFORE, MOVE_GAIN, SOLVERS, Reading, read_header_rows, read_values
-from ..problem import Problem, natural_time
-from ..solve import FIRST_SEARCH, SECONDS, solve
-from .lists.mapping import Given, overlaid, read_given
-from .lists.sheets import Source
-from .output.report import Report
-from .reader import read_problem
+from ..utils.suggestions import offer
+from .api import read_problem
+from .report.summary import Report
 from .settings import Settings, check_option, copy_of
 
 # The options and their defaults, by the first step that they bear on.

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..dates import read_start
 from ..errors import InputError, check_choice, check_number, check_type, check_whole
 from ..options import EVERY_SOLVER, OBJECTIVES, OVERSIZES, PICKS, TRANSPORTS, read_header_rows, read_pairs, read_values
+from ..utils.dates import read_start
 
 FILE = "settings.json"
 FORMAT = 1

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .fronts import SAME
 from .jit import hot_kernel, i64, inlined_kernel
 from .pairs import Array
+from .pareto import SAME
 
 SIZE, GIVEN_UP, ADMITTED = range(3)  # the places of `Archive.counts`
 

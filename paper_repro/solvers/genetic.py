@@ -15,13 +15,13 @@ from ..options import ALGORITHMS, GeneticOptions
 from ..paper import model, nsga2
 from ..paper.coding import Coding, make_coding
 from ..paper.nsga2 import Population, Rules, generator
-from . import operators
-from .base import Clock, Solution
+from . import user_operators
 from .coding import Genes
-from .fronts import keep_fronts, nondominated
 from .interrupts import held_interrupts
 from .jit import Kernel
 from .pairs import Array, Pairs
+from .pareto import keep_fronts, nondominated
+from .stopping import Clock, Solution
 
 CROSSOVERS = {"sbx": nsga2.SBX, "ndx": nsga2.NDX}
 MUTATIONS = {"redraw": nsga2.REDRAW, "one-gene": nsga2.ONE_GENE, "polynomial": nsga2.POLYNOMIAL}
@@ -62,9 +62,11 @@ class Settings(GeneticOptions):
     @property
     def method(self) -> str:
         names = [name for name, corner in ALGORITHMS.items() if corner.items() <= vars(self).items()]
-        name = names[0] if names else f"nsga2 with {operators.name_of(self.crossover)} and {self.crowding} crowding"
+        name = (
+            names[0] if names else f"nsga2 with {user_operators.name_of(self.crossover)} and {self.crowding} crowding"
+        )
         read = [
-            f"{key}={operators.name_of(vars(self)[key])}"
+            f"{key}={user_operators.name_of(vars(self)[key])}"
             for key in READINGS
             if vars(self)[key] != getattr(Settings, key)
         ]
@@ -89,17 +91,17 @@ def optimise(
     """
     _refuse_patches()
     rules, rng, end = settings.rules, generator(seed), int(settings.generations) + 1
-    own_cross = operators.compiled("crossover", settings.crossover)
-    own_mutate = operators.compiled("mutation", settings.mutation)
+    own_cross = user_operators.compiled("crossover", settings.crossover)
+    own_mutate = user_operators.compiled("mutation", settings.mutation)
     evolve = compiled_loop(
-        problem, operators.type_of("crossover", own_cross), operators.type_of("mutation", own_mutate)
+        problem, user_operators.type_of("crossover", own_cross), user_operators.type_of("mutation", own_mutate)
     )
     n, genes = rules.size, len(coding.low)
     pop = nsga2.new_population(n, genes)
     longest = max(1, GENES_PER_TICK // (n * (genes + n)))
     spans = _watched_spans(end, longest, clock) if watchful and clock else _spans(end, longest)
     history: list[Array] = []
-    with held_interrupts(), operators.running((settings.crossover, settings.mutation), seed):
+    with held_interrupts(), user_operators.running((settings.crossover, settings.mutation), seed):
         for begin, stop in spans:
             scores = np.empty((stop - begin if settings.record else 0, n, 2))
             evolve(objective, problem, pop, coding, rules, own_cross, own_mutate, rng, (begin, stop), scores)

@@ -22,7 +22,7 @@ from numba.core import event
 from numba.extending import is_jitted
 
 from ..paper import Kernel, model, nsga2
-from ..shipped import PACKAGE, sources
+from ..utils.shipped import PACKAGE, sources
 
 __all__ = ["Kernel", "hot_kernel", "i64", "inlined_kernel", "kernel", "u64", "waiting"]
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .base import Clock
 from .pairs import Array
+from .stopping import Clock
 
 Dual = Callable[[Array], tuple[float, Array]]  # from prices to their bound and a subgradient
 

@@ -13,12 +13,12 @@ from typing import Any
 
 import pandas as pd
 
-from .. import shipped
+from ..core.solve import solve
 from ..errors import InputError
 from ..instances import load_paper, paper_table
 from ..options import GeneticOptions, Reading
-from ..solve import solve
-from . import audit, captions, changes, claims, explanation, factorial, readings, regenerate, specification
+from ..utils import shipped
+from . import ablation, audit, captions, changes, claims, explanation, factorial, paper_tables, sensitivity
 from .algorithms import CONTROL, IMPROVED, WITH, WITHOUT
 from .experiment import Experiment
 from .figures import curve, reproduction
@@ -88,9 +88,9 @@ class Article:
         self._premise("the printed time is below the least possible", printed_time < min(least_time, *by_distance.time))
         self._premise("the printed cost lies between the two least", least_cost < printed_cost < by_distance.cost[0])
         return {
-            "table5": _rows(regenerate.show_table5(experiment)),
-            "table6": _rows(regenerate.show_table6(regenerate.table6(experiment))),
-            "origin": regenerate.origin_of_table6(experiment),
+            "table5": _rows(paper_tables.show_table5(experiment)),
+            "table6": _rows(paper_tables.show_table6(paper_tables.table6(experiment))),
+            "origin": paper_tables.origin_of_table6(experiment),
             "wins": int((ratios["improved"] > ratios["nsga2"]).sum()),
             "cost_below_printed": f"{1 - costs['improved'] / (1e4 * printed['cost_average_1e4']['improved']):.0%}",
             "printed_cost_over_least": f"{printed_cost / least_cost - 1:.0%}",
@@ -100,13 +100,13 @@ class Article:
 
     def _verdicts(self) -> dict[str, object]:
         runs = self._stored("verdict_runs")
-        tests = readings.compare(runs).set_index(["measure", "contrast"]).sort_index()
+        tests = ablation.compare(runs).set_index(["measure", "contrast"]).sort_index()
         for measure in ("hv_ratio", "converged_at"):
             self._premise(f"{measure} is better than without exchange", tests["verdict"][measure, WITHOUT] == "better")
             self._premise(f"{measure} is worse than with exchange", tests["verdict"][measure, WITH] == "worse")
         said, changes = claims.published_changes(), tests["effect"].xs(WITHOUT, level="contrast")
         self._premise(
-            "both averages fall, by less than printed", all(said[m] < changes[m] < 0 for m in readings.AVERAGES)
+            "both averages fall, by less than printed", all(said[m] < changes[m] < 0 for m in ablation.AVERAGES)
         )
         optima = claims.compare_optima(runs).set_index(["contrast", "measure"])["verdict"]
         self._premise("both optima are better than without exchange", set(optima[WITHOUT]) == {"better"})
@@ -124,14 +124,14 @@ class Article:
             "printed_cost_fall": f"{-said['mean_cost']:.1f}%",
             "printed_time_fall": f"{-said['mean_time']:.1f}%",
             "printed_seconds_fall": f"{-said['seconds']:.1f}%",
-            "near": f"{readings.NEAR:g}",
+            "near": f"{ablation.NEAR:g}",
             "exact_average": _yuan(alone["exact_average"]),
             "cheapest_alone": f"{alone['hv_ratio']:.0%}",
         }
 
     def _changes(self) -> dict[str, object]:
-        runs = specification.read(self.results / "change_runs.csv")
-        means, settings = specification.means(runs), changes.one_at_a_time(specification.Setting())
+        runs = sensitivity.read(self.results / "change_runs.csv")
+        means, settings = sensitivity.means(runs), changes.one_at_a_time(sensitivity.Setting())
         erasing = means.loc[[settings[name] for name in ERASING]]
         self._premise("each of three changes erases the lead", (erasing[IMPROVED] - erasing[WITHOUT]).max() < 0.005)
         problem, by_technology = self.experiment.problem, settings["Printers numbered by technology"]
@@ -144,22 +144,22 @@ class Article:
         }
 
     def _grid(self) -> dict[str, object]:
-        runs = specification.read(self.results / "grid_runs.csv")
-        on_paper, simulated = (runs[(runs["instances"] == specification.PAPER) == kept] for kept in (True, False))
-        without, exchanging = (specification.lead(on_paper, IMPROVED, baseline) for baseline in (WITHOUT, WITH))
-        enough = specification.means(on_paper)[CONTROL] >= explanation.ENOUGH
+        runs = sensitivity.read(self.results / "grid_runs.csv")
+        on_paper, simulated = (runs[(runs["instances"] == sensitivity.PAPER) == kept] for kept in (True, False))
+        without, exchanging = (sensitivity.lead(on_paper, IMPROVED, baseline) for baseline in (WITHOUT, WITH))
+        enough = sensitivity.means(on_paper)[CONTROL] >= explanation.ENOUGH
         failures, clear = explanation.count_failures(runs), explanation.clear_failures(runs)
-        idle = clear[(clear["prediction"] == explanation.IDLE_CROSSOVER) & (clear["instances"] == specification.PAPER)]
+        idle = clear[(clear["prediction"] == explanation.IDLE_CROSSOVER) & (clear["instances"] == sensitivity.PAPER)]
         self._premise(
             "the first prediction never fails clearly", explanation.NEEDS_WEAK_MUTATION not in set(clear["prediction"])
         )
         largest = simulated[simulated["instances"] == simulated["instances"].iloc[-1]]
-        means_there = specification.means(largest)
+        means_there = sensitivity.means(largest)
         self._premise("mutation alone falls short at the largest size", means_there[CONTROL].max() < explanation.ENOUGH)
         self._premise("crossover harms there on average", means_there[WITHOUT].mean() < means_there[CONTROL].mean())
         exchange_fails = clear.loc[clear["prediction"] == explanation.EXCHANGE_SUFFICES, "instances"]
         self._premise(
-            "the third fails clearly on the paper's instance alone", set(exchange_fails) == {specification.PAPER}
+            "the third fails clearly on the paper's instance alone", set(exchange_fails) == {sensitivity.PAPER}
         )
         return {
             "settings": len(without),
@@ -178,12 +178,12 @@ class Article:
 
     def _ideas(self) -> dict[str, object]:
         runs = self._stored("ideas")
-        gains = readings.crossover_gains(runs).loc["printer, rounded, polynomial"]
-        steps = readings.contrasts(runs, readings.IDEAS, "hv_ratio")
+        gains = ablation.crossover_gains(runs).loc["printer, rounded, polynomial"]
+        steps = ablation.contrasts(runs, ablation.IDEAS, "hv_ratio")
         crowding = steps[steps["contrast"].isin(["then recomputing", "then Eq. 13"])]
         self._premise("crowding has no detected effect", set(crowding["verdict"]) == {"not detected"})
         self._premise("the exchange alone helps most", 0 < gains["spread"] < gains["both"] < gains["exchange"])
-        exchanging = readings.compare(runs, ["hv_ratio"]).set_index("contrast").loc[WITH]
+        exchanging = ablation.compare(runs, ["hv_ratio"]).set_index("contrast").loc[WITH]
         return {
             "seeds": runs["seed"].nunique(),
             "against_exchange": count_verdicts(exchanging["verdict"]),
@@ -336,11 +336,11 @@ def write(root: Path) -> None:
 def draw(root: Path) -> None:
     """Write the article's figures to `root`/build/article/figures."""
     experiment = Experiment.load(root)
-    grid = specification.read(root / "data" / "results" / "grid_runs.csv")
+    grid = sensitivity.read(root / "data" / "results" / "grid_runs.csv")
     total, queued = (solve(experiment.problem, "exact", time=time) for time in ("total", "last-delivery"))
     pictures = {
         "figure5": reproduction.figure5(experiment),
-        "choices": curve.curve(grid[grid["instances"] == specification.PAPER]),
+        "choices": curve.curve(grid[grid["instances"] == sensitivity.PAPER]),
         "audit_points": reproduction.table6_audit(audit.check_table6(PAPERS_MODEL), total),
         "last_delivery": reproduction.last_delivery(total, queued),
     }

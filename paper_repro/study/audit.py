@@ -6,13 +6,13 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from .. import fitting
-from ..front import Front
+from ..core import eligibility
+from ..core.front import Front
+from ..core.problem import Problem
+from ..core.solve import solve
 from ..instances import load_paper, paper_table
 from ..options import TRANSPORTS, Reading
 from ..paper import model
-from ..problem import Problem
-from ..solve import solve
 from ..solvers.pairs import Array
 
 READINGS = [
@@ -35,7 +35,7 @@ def published_plans() -> Array:
 
 def _unconstrained(reading: Reading) -> Problem:
     printers, orders = paper_table("printers"), paper_table("orders")
-    pairs = fitting.price(printers, orders, np.ones((len(orders), len(printers)), bool), reading)
+    pairs = eligibility.price(printers, orders, np.ones((len(orders), len(printers)), bool), reading)
     return Problem(pairs, printers, orders, reading)
 
 
@@ -43,7 +43,7 @@ def check_table6(reading: Reading) -> pd.DataFrame:
     """Each printed plan: the orders for which it breaks Eqs. 3-7, and what Eqs. 1-2 give for it."""
     problem, plans, printed = _unconstrained(reading), published_plans(), paper_table("table6")
     cells = np.arange(problem.n_orders), plans
-    bits = fitting.misfits(problem.printers, problem.orders, rotate=reading.rotate)[cells]
+    bits = eligibility.misfits(problem.printers, problem.orders, rotate=reading.rotate)[cells]
     return pd.DataFrame(
         {
             "plan": printed.index + 1,
@@ -59,7 +59,7 @@ def check_table6(reading: Reading) -> pd.DataFrame:
 
 def clues(rotate: bool = False) -> dict[str, float]:
     """How Table 6's plans compare with plans that pick any printer at random."""
-    broken = fitting.misfits(paper_table("printers"), paper_table("orders"), rotate=rotate) != 0
+    broken = eligibility.misfits(paper_table("printers"), paper_table("orders"), rotate=rotate) != 0
     chance, printers = broken.mean(axis=1), np.arange(broken.shape[1])
     steps, any_two = abs(np.diff(published_plans(), axis=0)), abs(printers - printers[:, None])
     jump = max(steps, key=np.count_nonzero)  # the one step at which most orders change

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from ..core.problem import Problem
 from ..options import HEADLINE, GeneticOptions
-from ..problem import Problem
-from ..wording import counted
+from ..utils.text import counted
 
 CODINGS = {
     "printer": "A gene is the printer's number",

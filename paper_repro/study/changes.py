@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core.problem import Problem
 from ..instances import renumber
 from ..paper import nsga2
-from ..problem import Problem
 from ..solvers.genetic import Settings
 from .algorithms import BASELINES, CONTROL, IMPROVED, LABELS
-from .specification import Setting, lead, means, to_store
+from .sensitivity import Setting, lead, means, to_store
 
 NO_CHANGE = "None"
 CHANGES: dict[str, dict[str, Any]] = {

@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
+from ..core.problem import Problem
+from ..core.solve import solve
 from ..instances import paper_table
-from ..problem import Problem
-from ..solve import solve
 from ..solvers.genetic import Settings
-from . import readings
+from . import ablation
 from .algorithms import IMPROVED, LABELS
 from .experiment import Experiment
-from .scores import Scorer
+from .indicators import Scorer
 from .stats import TOO_FEW
 
 CLAIMS = {
@@ -44,8 +44,8 @@ def published_changes() -> dict[str, float]:
 
 def many_runs(experiment: Experiment, seeds: int = 200) -> pd.DataFrame:
     """Both baselines and the improved algorithm, under the experiment's reading, with seeds enough for a verdict."""
-    own = {name: experiment.settings.get(name, getattr(Settings, name)) for name in readings.READING}
-    return readings.run(experiment.problem, experiment.settings, seeds, [own])
+    own = {name: experiment.settings.get(name, getattr(Settings, name)) for name in ablation.READING}
+    return ablation.run(experiment.problem, experiment.settings, seeds, [own])
 
 
 def runs_below_exact(runs: pd.DataFrame, experiment: Experiment) -> int:
@@ -62,8 +62,8 @@ def cheapest_alone(experiment: Experiment) -> dict[str, float]:
 
 def compare_optima(runs: pd.DataFrame) -> pd.DataFrame:
     """Table 5's optima, tested. Each ten seeds in turn repeat the paper's experiment, and give one best of ten."""
-    repeats = runs.assign(seed=runs["seed"] // PAPERS_RUNS).groupby([*readings.READING, "algorithm", "seed"])
-    return readings.compare(repeats[list(OPTIMA)].min().reset_index(), OPTIMA)
+    repeats = runs.assign(seed=runs["seed"] // PAPERS_RUNS).groupby([*ablation.READING, "algorithm", "seed"])
+    return ablation.compare(repeats[list(OPTIMA)].min().reset_index(), OPTIMA)
 
 
 def running_time_changes(experiment: Experiment) -> dict[str, float]:
@@ -80,9 +80,9 @@ def verdicts(experiment: Experiment, runs: pd.DataFrame) -> pd.DataFrame:
         experiment: the runs of Table 5. They give the running times and the exact front.
         runs: those of `many_runs`, which give all else.
     """
-    tests = readings.compare(runs).set_index("measure")
+    tests = ablation.compare(runs).set_index("measure")
     rows = []
-    for measure in readings.AVERAGES:
+    for measure in ablation.AVERAGES:
         rows += [_on_average(measure, test) for test in tests.loc[[measure]].itertuples()]
     rows += [_on_optimum(test) for test in compare_optima(runs).itertuples()]
     rows += [_on_running_time(baseline, change) for baseline, change in running_time_changes(experiment).items()]
@@ -140,10 +140,10 @@ def _on_convergence(runs: pd.DataFrame, test: Any) -> list[str]:
     generations = runs.groupby("algorithm")["converged_at"]
     ours, theirs = generations.get_group(IMPROVED), generations.get_group(test.contrast)
     if ours.count() == 0 and theirs.count() == 0:
-        return [*claim, f"no run of either reaches ratio {readings.NEAR}", "Cannot be judged"]
-    found = f"{ours.count()} of {len(ours)} runs reach ratio {readings.NEAR}, against {theirs.count()}"
+        return [*claim, f"no run of either reaches ratio {ablation.NEAR}", "Cannot be judged"]
+    found = f"{ours.count()} of {len(ours)} runs reach ratio {ablation.NEAR}, against {theirs.count()}"
     if min(ours.count(), theirs.count()) > len(ours) / 2:  # only then do both have a median
-        found += f"; median generation {readings.median_generation(ours)} against {readings.median_generation(theirs)}"
+        found += f"; median generation {ablation.median_generation(ours)} against {ablation.median_generation(theirs)}"
     return [*claim, f"{found}, p = {test.p_holm:.1g}", VERDICTS[test.verdict]]
 
 

@@ -9,18 +9,18 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from ..charts.style import Picture
+from ..core.front import Front
+from ..core.problem import Problem
+from ..core.solve import solve
 from ..errors import InputError, check_choice, check_type, check_whole
-from ..front import Front
-from ..planning.output.files import staged
-from ..problem import Problem
-from ..solve import solve
-from ..wording import card, counted
-from . import captions, exhibits, ranking, regenerate
+from ..plotting.style import Picture
+from ..utils.staging import staged
+from ..utils.text import card, counted
+from . import captions, exhibits, paper_tables, ranking
 from .entrants import Algorithm, Entrant
 from .figures import reproduction
+from .indicators import Scorer
 from .results import Results, join_ids
-from .scores import Scorer
 
 MOST_ALGORITHMS = 8  # more cannot be told apart in Figure 5
 
@@ -52,11 +52,11 @@ class Comparison(Results):
 
     def table5(self) -> pd.DataFrame:
         """A row for each algorithm, with the quantities of the paper's Table 5 and the hypervolume ratio."""
-        return regenerate.table5_in_full(self)
+        return paper_tables.table5_in_full(self)
 
     def table6(self, algorithm: str | None = None) -> pd.DataFrame:
         """Up to eleven plans along the front of all an algorithm's runs together; by default, the first one's."""
-        return regenerate.table6(self, self._named(algorithm))
+        return paper_tables.table6(self, self._named(algorithm))
 
     def figure5(self) -> Picture:
         """Every run's front against the exact one, as a Matplotlib figure."""
@@ -91,10 +91,10 @@ class Comparison(Results):
         return f"{len(self.labels)} algorithms on {counted(self.problem.n_orders, 'order')}. {self.note}"
 
     def __repr__(self) -> str:
-        return f"{regenerate.show_table5(self).to_string(index=False)}\n\n{self._headline()}"
+        return f"{paper_tables.show_table5(self).to_string(index=False)}\n\n{self._headline()}"
 
     def _repr_html_(self) -> str:
-        return card("Comparison", [self._headline()], regenerate.show_table5(self).to_html(index=False))
+        return card("Comparison", [self._headline()], paper_tables.show_table5(self).to_html(index=False))
 
 
 def compare(

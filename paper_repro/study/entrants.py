@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.front import Front
+from ..core.problem import Problem
+from ..core.solve import solve
 from ..errors import InputError
-from ..front import Front
 from ..paper import model
-from ..problem import Problem
-from ..solve import solve
-from ..solvers.base import Solution
-from ..solvers.fronts import nondominated
 from ..solvers.jit import waiting
 from ..solvers.pairs import Array
+from ..solvers.pareto import nondominated
+from ..solvers.stopping import Solution
 
 Algorithm = Mapping[str, Any] | Callable[[Problem, int], Any]
 NOT_OPTIONS = {

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from .. import offers, shipped
+from ..core.problem import Problem
 from ..errors import InputError
 from ..instances import load_paper
-from ..planning.reader import read_problem
-from ..problem import Problem
+from ..planning.api import read_problem
 from ..solvers.genetic import Settings
+from ..utils import shipped, suggestions
 from . import captions, folders
 from .algorithms import IMPROVED, LABELS, NAME, WITH, WITHOUT
 from .comparison import compare
@@ -48,7 +48,7 @@ def load_problem(lists: OwnLists | None, reading: dict[str, Any]) -> Problem:
     """The paper's instance, or one's own. `reading` has the keywords of `load_paper`."""
     if lists is None:
         return load_paper(**reading)
-    with offers.speaking(offers.as_edit):
+    with suggestions.speaking(suggestions.as_edit):
         problem = read_problem(*lists, **reading)
     if not problem.n_orders:
         raise InputError(f"{lists.orders}: no order can be assigned. {problem.caveat}")

@@ -6,7 +6,7 @@ The limits come from a first look at 48 settings on the paper's instance. They w
 import pandas as pd
 
 from .algorithms import CONTROL, IMPROVED, WITH, WITHOUT
-from .specification import CHOICES, PAPER, means, size_of_lead
+from .sensitivity import CHOICES, PAPER, means, size_of_lead
 
 ENOUGH = 0.95  # below this hypervolume ratio, mutation alone falls short
 CLEAR_LEAD = 0.02

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core.problem import Problem
+from ..core.solve import solve
 from ..errors import check_whole
 from ..instances import generate
-from ..problem import Problem
-from ..solve import solve
 from ..solvers.genetic import CROSSOVERS, CROWDINGS
-from ..wording import counted
+from ..utils.text import counted
 from . import captions
 from .algorithms import FULL_NAMES, IMPROVED, NAME, WITH, WITHOUT
+from .indicators import Scorer
 from .runs import Run, run_all
-from .scores import Scorer
 from .stats import holm, paired, verdict
 
 CONDITION = ["orders", "mutation"]

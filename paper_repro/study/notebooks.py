@@ -25,9 +25,9 @@ from nbclient.exceptions import DeadKernelError
 from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 
-from .. import shipped
 from ..errors import OUT_OF_MEMORY, InputError
-from ..planning.output.files import staged
+from ..utils import shipped
+from ..utils.staging import staged
 from . import stored
 from .runs import code_hash
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..problem import Problem
-from ..solvers.fronts import nondominated
+from ..core.problem import Problem
 from ..solvers.pairs import Array
+from ..solvers.pareto import nondominated
 from .algorithms import with_names
-from .scores import Scorer
+from .indicators import Scorer
 from .tables import save_csv
 
 TABLES = ("exact_front", "runs", "fronts", "convergence", "running_times")

@@ -16,13 +16,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from tqdm import tqdm
 
-from .. import shipped
+from ..core.problem import Problem
+from ..core.solve import solve
 from ..errors import InputError, check_whole
-from ..problem import Problem
-from ..solve import solve
 from ..solvers.cores import cores
-from ..solvers.operators import fingerprint
 from ..solvers.pairs import Array
+from ..solvers.user_operators import fingerprint
+from ..utils import shipped
 
 
 @cache

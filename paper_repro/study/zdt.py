@@ -7,14 +7,14 @@ import moocore
 import numpy as np
 import pandas as pd
 
-from .. import shipped
 from ..paper.coding import make_coding
-from ..solvers.fronts import nondominated
 from ..solvers.genetic import Settings, optimise
 from ..solvers.jit import kernel
 from ..solvers.pairs import Array
+from ..solvers.pareto import nondominated
+from ..utils import shipped
+from .ablation import PARTS, Variant, options
 from .algorithms import with_names
-from .readings import PARTS, Variant, options
 from .runs import executor
 
 GENES = {1: 30, 2: 30, 3: 30, 4: 10, 6: 10}  # by problem

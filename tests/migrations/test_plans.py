@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import paper_repro as pr
-from paper_repro.planning.output.report import Report
+from paper_repro.planning.report.summary import Report
 from tests.oracles import ROOT, assert_same_points
 from tests.planning.test_plan_command import plan, table
 

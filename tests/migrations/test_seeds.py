@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import paper_repro as pr
+from paper_repro.study.indicators import Scorer
 from paper_repro.study.runs import Run, run_all
-from paper_repro.study.scores import Scorer
 from tests.oracles import ROOT, expected_front
 
 STORED = ROOT / "tests/migrations"

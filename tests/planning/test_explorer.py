@@ -9,11 +9,10 @@ import pytest
 
 import paper_repro as pr
 from paper_repro import cli
-from paper_repro.offers import Offer
-from paper_repro.planning import zipped
-from paper_repro.planning.explorer import Explorer
-from paper_repro.planning.explorer_controls import Controls
+from paper_repro.planning.explorer import Explorer, archive
+from paper_repro.planning.explorer.controls import Controls
 from paper_repro.planning.request import DEFAULTS
+from paper_repro.utils.suggestions import Offer
 from tests.oracles import ROOT
 from tests.planning.test_plan_command import plan, table
 from tests.planning.weeks import fill
@@ -52,7 +51,7 @@ def said(explorer):
 
 
 def replan(explorer, now):
-    give(explorer, "previous", "plan.zip", zipped.packed("plan", explorer.folder()))
+    give(explorer, "previous", "plan.zip", archive.packed("plan", explorer.folder()))
     explorer.controls.lists["now"].value = now
 
 
@@ -101,7 +100,7 @@ def test_a_plan_from_the_slider_is_kept_when_one_print_fails(week, share, tmp_pa
     assert json.loads(folder["settings.json"])["options"]["pick"] == "as-before"
     site = next(name for name in folder if name.startswith("sites/") and name.endswith(".xlsx"))
     fill(io.BytesIO(folder[site]), "failed", to=tmp_path / "back.xlsx")
-    give(week, "previous", "plan.zip", zipped.packed("plan", folder))
+    give(week, "previous", "plan.zip", archive.packed("plan", folder))
     give(week, "sheets", "back.xlsx", (tmp_path / "back.xlsx").read_bytes())
     week.controls.lists["now"].value = "2027-03-08 13:00"
     changes = set(table(io.BytesIO(week.folder()["changes.csv"]))["change"])
@@ -129,7 +128,7 @@ def test_a_printer_that_was_taken_out_stays_out(small, tmp_path):
     small.controls.lists["now"].value = "2"
     assert busiest not in set(small.report.jobs.printer) and busiest in small.in_force.value
 
-    zipfile.ZipFile(io.BytesIO(zipped.packed("a", small.folder()))).extractall(tmp_path)
+    zipfile.ZipFile(io.BytesIO(archive.packed("a", small.folder()))).extractall(tmp_path)
     lists, again = (EXAMPLES / "printers.csv", EXAMPLES / "orders.csv"), ("--previous", tmp_path / "a", "--now", "2")
     plan(*lists, tmp_path / "b", *again)
     assert busiest not in set(table(tmp_path / "b/plan.csv").printer)
@@ -169,7 +168,7 @@ def test_advice_names_a_control():
     ],
 )
 def test_a_zip_that_is_not_a_plan_is_refused_by_name(small, files, cause):
-    give(small, "previous", "mine.zip", zipped.packed("top", files) if files else b"PK nothing")
+    give(small, "previous", "mine.zip", archive.packed("top", files) if files else b"PK nothing")
     assert small.report is None and "mine.zip" in said(small) and cause in said(small)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from paper_repro.planning.output import files
+from paper_repro.utils import staging
 from tests.planning.test_plan_command import plan
 from tests.planning.weeks import MONDAY, Week, fill, spans
 
@@ -30,7 +30,7 @@ def put(folder, contents):
 
 
 def replace_all(folder):
-    with files.staged(folder, remove=["sites/Gone.xlsx"]) as stage:
+    with staging.staged(folder, remove=["sites/Gone.xlsx"]) as stage:
         put(stage, NEW)
 
 
@@ -45,18 +45,18 @@ def test_a_run_that_is_killed_at_any_move_never_leaves_a_mixed_folder(move, tmp_
 
     with monkeypatch.context() as patched, pytest.raises(KeyboardInterrupt):
         patched.setattr(Path, "replace", lambda *paths: stop() if next(moves) == move else replace(*paths))
-        patched.setattr(files, "_clear", stop)
+        patched.setattr(staging, "_clear", stop)
         replace_all(tmp_path)
     assert len(set(held(tmp_path).values())) <= 1
     assert "plan.csv" not in held(tmp_path) or held(tmp_path) in (OLD, NEW)
-    files.recover(tmp_path)
+    staging.recover(tmp_path)
     assert held(tmp_path) == (NEW if move == 8 else OLD) and not list(tmp_path.rglob(".*"))
 
 
 def test_the_stage_of_a_run_that_is_at_work_is_left_alone(tmp_path):
-    with files.staged(tmp_path) as stage:
+    with staging.staged(tmp_path) as stage:
         put(stage, NEW)
-        files.recover(tmp_path)
+        staging.recover(tmp_path)
     assert held(tmp_path) == NEW
 
 

@@ -5,8 +5,8 @@ import warnings
 import pytest
 
 import paper_repro as pr
-from paper_repro.planning.output.folder import csv_bytes, workbook
-from tests.planning.lists.test_lists import fastest, read
+from paper_repro.planning.report.folder import csv_bytes, workbook
+from tests.lists.test_cases import fastest, read
 from tests.tables import upload
 
 pytestmark = pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")

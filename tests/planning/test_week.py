@@ -11,10 +11,10 @@ import pytest
 from hypothesis import given, settings
 
 import paper_repro as pr
+from tests.lists.test_cases import read
 from tests.oracles import ROOT, seeds
-from tests.planning.lists.test_lists import read
 from tests.planning.test_plan_command import plan, table
-from tests.solvers.test_urgency import every_plan, simulator, urgent_problem
+from tests.solvers.test_tardiness import every_plan, simulator, urgent_problem
 from tests.tables import AWKWARD_IDS, assert_no_overlap
 
 pytestmark = pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")

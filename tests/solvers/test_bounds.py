@@ -13,10 +13,10 @@ import paper_repro as pr
 from benchmarks.exact import horn, time_indexed
 from benchmarks.instances import like_the_papers, whole_hours, with_daily_hours
 from paper_repro.solvers.calendar import Calendar, last_open
-from paper_repro.solvers.sequence import bounds, convex
-from paper_repro.solvers.sequence.timeindexed import Grid
+from paper_repro.solvers.tardiness import bounds, convex_bound
+from paper_repro.solvers.tardiness.time_indexed_bound import Grid
 from tests.oracles import ROOT, assert_bound_holds, seeds
-from tests.solvers.test_urgency import every_plan, simulator, urgent_problem
+from tests.solvers.test_tardiness import every_plan, simulator, urgent_problem
 
 pytestmark = pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")
 MEANS = st.sampled_from(["waiting", "lateness"])
@@ -75,7 +75,7 @@ def one_printer(seed):
 @given(seeds)
 def test_the_best_set_for_waiting_is_that_of_brute_force(seed):
     problem, rewards, expected = one_printer(3 * seed)
-    relaxation = convex.Relaxation(problem.pairs, problem.urgency.weight, np.arange(7))
+    relaxation = convex_bound.Relaxation(problem.pairs, problem.urgency.weight, np.arange(7))
     found, unmade = relaxation.dual(1.0, rewards)
     assert found == pytest.approx(expected)
     assert relaxation.dual(1.0, rewards + unmade)[0] <= found + unmade @ unmade + 1e-9  # it is a subgradient
@@ -123,7 +123,7 @@ def test_a_problem_too_large_for_a_bound_gets_none(time, limit, at_the_limit, mo
 def test_sets_that_do_not_fit_leave_the_convex_bound():
     rewards, lines = np.full(900, 1e9), pr.Problem.from_arrays(*np.random.default_rng(0).uniform(1, 9, (2, 900, 1)))
     rewards *= lines.pairs.print_time**0.5
-    relaxation = convex.Relaxation(lines.pairs, np.ones(900), np.arange(900))
+    relaxation = convex_bound.Relaxation(lines.pairs, np.ones(900), np.arange(900))
     assert relaxation.dual(0.0, rewards)[0] == -np.inf < relaxation.improve(0.0, 1)
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from paper_repro.options import HEADLINE
 from paper_repro.paper import nsga2
-from paper_repro.study import audit, claims, factors, readings
+from paper_repro.study import ablation, audit, claims, factors
 from paper_repro.study.experiment import Experiment
 from paper_repro.study.figures import reproduction
 from paper_repro.study.stats import fewest_pairs, holm, paired
@@ -89,12 +89,12 @@ def test_the_fewest_pairs_are_the_fewest_that_can_pass(tests):
 def planted(seeds, reached):
     """Runs in which the improved algorithm is ahead. `reached` is how many of each algorithm's converge."""
     rows = []
-    for rank, (name, count) in enumerate(zip(readings.ALGORITHMS, reached, strict=True)):
+    for rank, (name, count) in enumerate(zip(ablation.ALGORITHMS, reached, strict=True)):
         for seed in range(seeds):
             figures = {"hv_ratio": 1 / (1 + rank + seed / 99), "mean_cost": 5 + rank, "mean_time": 5 + rank}
             converged_at = 10 * rank + seed if seed < count else np.nan
             rows.append({"algorithm": name, "seed": seed, "converged_at": converged_at, **figures})
-    return pd.DataFrame(rows).assign(**readings.READINGS[0])
+    return pd.DataFrame(rows).assign(**ablation.READINGS[0])
 
 
 @pytest.mark.parametrize(
@@ -134,9 +134,9 @@ def test_the_sentence_on_the_mutation_follows_the_verdicts():
 
 
 def test_exchange_and_spread_stand_in_for_each_other_under_the_headline_reading(paper):
-    reading = {name: HEADLINE[name] for name in readings.READING}
-    runs = readings.run(paper, {}, 30, [reading], readings.PARTS, record=False)
-    (gains,) = readings.crossover_gains(runs).itertuples()
+    reading = {name: HEADLINE[name] for name in ablation.READING}
+    runs = ablation.run(paper, {}, 30, [reading], ablation.PARTS, record=False)
+    (gains,) = ablation.crossover_gains(runs).itertuples()
     assert min(gains.exchange, gains.spread) > 0.1 and gains.both < 0.7 * gains.sum
 
 

@@ -19,8 +19,8 @@ import paper_repro as pr
 from paper_repro import cli
 from paper_repro.study import audit
 from paper_repro.study.experiment import Experiment
+from paper_repro.study.indicators import Scorer
 from paper_repro.study.notebooks import JOBS, PLACES, NotebookError, run_notebooks
-from paper_repro.study.scores import Scorer
 from tests.oracles import ROOT, assert_same_points, expected_front, python
 from tests.tables import EXAMPLES
 

@@ -12,13 +12,13 @@ import pytest
 import paper_repro as pr
 from paper_repro.paper import nsga2
 from paper_repro.paper.nsga2 import generator
-from paper_repro.solvers.fronts import nondominated
 from paper_repro.solvers.genetic import Settings
+from paper_repro.solvers.pareto import nondominated
+from paper_repro.study.indicators import Scorer
 from paper_repro.study.playground import Playground
 from paper_repro.study.playground.controls import GENERATED, OWN, PAPER
 from paper_repro.study.playground.race import Race
 from paper_repro.study.playground.setup import Ideas
-from paper_repro.study.scores import Scorer
 from tests.oracles import ROOT, assert_same_points
 from tests.tables import EXAMPLES
 

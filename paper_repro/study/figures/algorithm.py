@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from IPython.display import Code
 
-from ...charts.style import BLUE, GREEN, INK, MARKERS, ORANGE, PALETTE, THOUSANDS, Picture, canvas, styled
 from ...paper import nsga2
+from ...plotting.style import BLUE, GREEN, INK, MARKERS, ORANGE, PALETTE, THOUSANDS, Picture, canvas, styled
 from ...solvers.genetic import CROWDINGS, Settings
 from ...solvers.pairs import Array
 

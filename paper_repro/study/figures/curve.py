@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ...charts.style import GREY, INK, RED, Picture, canvas, styled
-from .. import specification
+from ...plotting.style import GREY, INK, RED, Picture, canvas, styled
+from .. import sensitivity
 from ..algorithms import BASELINES, CONTROL, IMPROVED, LABELS, WITHOUT
-from ..specification import MUTATION_INDICES, SBX_INDICES, Setting
+from ..sensitivity import MUTATION_INDICES, SBX_INDICES, Setting
 from .looks import COLOURS, MARKERS
 
 # For each choice, its rows under the curve: a label, and what the settings in that row have.
@@ -40,10 +40,10 @@ def curve(runs: pd.DataFrame, caption: str = "") -> Picture:
     """Each setting is a column: the improved algorithm's lead, how far mutation gets alone, and the choices made."""
     note = f"Wilcoxon tests, with Holm's correction over all settings for each baseline. {caption}"
     figure, (leads, alone, choices) = canvas(7.6, 6.6, note, nrows=3, sharex=True, height_ratios=[2.3, 1.1, 3.4])
-    over = {baseline: specification.lead(runs, IMPROVED, baseline) for baseline in BASELINES}
+    over = {baseline: sensitivity.lead(runs, IMPROVED, baseline) for baseline in BASELINES}
     settings = over[WITHOUT].sort_values("effect", kind="stable").index
     _draw_leads(leads, over, settings)
-    alone.plot(specification.means(runs)[CONTROL][settings].to_numpy(), ".", color=INK, ms=3)
+    alone.plot(sensitivity.means(runs)[CONTROL][settings].to_numpy(), ".", color=INK, ms=3)
     alone.set(title="How far mutation gets alone, with no crossover", ylim=(-0.08, 1.08))
     alone.set(ylabel="Hypervolume\nratio", yticks=[0, 0.5, 1])
     _draw_choices(choices, settings.to_frame(index=False))

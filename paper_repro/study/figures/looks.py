@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ...charts.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
+from ...plotting.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from ..algorithms import CONTROL, IMPROVED, LABELS, WITH, WITHOUT
 
 COLOURS = {IMPROVED: BLUE, WITHOUT: ORANGE, WITH: GREEN, CONTROL: GREY}

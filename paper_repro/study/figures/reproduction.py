@@ -11,11 +11,11 @@ from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ...charts.style import BLUE, GREEN, GREY, INK, MARKERS, ORANGE, PALETTE, RED, THOUSANDS, Picture, canvas, styled
-from ...front import Front
+from ...core.front import Front
+from ...core.problem import Problem
 from ...instances import paper_table
-from ...problem import Problem
-from ...wording import counted
+from ...plotting.style import BLUE, GREEN, GREY, INK, MARKERS, ORANGE, PALETTE, RED, THOUSANDS, Picture, canvas, styled
+from ...utils.text import counted
 from .. import captions
 from ..results import Results, points_of
 from . import looks

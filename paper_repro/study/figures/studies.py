@@ -6,7 +6,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.lines import Line2D
 
-from ...charts.style import BLUE, GREY, INK, PALETTE, PURPLE, RED, SKY, Picture, canvas, styled
+from ...plotting.style import BLUE, GREY, INK, PALETTE, PURPLE, RED, SKY, Picture, canvas, styled
 from ...solvers.pairs import Array
 from ..algorithms import IMPROVED, LABELS, WITH, WITHOUT
 from ..factorial import CONDITION, EQ9, NDX, NDX13, SBX, SBX13, SHOWN_AS, Study

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from ...charts.style import INK, SKY, Picture, canvas, styled
+from ...plotting.style import INK, SKY, Picture, canvas, styled
 from ..stats import TOO_FEW
 
 FILLS = {"better": SKY, "worse": "#F5B895", "not detected": "#EEEEEE", TOO_FEW: "#FFF6D5"}

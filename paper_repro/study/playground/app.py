@@ -7,9 +7,9 @@ from typing import Any
 import ipywidgets as ui
 from IPython.display import display
 
+from ...core.eligibility import has_positions
 from ...errors import InputError
-from ...fitting import has_positions
-from ...messages import Message
+from ...widgets.message import Message
 from .controls import GENERATED, PAPER, Controls, number_in
 from .instance import Instance
 from .race import Race

@@ -6,7 +6,7 @@ from typing import Any
 import ipywidgets as ui
 
 from ...options import CODINGS, HEADLINE, MUTATIONS, NUMBERINGS, OVERSIZES, REPAIRS, TRANSPORTS, GeneticOptions, Reading
-from ...planning.upload import Upload
+from ...widgets.upload import Upload
 from .setup import ALL_IDEAS, IDEA_NAMES, NO_IDEAS, Ideas, Setup
 
 PAPER, GENERATED, OWN = "The paper's", "Generated", "My own files"

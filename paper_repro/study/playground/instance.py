@@ -11,13 +11,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ... import offers
+from ...core.front import Front
+from ...core.problem import Problem
+from ...core.solve import solve
 from ...errors import InputError, InputWarning, MisfitWarning, check_number
-from ...front import Front
 from ...instances import generate, load_paper, renumber
-from ...planning.reader import read_problem
-from ...problem import Problem
-from ...solve import solve
+from ...planning.api import read_problem
+from ...utils import suggestions
 from .. import folders
 from .setup import as_call, as_literal
 
@@ -46,7 +46,7 @@ class Instance:
 
     @classmethod
     def own(cls, printers: io.BytesIO, orders: io.BytesIO, reading: dict[str, Any]) -> "Instance":
-        with warnings.catch_warnings(record=True) as caught, offers.speaking(offers.as_edit):
+        with warnings.catch_warnings(record=True) as caught, suggestions.speaking(suggestions.as_edit):
             warnings.simplefilter("always", InputWarning)
             try:
                 problem = read_problem(printers, orders, **reading)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.plan import Plan
 from ...errors import check_whole
-from ...plan import Plan
 from ...solvers import genetic
 from ...solvers.pairs import Array
+from ..indicators import Scorer
 from ..runs import executor
-from ..scores import Scorer
 from ..stats import LEVEL, paired
 from .instance import Instance
 from .setup import COLOURS, SIDES, Setup, as_literal

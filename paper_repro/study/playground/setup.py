@@ -4,9 +4,9 @@ import json
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...charts.style import BLUE, ORANGE
 from ...errors import check_number
 from ...options import ALGORITHMS, PRESETS, GeneticOptions
+from ...plotting.style import BLUE, ORANGE
 from ..algorithms import IMPROVED, LABELS, WITH, WITHOUT
 
 SIDES = ("left", "right")

@@ -8,7 +8,7 @@ import numpy as np
 import traitlets
 
 from ...solvers.pairs import Array
-from ..scores import REFERENCE, Scorer
+from ..indicators import REFERENCE, Scorer
 from .race import Race, Spread, Track
 from .setup import COLOURS, SIDES
 

@@ -1,0 +1,83 @@
+"""A problem that was read from lists, and remembers them for re-planning and for the outputs."""
+
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from ..core.problem import Problem
+from ..options import Reading
+from ..utils.text import counted, name_some
+from .assemble import Lists, Notes
+from .mapping import Mapping
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ListedProblem(Problem):
+    lists: Lists = field(default_factory=lambda: Lists(pd.DataFrame(), pd.DataFrame()))
+
+    @property
+    def notes(self) -> dict[str, str]:
+        """Also how priorities were read, and the rows that are not planned."""
+        lines = super().notes
+        if self.lists.order_notes.priorities:
+            lines["Priorities"] = self.lists.order_notes.priorities
+        left_out, skipped = [], []
+        for noun, notes in (("printer", self.lists.printer_notes), ("order", self.lists.order_notes)):
+            left_out += _by_reason(noun, notes.left_out)
+            skipped += _by_reason(noun, dict.fromkeys(notes.skipped, "could not be read"))
+        if left_out:
+            lines["Left out"] = "; ".join(left_out)
+        if skipped:
+            lines["Skipped"] = "; ".join(skipped)
+        return lines
+
+
+def _by_reason(noun: str, reasons: dict[str, str]) -> list[str]:
+    ids: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        ids.setdefault(reason, []).append(name)
+    return [f"{counted(len(names), noun)}, {reason} ({name_some('', names, 5)})" for reason, names in ids.items()]
+
+
+def from_lists(lists: Lists, reading: Reading) -> ListedProblem:
+    problem = ListedProblem.from_tables(
+        lists.printers, lists.orders, reading, start=lists.start, open=lists.open, closed=lists.closed
+    )
+    skipped = pd.DataFrame(list(lists.order_notes.skipped.items()), columns=["order", "reason"], dtype=str)
+    return replace(
+        problem,
+        unassigned=pd.concat([problem.unassigned, skipped], ignore_index=True),
+        lists=lists,
+    )
+
+
+def mappings(problem: Problem) -> tuple[Mapping, ...]:
+    """What each column of its lists was read as."""
+    return problem.lists.mappings if isinstance(problem, ListedProblem) else ()
+
+
+def order_notes(problem: Problem) -> Notes:
+    """Empty for a problem that was not read from lists."""
+    return problem.lists.order_notes if isinstance(problem, ListedProblem) else Notes()
+
+
+def finished_orders(problem: Problem) -> pd.DataFrame:
+    """Those that their list says are done, with the figures of their urgency."""
+    done = order_notes(problem).done
+    return done[done.columns.intersection(problem.as_listed.columns)]
+
+
+def own_lot_sizes(problem: Problem) -> pd.Series:
+    """By id, the lot sizes that come from the lists, and not from `lot_hours`."""
+    return order_notes(problem).lot_sizes
+
+
+def printers_listed(problem: Problem) -> set[str]:
+    """The ids in today's list, with those that are out of order or could not be read."""
+    notes = problem.lists.printer_notes if isinstance(problem, ListedProblem) else Notes()
+    return {*problem.printers["id"], *notes.left_out, *notes.skipped}
+
+
+def printers_on_offer(problem: Problem) -> list[str]:
+    """The ids of those that could work, whether or not they were taken out."""
+    return problem.lists.printer_notes.working if isinstance(problem, ListedProblem) else list(problem.printers["id"])

@@ -1,0 +1,93 @@
+"""A plan's folder as a zip, and back again with the sheets that were returned."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import chdir, contextmanager
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+
+from ...errors import InputError
+from ...lists.sheets import MOST_BYTES
+from ...utils.text import name_some
+from ..ledger.previous import PLANS, SITES
+
+MOST_UNPACKED = 10 * MOST_BYTES
+MOST_FILES = 50_000
+# What the standard library raises for a zip that is damaged, is encrypted, or uses a method that it lacks.
+UNREADABLE = (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError)
+
+
+def packed(name: str, files: Mapping[str, bytes]) -> bytes:
+    """The files in one folder of this name."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for path, content in files.items():
+            archive.writestr(f"{name}/{path}", content)
+    return buffer.getvalue()
+
+
+def is_zip(file: io.BytesIO) -> bool:
+    """By its name, since a workbook is a zip too."""
+    return file.name.lower().endswith(".zip")
+
+
+@contextmanager
+def unpacked(upload: io.BytesIO, sheets: Iterable[io.BytesIO] = ()) -> Iterator[Path]:
+    """The plan's folder, with the sheets saved into it.
+
+    Meanwhile the working directory is the one around it, so that messages name its files as the zip does.
+
+    Raises:
+        InputError: if the zip cannot be read, or holds anything but one plan's folder.
+    """
+    with TemporaryDirectory() as around, chdir(around):
+        try:
+            folder = _extract(upload)
+        except InputError:
+            raise
+        except UNREADABLE as error:
+            raise InputError(f"{upload.name} cannot be unpacked ({error}). Upload it as it was downloaded") from None
+        (folder / SITES).mkdir(exist_ok=True)
+        for sheet in sheets:
+            name = Path(sheet.name).name
+            (folder / name if name in PLANS else folder / SITES / name).write_bytes(sheet.getvalue())
+        yield folder
+
+
+def _extract(upload: io.BytesIO) -> Path:
+    with zipfile.ZipFile(upload) as archive:
+        entries = [each for each in archive.infolist() if not (each.is_dir() or _is_litter(each.filename))]
+        if sum(each.file_size for each in entries) > MOST_UNPACKED or len(entries) > MOST_FILES:
+            limits = f"{MOST_UNPACKED // 10**6} MB or {MOST_FILES:,} files"
+            raise InputError(f"{upload.name} is over the limit of {limits}, once it is unpacked")
+        paths = [PurePosixPath(each.filename.replace("\\", "/")) for each in entries]
+        root = _root(paths, upload.name)
+        folder = Path(root.name or f"{Path(upload.name).stem.strip('.') or 'plan'}")
+        for entry, path in zip(entries, paths, strict=True):
+            target = folder / path.relative_to(root)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            target.write_bytes(archive.read(entry))
+    return folder
+
+
+def _is_litter(name: str) -> bool:
+    return name.startswith("__MACOSX/") or name.endswith(".DS_Store")
+
+
+def _root(paths: list[PurePosixPath], name: str) -> PurePosixPath:
+    """The folder that has the plan."""
+    roots = sorted({path.parent for path in paths if path.name in PLANS}, key=lambda root: (len(root.parts), root))
+    if not roots:
+        raise InputError(f"{name} has no {' or '.join(PLANS)}: upload the zip of an earlier plan")
+    outside = [path for path in paths if not path.is_relative_to(roots[0]) or _leaves(path)]
+    if outside:
+        files = name_some("", [str(path) for path in outside], 3)
+        raise InputError(f"{name} must hold one plan's folder and nothing else, but it also has {files}")
+    return roots[0]
+
+
+def _leaves(path: PurePosixPath) -> bool:
+    """Whether it could lead out of the folder into which it is unpacked."""
+    return path.is_absolute() or ".." in path.parts or ":" in str(path)

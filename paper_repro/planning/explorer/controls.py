@@ -1,0 +1,171 @@
+"""A control for each option of a request: its label, its place, and its value as an option."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import ipywidgets as ui
+
+from ...errors import InputError
+from ...options import CODINGS, EVERY_SOLVER, MUTATIONS, OBJECTIVES, OVERSIZES, TRANSPORTS, read_pairs
+from ...utils.suggestions import Offer
+from ...widgets.upload import TABLES, Upload
+from ..request import DEFAULTS
+
+PAPER, OWN = "The paper's instance", "My own files"
+MORE = "More options"
+TIME_LIMIT = 3  # seconds; the command's 10 would be long to wait after each change
+PAIRS = ("columns", "assume")  # these are typed with semicolons between them
+ROWS = ("header_row", "keep", "drop")
+NAMES = ("sheet",)
+THOUSANDS = re.compile(r"\d{1,3}(,\d{3})+(\.\d*)?")
+
+
+def _field(kind: Any, label: str, **options: Any) -> Any:
+    return kind(description=label, style={"description_width": "6.5em"}, layout={"width": "19em"}, **options)
+
+
+def _text(label: str, placeholder: str) -> ui.Text:
+    return _field(ui.Text, label, placeholder=placeholder, continuous_update=False)
+
+
+class Controls:
+    def __init__(self) -> None:
+        self.source = _field(ui.Dropdown, "Data", options=[PAPER, OWN])
+        self.uploads = {kind: Upload(description=f"Upload {kind}") for kind in ("printers", "orders", "parts")}
+        self.uploads["previous"] = Upload(description="Upload earlier plan", accept=f".zip,{TABLES}")
+        self.uploads["sheets"] = Upload(description="Upload returned sheets", multiple=True)
+        self.lists = {
+            "start": _text("Start", "2027-01-08 09:00"),
+            "now": _text("Now", "a date, or hours"),
+            "columns": _text("Columns", "Needed=quantity; Notes="),
+            "sheet": _text("Sheet", "if a workbook has several"),
+            "header_row": _text("Header row", "orders=3; printers=0"),
+            "keep": _text("Keep rows", "Source=printed"),
+            "drop": _text("Drop rows", "Status=lost; Minutes="),
+            "assume": _text("Assume", "weight_g=40; material=PLA"),
+            "encoding": _text("Encoding", "such as cp1250"),
+            "lot_hours": _field(ui.FloatText, "Lot hours", tooltip="0 leaves orders whole"),
+            "skip_bad_rows": _field(ui.Checkbox, "Skip bad rows"),
+        }
+        self.reading = {
+            "alpha": _field(ui.FloatText, "α, km/h", value=DEFAULTS["alpha"]),
+            "beta": _field(ui.FloatText, "β", value=DEFAULTS["beta"]),
+            "transport": _field(ui.Dropdown, "Transport", options=TRANSPORTS),
+            "oversize": _field(ui.Dropdown, "Oversize", options=OVERSIZES, value="relax"),
+            "rotate": _field(ui.Checkbox, "Parts may be turned"),
+            "turn_on_bed": _field(ui.Checkbox, "May turn on the bed"),
+        }
+        self.search = {
+            "time": _field(ui.Dropdown, "Objective", options=list(OBJECTIVES), value="last-delivery"),
+            "solver": _field(ui.Dropdown, "Solver", options=EVERY_SOLVER, value="auto"),
+            "seed": _field(ui.IntText, "Seed"),
+            "time_limit": _field(ui.FloatText, "Time limit, s", value=TIME_LIMIT),
+            "move_gain": _field(ui.FloatText, "Move gain", value=DEFAULTS["move_gain"]),
+        }
+        self.time_is_free = _field(ui.Checkbox, "Objective follows the lists", value=True)
+        self.genetic = {
+            "coding": _field(ui.Dropdown, "Coding", options=CODINGS),
+            "mutation": _field(ui.Dropdown, "Mutation", options=list(MUTATIONS)),
+            "real_genes": _field(ui.Checkbox, "Genes stay real"),
+            "swap": _field(ui.Checkbox, "Children exchange genes", value=True),
+        }
+        self.limits = {"budget": _text("Budget", "none"), "deadline": _text("Deadline", "a date, or hours")}
+        self.pick = ui.ToggleButtons(description="Plan", options=["balanced"], style={"description_width": "auto"})
+        self.pick.style.button_width = "6.5em"
+        self.take_out = _field(ui.SelectMultiple, "Take out", rows=3, tooltip="Ctrl-click for more than one printer")
+
+        for widget in (self.source, self.lists["start"], self.lists["now"], *self.limits.values(), self.take_out):
+            widget.style.description_width, widget.layout.width = "auto", "16em"
+
+        self.by_option = self.lists | self.reading | self.search | self.limits
+        self.by_option |= {"take_out": self.take_out, "pick": self.pick}
+        self.by_option |= {name: self.uploads[name] for name in ("parts", "previous")}
+        in_front = {"start", "now", "take_out", "pick", "parts", "previous", *self.limits}
+        self.folded = [name for name in self.by_option if name not in in_front]
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {name: widget.description for name, widget in self.by_option.items()}
+
+    def wording(self, offer: Offer) -> str:
+        """Advice, as a control and what to put in it."""
+        name = "columns" if offer.option == "column" else offer.option
+        widget = self.by_option[name]
+        label = f"{MORE} ▸ {widget.description}" if name in self.folded else widget.description
+        if isinstance(widget, ui.Checkbox):
+            return f"a tick in “{label}”"
+        if isinstance(widget, Upload):
+            return f"a file to “{label}”"
+        value = offer.value if offer.key is None else f"{offer.key}={offer.value}"
+        return f"“{label}: {value}”" if value else f"“{label}”"
+
+    def options(self) -> dict[str, Any]:
+        """All but the files and the pick. The paper's instance takes none of those that are about reading lists."""
+        names = self.by_option.keys() - {"pick", *self.uploads}
+        if self.source.value == PAPER:
+            names -= self.lists.keys()
+        if self.time_is_free.value:
+            names -= {"time"}
+        return {name: self.option(name) for name in self.by_option if name in names}
+
+    def option(self, name: str) -> Any:
+        value = self.by_option[name].value
+        if name in (*PAIRS, *ROWS):
+            # A semicolon ends a pair only before the next name, since opening hours hold semicolons too.
+            pairs = re.split(r";(?=[^;]*=|\s*$)", value)
+            return read_pairs(pairs) if name in PAIRS else tuple(filter(None, map(str.strip, pairs)))
+        if name in NAMES or name == "take_out":
+            return tuple(filter(None, [each.strip() for each in value.split(";")] if name in NAMES else value))
+        if name == "budget" and value.strip():
+            return _amount(value.strip())
+        if isinstance(value, str):
+            return value.strip() or None
+        return (value or None) if name == "lot_hours" else value
+
+    def recall(self, options: Mapping[str, Any]) -> None:
+        """Show the options of an earlier plan. Its aim replaces the one on screen; no printer is put back."""
+        for widget in self.limits.values():
+            widget.value = ""
+        self.time_is_free.value = "time" not in options
+        for name in options.keys() & self.by_option.keys() - {"pick", *self.uploads}:
+            widget, value = self.by_option[name], options[name]
+            if name == "take_out":
+                self.offer_printers([*value, *self.printers], [*self.take_out.value, *value])
+            elif isinstance(value, list):
+                widget.value = "; ".join(value)
+            else:
+                widget.value = str(value) if isinstance(widget, ui.Text) else value
+
+    @property
+    def printers(self) -> list[str]:
+        return [name for _, name in self.take_out.options if name]
+
+    def offer_printers(self, ids: list[str], taken_out: list[str]) -> None:
+        """One that is out stays on offer, and out, whatever the list holds."""
+        ids = [name for name in dict.fromkeys([*ids, *taken_out]) if name]
+        if ids != self.printers:
+            self.take_out.options = [("(none)", ""), *((name, name) for name in ids)]
+        self.take_out.value = tuple(name for name in ids if name in taken_out)
+
+    def in_force(self) -> list[str]:
+        """The options that are not at their defaults, and may be out of sight."""
+        usual = DEFAULTS | {"time_limit": TIME_LIMIT}
+        lines = []
+        for name, value in self.options().items():
+            widget = self.by_option[name]
+            if name in (*self.folded, "take_out") and value != usual[name]:
+                shown = ", ".join(value) if name == "take_out" else widget.value
+                lines.append(widget.description if value is True else f"{widget.description}: {shown}")
+        return lines
+
+
+def _amount(text: str) -> float:
+    """
+    >>> _amount("1,200.50"), _amount("7")
+    (1200.5, 7.0)
+    """
+    try:
+        return float(text.replace(",", "") if THOUSANDS.fullmatch(text) else text)
+    except ValueError:
+        raise InputError(f"budget must be a number such as 1200.50, not {text!r}") from None

@@ -1,0 +1,176 @@
+"""Which of today's orders each order of an earlier plan is. An id gains or loses its ending as rows come and go."""
+
+import re
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from ...core.problem import DONE, Problem
+from ...errors import InputWarning
+from ...lists.assemble import Notes
+from ...lists.problem import order_notes
+
+ENDING = re.compile(r" #[0-9a-f]{4}(\.[0-9a-f]+)?(-\d+)*$")
+GONE = " gone"  # after the mark of an order that is no longer listed
+MOST_SAID = 10
+SAME = "is taken to be {}; if that is a new request, keep the old row too, as done"
+NEW = "is no longer listed, and {} is planned as a new request"
+
+
+class Old(NamedTuple):
+    """An order of the earlier plan."""
+
+    id: str
+    name: str  # its id without the ending
+    mark: str  # empty if the plan has no marks
+    pieces: float
+    was_listed: bool  # it has a mark, and was in the list from which that plan was made
+
+
+class New(NamedTuple):
+    """One of today's orders."""
+
+    id: str
+    name: str
+    forms: set[str]  # the ids that it may have had
+    mark: str
+    pieces: float
+    is_open: bool
+
+
+class _Matching:
+    """Pairs old orders with new ones, in rounds from the surest evidence to the weakest."""
+
+    def __init__(self, olds: list[Old], found: dict[str, str]) -> None:
+        self.olds = olds
+        self.found = found  # an old id, and the new one
+
+    def pair(
+        self, old_key: Callable[[Old], Hashable | None], news: Iterable[tuple[New, Hashable]]
+    ) -> list[tuple[str, bool]]:
+        """Give each old order a free new one with the same key. Lists those paired, and whether each had a choice."""
+        taken = set(self.found.values())
+        offers = defaultdict[Hashable, list[str]](list)
+        for new, key in news:
+            if new.id not in taken:
+                offers[key].append(new.id)
+        queues = {key: iter(ids) for key, ids in offers.items()}
+        paired = []
+        for old in self.olds:
+            key = old_key(old)
+            if old.id in self.found or key not in queues:
+                continue
+            heir = next((new for new in queues[key] if new not in taken), None)
+            if heir is not None:
+                self.found[old.id] = heir
+                taken.add(heir)
+                paired.append((old.id, len(offers[key]) > 1))
+        return paired
+
+    def round(
+        self, old_key: Callable[[Old], Hashable | None], news: Sequence[tuple[New, Hashable]], *, closed_too: bool
+    ) -> list[tuple[str, bool]]:
+        """First those with the same number of pieces, and then the rest."""
+        same_size = [(new, (key, new.pieces)) for new, key in news]
+        paired = self.pair(lambda old: (old_key(old), old.pieces), same_size)
+        return paired + self.pair(old_key, [(new, key) for new, key in news if closed_too or new.is_open])
+
+
+def todays_ids(jobs: pd.DataFrame, orders: Problem) -> pd.Series:
+    """For each of the earlier `jobs`, the id of its order in today's problem. A guess gives a warning."""
+    notes = order_notes(orders)
+    olds = _old_orders(jobs)
+    unchanged = {old.id: old.id for old in olds if notes.own_ids and notes.forms.get(old.id, [None])[0] == old.id}
+    if len(unchanged) == len(olds) or not notes.forms:
+        return jobs["order"]
+    news = _new_orders(notes)
+    # Without ids, nothing shows that a row which left the list is the one that is there today.
+    gone = set() if notes.own_ids else set(jobs["order"][jobs["plan_mark"].str.endswith(GONE)])
+    matching = _Matching([old for old in olds if old.id not in gone], unchanged)
+    guesses = {old: (matching.found[old], SAME) for old in _match(matching, news)}
+
+    namesakes = _Matching(olds, dict(matching.found))
+    open_by_name = [(new, new.name) for new in news if new.is_open]
+    for old_id, _ in namesakes.pair(lambda old: old.name if old.was_listed else None, open_by_name):
+        guesses[old_id] = namesakes.found[old_id], NEW
+    _warn(guesses, olds, notes)
+
+    found, old_ids = matching.found, {old.id for old in olds}
+    for old in olds:
+        if old.id not in found and old.id in notes.forms:  # its id is now another order's
+            spare = f"{old.name} #{old.mark.lstrip('#.')[:4]}"
+            while spare in old_ids or spare in notes.forms:
+                spare += "-1"
+            found[old.id] = spare
+    return jobs["order"].map(lambda old: found.get(old, old))
+
+
+def _match(matching: _Matching, news: list[New]) -> list[str]:
+    """Run the rounds. Gives the old ids that had to be guessed."""
+    same_row = [(new, (form, mark)) for new in news for form in new.forms for mark in (new.mark, "")]
+    paired = matching.round(lambda old: (old.id, old.mark), same_row, closed_too=True)
+    guessed = [old for old, had_choice in paired if had_choice]
+
+    same_figures = [(new, (new.name, new.mark)) for new in news]
+    paired = matching.round(lambda old: old.was_listed and (old.name, old.mark), same_figures, closed_too=False)
+
+    same_item = [(new, (new.name, _item(new.mark))) for new in news if _item(new.mark)]
+    paired += matching.round(lambda old: old.was_listed and (old.name, _item(old.mark)), same_item, closed_too=False)
+
+    old_items = {old.id: _item(old.mark) for old in matching.olds}
+    same_id = [(new, new.id) for new in news if not (_item(new.mark) and old_items.get(new.id))]
+    paired += matching.round(lambda old: old.id, same_id, closed_too=True)
+    return guessed + [old for old, _ in paired]
+
+
+def _old_orders(jobs: pd.DataFrame) -> list[Old]:
+    orders = jobs.groupby("order", sort=False).agg(mark=("plan_mark", "last"), pieces=("quantity", "sum"))
+    olds = []
+    for order, mark, pieces in orders.itertuples():
+        was_listed = mark != "" and not mark.endswith(GONE)
+        olds.append(Old(order, ENDING.sub("", order), mark.removesuffix(GONE), pieces, was_listed))
+    return olds
+
+
+def _new_orders(notes: Notes) -> list[New]:
+    """Those that are done come first, so that they claim the jobs of a request that was made again."""
+    news = []
+    for order, request in notes.requests.items():
+        forms = notes.forms[order]
+        news.append(New(order, forms[0], {order, *forms}, request.mark, request.pieces, order not in notes.left_out))
+    return sorted(news, key=lambda new: notes.left_out.get(new.id) != DONE)
+
+
+def _warn(guesses: dict[str, tuple[str, str]], olds: list[Old], notes: Notes) -> None:
+    pieces = {old.id: old.pieces for old in olds}
+    more = f" ({len(guesses):,} orders are like this)" if len(guesses) > MOST_SAID else ""
+    for old, (new, sentence) in list(guesses.items())[:MOST_SAID]:
+        request = notes.requests[new]
+        told = sentence.format(f"{new!r} ({request.pieces:,.0f} × {request.item or 'piece'})")
+        warnings.warn(f"Order {old!r} of the earlier plan, for {pieces[old]:,}, {told}{more}.", InputWarning, 5)
+
+
+def _item(mark: str) -> str:
+    return mark.lstrip("#").partition(".")[0]
+
+
+def with_marks(jobs: pd.DataFrame, problem: Problem) -> pd.DataFrame:
+    """Add `plan_mark`, which a re-plan needs to tell one requester's orders apart.
+
+    Distinct ids with no items need none.
+    """
+    notes = order_notes(problem)
+    as_typed = all(order == forms[0] for order, forms in notes.forms.items())
+    has_items = any(request.item for request in notes.requests.values())
+    if notes.own_ids and as_typed and not has_items:
+        return jobs
+    marks = {}
+    for earlier in (jobs, problem.earlier.jobs if problem.earlier else jobs):
+        for order, mark in zip(earlier["order"], earlier.get("plan_mark", ()), strict=False):
+            if mark:
+                marks[order] = mark.removesuffix(GONE) + GONE
+    marks |= {order: request.mark for order, request in notes.requests.items()}
+    return jobs.assign(plan_mark=jobs["order"].map(marks).astype(object).fillna(""))

@@ -1,0 +1,165 @@
+"""The folder that holds a plan: its CSV files, its workbook and its page, and those of each site."""
+
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+import pandas as pd
+
+from ...errors import InputError
+from ...lists.cells import guard
+from ...lists.mapping import as_table
+from ...lists.problem import mappings
+from ...utils.staging import recover, staged
+from ...utils.suggestions import offer
+from ...utils.text import name_some
+from .. import settings as stored_settings
+from ..ledger import book, seal
+from ..ledger.asides import FILAMENT, SUMMARY
+from ..ledger.book import Account
+from ..ledger.previous import SITES, marked_files
+from ..ledger.sheets import MARKS
+from ..settings import Settings
+from . import when
+from .page import page, site_page
+from .sites import Site, each_site, titles_of
+from .summary import Report
+from .workbook import as_workbook
+
+FILES = (
+    "plan.csv",
+    "front.csv",
+    "unassigned.csv",
+    "changes.csv",
+    "deliveries.csv",
+    "columns.csv",
+    "plan.xlsx",
+    "plan.html",
+    stored_settings.FILE,
+    book.FILE,
+)
+JOBS = "Jobs by printer"
+HOURS = ("start_h", "finish_h", "due_h", "late_h")  # with a start, a site sees dates in their place
+NOT_FOR_OPERATORS = ("cost", "delivered_h", "delivered_at")
+ONLY_IN_THE_PLAN = ["plan_site", "plan_source"]
+
+
+def contents(
+    report: Report,
+    settings: Settings | None = None,
+    copies: Mapping[str, bytes] | None = None,
+    folder: Path | None = None,
+) -> dict[str, bytes]:
+    """All the files of a plan's folder, by name. `copies` are further files to keep with the plan."""
+    varying = dict(copies or {})
+    for site in each_site(report):
+        varying[f"{SITES}/{site.file}.xlsx"] = site_workbook(report, site)
+        varying[f"{SITES}/{site.file}.html"] = site_page(report, site).encode()
+    files = varying | tables(report) | {"plan.xlsx": workbook(report), "plan.html": page(report).encode()}
+    files[stored_settings.FILE] = replace(settings or Settings(), files=sorted(varying)).to_bytes()
+    written = {name: book.digest(content) for name, content in files.items() if not name.endswith(".html")}
+    earlier = [each._replace(paths=_ways_to(each.paths[-1], folder)) for each in report.account.folders]
+    return files | {book.FILE: replace(report.account, written=written, folders=earlier).to_bytes()}
+
+
+def _ways_to(path: str, folder: Path | None) -> list[str]:
+    with suppress(ValueError):  # on Windows, from one drive to another
+        if folder is not None:
+            return [Path(os.path.relpath(path, folder.resolve())).as_posix(), path]
+    return [path]
+
+
+def write(
+    report: Report,
+    folder: Path,
+    inputs: Iterable[Path] = (),
+    settings: Settings | None = None,
+    copies: Mapping[str, bytes] | None = None,
+) -> None:
+    """Write all the files or none, and never over one of `inputs` or over marks."""
+    files, inputs = contents(report, settings, copies, folder), list(inputs)
+    refuse_to_erase_marks(folder, report.account)
+    # The sheet of a site that is gone must not be handed out.
+    with staged(folder, protect=inputs, remove=_written_before(folder) - set(files)) as stage:
+        (stage / SITES).mkdir()
+        for name, content in files.items():
+            (stage / name).write_bytes(content)
+
+
+def refuse_to_erase_marks(folder: Path, successor: Account | None = None) -> None:
+    """Raise InputError if a plan in this folder would lose what a site has said. `successor` is that plan's account."""
+    if not folder.is_dir():
+        return
+    recover(folder)
+    how = f"To carry on from it, give {offer('previous', str(folder))} and {offer('now', 'WHEN')}, and a new folder"
+    try:
+        marked = [str(path) for path in marked_files(folder)]
+        account = Account.load(folder)
+    except InputError as error:
+        raise InputError(*error.problems, advice=f"{folder} may hold marks, so it is left as it is. {how}.") from None
+    if account and successor and account.run != successor.run and any(each.said for each in account.heard.values()):
+        marked.append(str(folder / book.FILE))
+    if marked:
+        raise InputError(f"A new plan in {folder} would erase the marks in {name_some('', marked, 3)}. {how}.")
+
+
+def _written_before(folder: Path) -> set[str]:
+    names = set()
+    with suppress(InputError):  # it is about to be replaced
+        names |= set(settings.files if (settings := Settings.load(folder)) else ())
+    for name in account.written if (account := Account.load(folder)) else ():
+        names |= {name, str(PurePosixPath(name).with_suffix(".html"))}
+    return {name for name in names if Path(name).parent == Path(SITES)}
+
+
+def tables(report: Report) -> dict[str, bytes]:
+    deliveries = report.deliveries
+    if "due_at" in deliveries:
+        deliveries = deliveries.assign(due_at=when.in_words(deliveries, "due", "%Y-%m-%d"))
+    frames = {
+        "plan.csv": report.jobs,
+        "front.csv": report.front.to_frame(),
+        "unassigned.csv": report.plan.problem.unassigned,
+        "changes.csv": report.changes,
+        "deliveries.csv": deliveries,
+        "columns.csv": as_table(mappings(report.plan.problem)),
+    }
+    return {name: csv_bytes(frame) for name, frame in frames.items()}
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """UTF-8, with the byte-order mark that Excel needs if there is more than ASCII."""
+    words = table.select_dtypes(exclude=["number", "datetime"])
+    guarded = table.assign(**{name: words[name].map(guard, na_action="ignore") for name in words})
+    text = guarded.to_csv(index=False, lineterminator="\n", date_format="%Y-%m-%d %H:%M")
+    return bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
+
+
+def workbook(report: Report) -> bytes:
+    lines = [*report.summary.items(), *(("Warning", warning) for warning in report.warnings)]
+    sheets = {SUMMARY: pd.DataFrame(lines, columns=["item", "value"]), **report.tables}
+    hidden = _for_replanning(report)
+    return as_workbook(sheets | {JOBS: _sealed(sheets[JOBS], report)}, hidden)
+
+
+def site_workbook(report: Report, site: Site) -> bytes:
+    """Its jobs, with what to print in front. The columns that only a re-plan needs are hidden."""
+    jobs = site.jobs.drop(columns=ONLY_IN_THE_PLAN, errors="ignore")
+    what = [title for name in ("item", "file", "material") for title in titles_of(report, name) if title in jobs]
+    first = ["printer", "order", *MARKS, *jobs.columns.intersection(["quantity"]), *what]
+    hidden = (*_for_replanning(report), *NOT_FOR_OPERATORS, *(HOURS if report.plan.problem.start else ()))
+    sheets = {JOBS: _sealed(jobs[[*first, *jobs.columns.drop(first)]], report)}
+    if len(filament := site.filament):
+        sheets[FILAMENT] = filament.astype(float).reset_index()
+    return as_workbook(sheets, hidden)
+
+
+def _for_replanning(report: Report) -> tuple[str, ...]:
+    return (*(name for name in report.jobs.columns if name.startswith("plan_")), seal.COLUMN)
+
+
+def _sealed(jobs: pd.DataFrame, report: Report) -> pd.DataFrame:
+    shown = when.as_shown(jobs).drop(columns=[*_for_replanning(report), *MARKS], errors="ignore")
+    return jobs.assign(**{seal.COLUMN: pd.Series(seal.of(shown), jobs.index, object)})

@@ -1,0 +1,82 @@
+"""Tables as a workbook. Users' text stays text, and a job's status has a drop-down list."""
+
+import io
+from collections.abc import Mapping
+from datetime import datetime
+
+import pandas as pd
+import xlsxwriter
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
+
+from ...core.problem import DONE, FAILED, NOT_STARTED, PRINTING
+from ...lists.sheets import SHEET_ROWS
+from .when import ONE_DAY, is_whole_day
+
+MOST_LETTERS = 32767  # in a cell
+
+
+def as_workbook(tables: Mapping[str, pd.DataFrame], hidden: tuple[str, ...] = ()) -> bytes:
+    """A sheet for each table, and more where one is too long. The columns named in `hidden` are hidden."""
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})  # so that one plan always gives the same bytes
+        writer = _Writer(book, hidden)
+        for title, table in tables.items():
+            for part, first in enumerate(range(0, max(len(table), 1), SHEET_ROWS - 1), 1):
+                writer.sheet(title if part == 1 else f"{title} {part}", table.iloc[first : first + SHEET_ROWS - 1])
+    return buffer.getvalue()
+
+
+class _Writer:
+    def __init__(self, book: xlsxwriter.Workbook, hidden: tuple[str, ...]) -> None:
+        self.book = book
+        self.hidden = hidden
+        self.bold = book.add_format({"bold": True})
+        self.text = book.add_format({"num_format": "@"})
+        self.decimals = book.add_format({"num_format": "#,##0.00"})
+        self.moments = book.add_format({"num_format": "ddd yyyy-mm-dd hh:mm"})
+        self.days = book.add_format({"num_format": "ddd yyyy-mm-dd"})
+
+    def sheet(self, title: str, table: pd.DataFrame) -> None:
+        sheet = self.book.add_worksheet(title)
+        sheet.freeze_panes(1, 0)
+        sheet.set_landscape()
+        sheet.set_paper(9)  # A4
+        sheet.fit_to_pages(1, 0)
+        for place, (name, column) in enumerate(table.items()):
+            look = {"f": self.decimals, "i": None, "M": self.moments}.get(column.dtype.kind, self.text)
+            width = min(max(self._longest(column, look), len(name)) + 3, 100 if title == "Summary" else 45)
+            if name == "ends":  # room for a date, which a spreadsheet knows as one only in a cell that is not text
+                look, width = None, 18
+            sheet.set_column(place, place, width, look, {"hidden": name in self.hidden})
+            _write_text(sheet, 0, place, name, self.bold)
+            self._write_column(sheet, place, column, as_text=column.dtype.kind not in "fiM")
+            if name == "status":
+                marks = {"validate": "list", "source": [DONE, PRINTING, FAILED, NOT_STARTED]}
+                sheet.data_validation(1, place, max(len(column), 1), place, marks)
+
+    def _longest(self, column: pd.Series, look: Format | None) -> int:
+        if look is self.text:
+            return max(map(len, column.dropna()), default=0)
+        return 18 if look is self.moments else 10
+
+    def _write_column(self, sheet: Worksheet, place: int, column: pd.Series, *, as_text: bool) -> None:
+        for row, value in enumerate(column, 1):
+            if pd.isna(value):
+                continue
+            if column.name == "due_at" and is_whole_day(value):
+                sheet.write_datetime(row, place, (value - ONE_DAY).to_pydatetime(), self.days)
+            elif isinstance(value, pd.Timestamp):
+                sheet.write_datetime(row, place, value.to_pydatetime())
+            elif not as_text:
+                sheet.write_number(row, place, value)
+            elif value:
+                _write_text(sheet, row, place, value)
+
+
+def _write_text(sheet: Worksheet, row: int, place: int, text: str, *look: Format) -> None:
+    if text.startswith("<r>"):  # XlsxWriter would take it for its own markup
+        sheet.write_rich_string(row, place, text[0], text[1], text[2:MOST_LETTERS], *look)
+    else:
+        sheet.write_string(row, place, text[:MOST_LETTERS], *look)

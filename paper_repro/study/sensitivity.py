@@ -1,0 +1,165 @@
+"""When the paper's ranking holds: the choices that it leaves open, made all together.
+
+A *setting* makes each of those choices. Under it we run the three algorithms, and a control with no crossover.
+"""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from functools import cache
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ..core.problem import Problem
+from ..core.solve import solve
+from ..instances import generate, load_paper, renumber
+from ..options import CODINGS, HEADLINE, NUMBERINGS, REPAIRS, GeneticOptions
+from .ablation import ALGORITHMS, options
+from .algorithms import BASELINES, CONTROL, FULL_NAMES, IMPROVED, LABELS, WITH, WITHOUT
+from .indicators import Scorer
+from .runs import Run, run_all
+from .stats import holm, interval, paired, verdict
+
+
+class Setting(NamedTuple):
+    """All but the numbering are options of `solve`."""
+
+    coding: str = HEADLINE["coding"]
+    real_genes: bool = HEADLINE["real_genes"]
+    mutation: str = HEADLINE["mutation"]
+    mutation_index: float = HEADLINE["mutation_index"]
+    repair: str = HEADLINE["repair"]
+    numbering: str = "listed"
+    sbx_index: float = HEADLINE["sbx_index"]
+
+    @classmethod
+    def of(cls, settings: dict[str, Any]) -> "Setting":
+        """The setting that these options of `solve` make."""
+        given = vars(GeneticOptions(**settings))
+        return cls(**{name: given[name] for name in cls._fields if name in given})
+
+
+CHOICES = list(Setting._fields)
+MUTATION_INDICES = (50.0, 20.0, 10.0, 5.0)  # from short steps to long ones
+SBX_INDICES = (20.0, 5.0, 2.0)  # from children near their parents to children far from them
+FIRST_INSTANCE = 1000  # the seed of the first simulated instance; no other study has used these
+PAPER = "paper"  # in the column `instances`; simulated ones are known by their number of orders
+VARIANTS = {name: options(ALGORITHMS[name]) for name in (IMPROVED, WITHOUT, WITH)}
+VARIANTS[CONTROL] = VARIANTS[WITHOUT] | {"crossover_rate": 0.0}
+
+
+def grid() -> list[Setting]:
+    """Every combination of the choices, but for those that would only repeat another's runs.
+
+    Only polynomial mutation has an index. A gene that is a place among the eligible printers needs no repair, and
+    numbering by technology leaves each order's list of them as it was.
+
+    >>> len(grid())
+    288
+    """
+    mutations = [("polynomial", index) for index in MUTATION_INDICES]
+    mutations += [(name, HEADLINE["mutation_index"]) for name in ("one-gene", "redraw")]
+    combinations = product(CODINGS, (False, True), mutations, REPAIRS, NUMBERINGS, SBX_INDICES)
+    settings = []
+    for coding, real_genes, mutation, repair, numbering, sbx_index in combinations:
+        repeats_another = coding == "index" and (repair == "redraw" or numbering == "technology")
+        if not repeats_another:
+            settings.append(Setting(coding, real_genes, *mutation, repair, numbering, sbx_index))
+    return settings
+
+
+def simulated(orders: int, count: int) -> list[Problem]:
+    """Instances with a fifth as many printers as orders, but at least the paper's 20."""
+    return [generate(orders, max(20, orders // 5), seed=FIRST_INSTANCE + k) for k in range(count)]
+
+
+def run_grid(
+    seeds: int, sizes: Sequence[int], count: int, shared: dict[str, Any], pool: Executor, store: Path | None = None
+) -> pd.DataFrame:
+    """The whole grid: with this many `seeds` on the paper's instance, and with one on `count` others of each size."""
+    groups = {PAPER: [load_paper()] * seeds} | {f"{orders} orders": simulated(orders, count) for orders in sizes}
+    tables = {name: run(problems, grid(), shared, pool, store) for name, problems in groups.items()}
+    return pd.concat(tables, names=["instances"]).reset_index("instances").reset_index(drop=True)
+
+
+def run(
+    problems: Sequence[Problem],
+    settings: Sequence[Setting],
+    shared: dict[str, Any],
+    pool: Executor | None = None,
+    store: Path | None = None,
+) -> pd.DataFrame:
+    """A row for each setting and seed, with each algorithm's hypervolume ratio in a column.
+
+    Args:
+        problems: one for each seed, which also draws the random numbering. The same one may come many times.
+        settings: they win over `shared`, which has the other options of `solve`.
+        pool, store: as for `run_all`.
+    """
+    numbered = cache(renumber)
+    scorers = {problem: Scorer(solve(problem, progress=False).points) for problem in set(problems)}
+    cells = list(product(dict.fromkeys(settings), range(len(problems))))
+    runs: dict[tuple[Setting, int, str], Run] = {}
+    for (setting, seed), name in product(cells, VARIANTS):
+        used = _as_used(setting, name)
+        given = shared | used._asdict() | VARIANTS[name]
+        problem = numbered(problems[seed], given.pop("numbering"), seed)
+        runs[used, seed, name] = Run(problem, "nsga2", seed, given)
+    results = dict(zip(runs, run_all(list(runs.values()), pool, store=store), strict=True))
+
+    rows = []
+    for setting, seed in cells:
+        row = setting._asdict() | {"seed": seed}
+        for name in VARIANTS:
+            points = results[_as_used(setting, name), seed, name].points
+            row[name] = round(scorers[problems[seed]].hv_ratio(points), 6)
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _as_used(setting: Setting, algorithm: str) -> Setting:
+    """An algorithm without SBX runs once for all its indices."""
+    return setting if algorithm in BASELINES else setting._replace(sbx_index=HEADLINE["sbx_index"])
+
+
+def to_store(runs: pd.DataFrame) -> pd.DataFrame:
+    """With the algorithms' full names over their columns."""
+    return runs.rename(columns=FULL_NAMES)
+
+
+def read(path: Path) -> pd.DataFrame:
+    """Runs that were saved by way of `to_store`."""
+    return pd.read_csv(path, keep_default_na=False).rename(columns={FULL_NAMES[name]: name for name in VARIANTS})
+
+
+def means(runs: pd.DataFrame) -> pd.DataFrame:
+    """Each algorithm's mean hypervolume ratio, by setting."""
+    return runs.groupby(CHOICES, sort=False)[list(VARIANTS)].mean()
+
+
+def _by_setting(
+    runs: pd.DataFrame, first: str, second: str, summary: Callable[[pd.Series], dict[str, float]]
+) -> pd.DataFrame:
+    differences = runs.assign(difference=(runs[first] - runs[second]).round(9)).groupby(CHOICES, sort=False)
+    return pd.DataFrame([summary(each) for _, each in differences["difference"]], differences.size().index)
+
+
+def size_of_lead(runs: pd.DataFrame, first: str, second: str) -> pd.DataFrame:
+    """By setting: how far the first algorithm is ahead of the second, with a 95% interval."""
+    return _by_setting(runs, first, second, interval)
+
+
+def lead(runs: pd.DataFrame, first: str, second: str) -> pd.DataFrame:
+    """The same with a test and a verdict. All are corrected together."""
+    table = _by_setting(runs, first, second, paired)
+    table["p_holm"] = holm(table["p"])
+    return table.assign(verdict=verdict(table["rank_biserial"], table["p_holm"], runs["seed"].nunique()))
+
+
+def count_leads(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each baseline and verdict on the improved algorithm: the settings that give it, and the size of the lead."""
+    tables = {LABELS[baseline]: lead(runs, IMPROVED, baseline) for baseline in BASELINES}
+    leads = pd.concat(tables, names=["baseline"]).groupby(["baseline", "verdict"])["effect"]
+    return leads.agg(settings="size", least="min", median="median", most="max").loc[list(tables)].reset_index()

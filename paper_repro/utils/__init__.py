@@ -1,0 +1,1 @@
+"""Helpers that know nothing of the model: dates, text, suggested options, shipped files and atomic writes."""

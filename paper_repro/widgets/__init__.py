@@ -1,0 +1,1 @@
+"""Jupyter widgets that the explorer and the playground share."""
