@@ -18,7 +18,7 @@ from pymoo.optimize import minimize
 from pymoo.termination.max_time import TimeBasedTermination
 
 from paper_repro import Problem
-from paper_repro.solvers.coding import Genes
+from paper_repro.solvers.genetic import Genes
 from paper_repro.solvers.pairs import Array
 from paper_repro.study.baselines import Redraw
 

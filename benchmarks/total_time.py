@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import paper_repro as pr
-from paper_repro.solvers.genetic import ALGORITHMS
+from paper_repro.options import ALGORITHMS
 from paper_repro.study.indicators import Scorer
 from paper_repro.study.runs import Run, executor, run_all
 

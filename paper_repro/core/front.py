@@ -12,8 +12,7 @@ import pandas as pd
 from ..errors import InputError, NoPlanError, check_choice, check_number
 from ..options import MOVE_GAIN, OBJECTIVES, PREFERENCES
 from ..solvers.pairs import Array
-from ..solvers.pareto import SAME, gap
-from ..solvers.stopping import Solution
+from ..solvers.pareto import SAME, Solution, gap
 from ..utils.dates import When, read_hour, readings
 from ..utils.text import card, counted
 from . import selection

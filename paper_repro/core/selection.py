@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..paper import Array
-from ..solvers.interrupts import held_interrupts
 from ..solvers.makespan.lots import Kinds
-from ..solvers.stopping import Clock
+from ..solvers.stopping import Clock, held_interrupts
 from ..solvers.tardiness import minimal_change
 from ..solvers.tardiness.schedule import NONE, TARDINESS, Schedule, load
 from .plan import Plan

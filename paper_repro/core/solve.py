@@ -13,11 +13,10 @@ from ..errors import InputError, TooLargeError, check_choice, check_number, chec
 from ..options import ALGORITHMS, MEANS, OBJECTIVES, PRESETS, SOLVERS
 from ..paper import Array
 from ..solvers import genetic, stability
-from ..solvers.interrupts import held_interrupts
-from ..solvers.limit import Limit
 from ..solvers.makespan import search as delivery
 from ..solvers.pairs import Pairs
-from ..solvers.stopping import Clock, Solution
+from ..solvers.pareto import Limit, Solution
+from ..solvers.stopping import Clock, held_interrupts
 from ..solvers.tardiness import search as sequence
 from ..solvers.total_time import convex_hull, minkowski
 from ..utils.dates import When

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 MOST_LETTERS = 200
 CURRENCY_SIGNS = "$€£¥₹元"
-_FORMULA = r"'*[=+\-@＝＋－＠]"  # noqa: RUF001
 _GROUPED = r"(?:[1-9]\d{0,2}(?:(?:[G '’]\d{3})+|(?:G\d\d)*G\d{3})|\d*)"  # thousands, or lakhs
 _PLAIN_DECIMAL = re.compile(r"-?\d+\.(\d\d?|\d{4,})", re.A)  # a short cut for the commonest case
 _FORMS = {
@@ -172,16 +171,3 @@ def place(cell: object) -> list[str]:
     if len(parts) != 2:
         raise ValueError("is not a latitude and a longitude, such as 50.12, 8.65")
     return parts
-
-
-def guard(typed: str) -> str:
-    """For a CSV file: an apostrophe before what a spreadsheet would run as a formula.
-
-    >>> guard("=1+1"), unguard(guard("'=1+1")), guard("O'Neil")
-    ("'=1+1", "'=1+1", "O'Neil")
-    """
-    return f"'{typed}" if re.match(_FORMULA, typed) else typed
-
-
-def unguard(written: str) -> str:
-    return written[1:] if re.match(f"'{_FORMULA}", written) else written

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..utils.suggestions import offer
-from ..utils.text import counted, printable
+from ..utils.text import counted, printable, unguard
 from . import addresses, cells, titles
 from .fields import LAYOUTS, Field, Layout
 from .issues import HEADER, Code, Issue, Where
@@ -266,7 +266,7 @@ def _from_file(source: Source) -> list[Given]:
     for row in sheet.rows:
         typed = {name: cells.shown(row.cell(places[name])) if name in places else "" for name in FILE_COLUMNS}
         place = f"{sheet.name}, row {row.number}"
-        header = cells.unguard(typed["header"])
+        header = unguard(typed["header"])
         given.append(Given(header, typed["read_as"], typed["list"].lower(), typed["unit"], place, must_exist=False))
     return given
 

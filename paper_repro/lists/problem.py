@@ -1,14 +1,22 @@
 """A problem that was read from lists, and remembers them for re-planning and for the outputs."""
 
+import warnings
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from ..core.problem import Problem
+from ..errors import MisfitWarning
 from ..options import Reading
+from ..utils import suggestions
 from ..utils.text import counted, name_some
 from .assemble import Lists, Notes
 from .mapping import Mapping
+from .reading import read_lists
+from .sheets import Source
+
+NO_PRINTER = "No printer fits these orders"
+MOST_WARNED = 10  # orders that a warning lists with their reasons
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,3 +89,23 @@ def printers_listed(problem: Problem) -> set[str]:
 def printers_on_offer(problem: Problem) -> list[str]:
     """The ids of those that could work, whether or not they were taken out."""
     return problem.lists.printer_notes.working if isinstance(problem, ListedProblem) else list(problem.printers["id"])
+
+
+def warn_of_misfits(problem: Problem) -> None:
+    """Warn of the orders that fit no printer, with the reasons of the first few."""
+    cause = "These orders could not be read or fit no printer" if order_notes(problem).skipped else NO_PRINTER
+    headings = f"{cause}, left unassigned:", f"{NO_PRINTER}, assigned with size waived:"
+    for heading, orders in zip(headings, (problem.unassigned, problem.relaxed), strict=True):
+        lines = [f"order {order}: {reason}" for order, reason in orders.head(MOST_WARNED).to_numpy()]
+        if len(orders) > MOST_WARNED:
+            lines.append(f"and {len(orders) - MOST_WARNED:,} more")
+        if lines:
+            warnings.warn("\n  ".join([heading, *lines]), MisfitWarning, 3)
+
+
+def read_instance(printers: Source, orders: Source, model: Reading) -> ListedProblem:
+    """Read two lists as an instance of the paper's model, without the planner's options."""
+    with suggestions.speaking(suggestions.as_edit):
+        problem = from_lists(read_lists(printers, orders), model)
+    warn_of_misfits(problem)
+    return problem

@@ -1,18 +1,15 @@
 """The one reader of users' tables, for the command, the API and the explorer. docs/lists.md has the rules."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 
-import pandas as pd
-
 from ..core.plan import INSTANT, Plan
 from ..core.problem import Problem
-from ..errors import InputError, MisfitWarning, check_number, check_type
+from ..errors import InputError, check_number, check_type
 from ..lists.filters import Values
 from ..lists.mapping import Columns
-from ..lists.problem import from_lists, order_notes
+from ..lists.problem import from_lists, warn_of_misfits
 from ..lists.reading import read_lists
 from ..lists.sheets import Source, is_source
 from ..options import Reading
@@ -20,9 +17,6 @@ from ..utils.dates import When, read_hour
 from .ledger.book import after
 from .ledger.previous import Previous
 from .rescheduling import carry_on, without_news
-
-NO_PRINTER = "No printer fits these orders"
-MOST_WARNED = 10  # orders that a warning lists with their reasons
 
 
 def read_problem(
@@ -98,19 +92,8 @@ def read_problem(
     problem: Problem = from_lists(lists, reading)
     if stored and now is not None:
         problem = _resume(problem, stored, now)
-    cause = "These orders could not be read or fit no printer" if order_notes(problem).skipped else NO_PRINTER
-    _warn_of_misfits(problem.unassigned, f"{cause}, left unassigned:")
-    _warn_of_misfits(problem.relaxed, f"{NO_PRINTER}, assigned with size waived:")
+    warn_of_misfits(problem)
     return problem
-
-
-def _warn_of_misfits(orders: pd.DataFrame, heading: str) -> None:
-    if orders.empty:
-        return
-    lines = [f"order {order}: {reason}" for order, reason in orders.head(MOST_WARNED).to_numpy()]
-    if len(orders) > MOST_WARNED:
-        lines.append(f"and {len(orders) - MOST_WARNED:,} more")
-    warnings.warn("\n  ".join([heading, *lines]), MisfitWarning, 3)
 
 
 def replan(problem: Problem, previous: Plan | Source, now: When, *, encoding: str | None = None) -> Problem:

@@ -20,11 +20,11 @@ import numba
 import numpy as np
 from numba.core import event
 from numba.extending import is_jitted
+from numpy.random import Generator
 
 from ..paper import Kernel, model, nsga2
 from ..utils.shipped import PACKAGE, sources
-
-__all__ = ["Kernel", "hot_kernel", "i64", "inlined_kernel", "kernel", "u64", "waiting"]
+from .pairs import Array
 
 i64: Any = np.int64  # so that a kernel is compiled for one kind of whole number, not for each that reaches it
 u64: Any = int if numba.config.DISABLE_JIT else numba.uint64  # as an index, it needs no check for being negative
@@ -130,3 +130,34 @@ class _Announcer(event.Listener):
 
 event.register("numba:compiler_lock", _Stopwatch())
 event.register("numba:compile", _Announcer())
+
+
+@inlined_kernel
+def below(n: int, rng: Generator) -> int:
+    """`rng.integers(n)`"""
+    return int(rng.random() * n)
+
+
+@inlined_kernel
+def two_random(rng: Generator) -> tuple[float, float]:
+    """`rng.random(2)`, from the two halves of one draw."""
+    x = rng.random() * 2**27
+    return np.floor(x) * 2.0**-27, x - np.floor(x)
+
+
+@inlined_kernel
+def copy(source: Array, target: Array) -> None:
+    """`target[:] = source[:len(target)]`"""
+    for i in range(len(target)):
+        target[i] = source[i]
+
+
+@inlined_kernel
+def list_bits(bits: int, offset: int, found: Array, count: int) -> int:
+    """Append `offset` plus the place of each set bit to `found[:count]`. Gives the new count."""
+    while bits:
+        exponent = (np.float64(bits & -bits).view(np.int64) >> 52 & 2047) - 1023  # of the lowest bit, as a float
+        found[u64(count)] = offset + exponent
+        bits &= bits - 1
+        count += 1
+    return count

@@ -1,11 +1,14 @@
 """Which points of (cost, time) are nondominated."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..paper.nsga2 import sort_into_fronts
-from .jit import kernel
+from .jit import hot_kernel, i64, inlined_kernel, kernel
 from .pairs import Array
 
 SAME = 2.0**-44  # sums this close, relative to their size, differ only by rounding
@@ -61,3 +64,143 @@ def keep_fronts(tables: Array, sizes: Array) -> None:
         for place in range(sizes[k]):
             tables[k, place, 0] = cost[rows[place]]
             tables[k, place, 1] = time[rows[place]]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Distinct nondominated points, cheapest first, with `plan(k)` for the plan behind each."""
+
+    cost: Array
+    time: Array
+    plan: Callable[[int], Array]
+    method: str
+    exact: bool = False
+    bound: Array | None = None  # rows of (cost, time); every plan is no better than one of them
+    history: list[Array] | None = None
+    in_turn: bool = False  # a plan's pairs come in the order of printing, and not in that of the orders
+    least_late: "Callable[[], Solution] | None" = None  # seeks cost against waiting among the least late plans
+
+
+SIZE, GIVEN_UP, ADMITTED = range(3)  # the places of `Archive.counts`
+
+
+class Archive(NamedTuple):
+    """Fastest first. The search writes each plan in its row, in whatever form it likes."""
+
+    time: Array
+    cost: Array
+    slot: Array  # the row for each point; unused rows follow
+    rows: Array
+    tie: Array  # for each row: of two plans with the same point, the lower is kept
+    counts: Array  # of the points, of those given up for lack of room, and of all that ever came in
+
+    @classmethod
+    def empty(cls, room: int, width: int, dtype: type) -> "Archive":
+        time, cost, tie = np.zeros((3, room))
+        return cls(time, cost, np.arange(room), np.zeros((room, width), dtype), tie, np.zeros(3, np.int64))
+
+    @property
+    def times(self) -> Array:
+        return self.time[: self.counts[SIZE]]
+
+    @property
+    def costs(self) -> Array:
+        return self.cost[: self.counts[SIZE]]
+
+    @property
+    def gains(self) -> int:
+        """How many points have come in, but for those that only took the place of another for lack of room."""
+        return int(self.counts[ADMITTED] - self.counts[GIVEN_UP])
+
+    def row(self, point: int) -> Array:
+        return self.rows[self.slot[point]]
+
+
+@hot_kernel
+def beaten(archive: Archive, cost: float, time: float, tie: float) -> bool:
+    low, high = 0, archive.counts[SIZE]
+    while low < high:
+        middle = (low + high) // 2
+        if archive.time[middle] <= time * (1 + SAME):
+            low = middle + 1
+        else:
+            high = middle
+    if low == 0 or archive.cost[low - 1] > cost * (1 + SAME):
+        return False
+    same = cost <= archive.cost[low - 1] * (1 + SAME) and time <= archive.time[low - 1] * (1 + SAME)
+    return not (same and tie * (1 + 1e-9) < archive.tie[archive.slot[low - 1]])
+
+
+@inlined_kernel
+def _shift(archive: Archive, source: int, target: int) -> None:
+    archive.time[target] = archive.time[source]
+    archive.cost[target] = archive.cost[source]
+    archive.slot[target] = archive.slot[source]
+
+
+@hot_kernel
+def _remove(archive: Archive, k: int) -> None:
+    slot, size = archive.slot[k], archive.counts[SIZE] - 1
+    for j in range(k, size):
+        _shift(archive, j + 1, j)
+    archive.slot[size] = slot
+    archive.counts[SIZE] = size
+
+
+@hot_kernel
+def admit(archive: Archive, cost: float, time: float, tie: float) -> int:
+    """Take in a point that is not `beaten`. Gives the row for its plan."""
+    k = i64(0)
+    while k < archive.counts[SIZE] and archive.time[k] * (1 + SAME) < time:
+        k += 1
+    while k < archive.counts[SIZE] and cost <= archive.cost[k] * (1 + SAME):
+        _remove(archive, k)
+    size = archive.counts[SIZE]
+    slot = archive.slot[size]
+    for j in range(size, k, -1):
+        _shift(archive, j - 1, j)
+    archive.time[k] = time
+    archive.cost[k] = cost
+    archive.slot[k] = slot
+    archive.tie[slot] = tie
+    archive.counts[SIZE] += 1
+    archive.counts[ADMITTED] += 1
+    if size + 1 == len(archive.slot):  # full: give up the point that adds the least area
+        least = math.inf
+        for j in range(1, size):
+            area = (archive.time[j + 1] - archive.time[j]) * (archive.cost[j - 1] - archive.cost[j])
+            if area < least:
+                least, k = area, j
+        _remove(archive, k)
+        archive.counts[GIVEN_UP] += 1
+    return slot
+
+
+SHARE = 0.8  # of the anneals, once the front has been sketched
+
+
+class Limit(NamedTuple):
+    """The cheapest plan that meets the deadline, or without one the fastest within the budget.
+
+    The methods take a front with its fastest point first.
+    """
+
+    deadline: float = math.inf
+    budget: float = math.inf
+
+    @property
+    def is_deadline(self) -> bool:
+        return self.deadline < math.inf
+
+    def binds(self, costs: Array, times: Array) -> bool:
+        """Whether a search could give a better answer than the cheapest plan."""
+        return bool(self.deadline < times[-1] if self.is_deadline else costs[-1] < self.budget < math.inf)
+
+    def point(self, costs: Array, times: Array) -> int:
+        """The answer so far, or the nearest to one."""
+        if self.is_deadline:
+            return max(int(np.sum(times <= self.deadline)) - 1, 0)
+        return min(int(np.sum(costs > self.budget)), len(costs) - 1)
+
+
+NO_LIMIT = Limit()

@@ -14,9 +14,8 @@ import numpy as np
 
 from ..errors import TooLargeError
 from .pairs import Array, Pairs
-from .pareto import SAME
+from .pareto import SAME, Solution
 from .queues import NONE, last_arrival, longest_trip_first
-from .stopping import Solution
 
 MOST_EFFORT = 50_000  # changes tried in tidying one plan, weighted by queue length: a few seconds
 MOST_PROVEN = 200  # jobs: an exact last-delivery front of more comes from equal lots, which the charge would tell apart

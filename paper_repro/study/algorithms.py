@@ -15,6 +15,7 @@ FULL_NAMES = LABELS | {
     "ndx": "NSGA-II with NDX",
     "ndx recomputed": "NSGA-II with NDX and recomputed crowding",
 }
+PUBLISHED = {"improved": "Improved NSGA-II", "nsga2": "NSGA-II"}  # the rows of data/paper/table5.csv
 NAME = "algorithm_name"
 
 

@@ -18,10 +18,10 @@ from ..errors import InputError
 from ..instances import load_paper, paper_table
 from ..options import GeneticOptions, Reading
 from ..utils import shipped
-from . import ablation, audit, captions, changes, claims, explanation, factorial, paper_tables, sensitivity
+from . import ablation, audit, captions, claims, factorial, paper_tables, predictions, sensitivity
 from .algorithms import CONTROL, IMPROVED, WITH, WITHOUT
 from .experiment import Experiment
-from .figures import curve, reproduction
+from .figures import reproduction, studies
 from .stats import count_verdicts
 
 PAPERS_MODEL = Reading(oversize="relax")
@@ -131,33 +131,33 @@ class Article:
 
     def _changes(self) -> dict[str, object]:
         runs = sensitivity.read(self.results / "change_runs.csv")
-        means, settings = sensitivity.means(runs), changes.one_at_a_time(sensitivity.Setting())
+        means, settings = sensitivity.means(runs), sensitivity.one_at_a_time(sensitivity.Setting())
         erasing = means.loc[[settings[name] for name in ERASING]]
         self._premise("each of three changes erases the lead", (erasing[IMPROVED] - erasing[WITHOUT]).max() < 0.005)
         problem, by_technology = self.experiment.problem, settings["Printers numbered by technology"]
         return {
             "seeds": runs["seed"].nunique(),
             "least": f"{math.floor(1000 * erasing.min(axis=None)) / 10}%",
-            "alone": f"{means[CONTROL][settings[changes.NO_CHANGE]]:.0%}",
-            "moved": f"{changes.share_moved(problem, settings[changes.NO_CHANGE]):.0%}",
-            "moved_by_technology": f"{changes.share_moved(problem, by_technology):.0%}",
+            "alone": f"{means[CONTROL][settings[sensitivity.NO_CHANGE]]:.0%}",
+            "moved": f"{sensitivity.share_moved(problem, settings[sensitivity.NO_CHANGE]):.0%}",
+            "moved_by_technology": f"{sensitivity.share_moved(problem, by_technology):.0%}",
         }
 
     def _grid(self) -> dict[str, object]:
         runs = sensitivity.read(self.results / "grid_runs.csv")
         on_paper, simulated = (runs[(runs["instances"] == sensitivity.PAPER) == kept] for kept in (True, False))
         without, exchanging = (sensitivity.lead(on_paper, IMPROVED, baseline) for baseline in (WITHOUT, WITH))
-        enough = sensitivity.means(on_paper)[CONTROL] >= explanation.ENOUGH
-        failures, clear = explanation.count_failures(runs), explanation.clear_failures(runs)
-        idle = clear[(clear["prediction"] == explanation.IDLE_CROSSOVER) & (clear["instances"] == sensitivity.PAPER)]
+        enough = sensitivity.means(on_paper)[CONTROL] >= predictions.ENOUGH
+        failures, clear = predictions.count_failures(runs), predictions.clear_failures(runs)
+        idle = clear[(clear["prediction"] == predictions.IDLE_CROSSOVER) & (clear["instances"] == sensitivity.PAPER)]
         self._premise(
-            "the first prediction never fails clearly", explanation.NEEDS_WEAK_MUTATION not in set(clear["prediction"])
+            "the first prediction never fails clearly", predictions.NEEDS_WEAK_MUTATION not in set(clear["prediction"])
         )
         largest = simulated[simulated["instances"] == simulated["instances"].iloc[-1]]
         means_there = sensitivity.means(largest)
-        self._premise("mutation alone falls short at the largest size", means_there[CONTROL].max() < explanation.ENOUGH)
+        self._premise("mutation alone falls short at the largest size", means_there[CONTROL].max() < predictions.ENOUGH)
         self._premise("crossover harms there on average", means_there[WITHOUT].mean() < means_there[CONTROL].mean())
-        exchange_fails = clear.loc[clear["prediction"] == explanation.EXCHANGE_SUFFICES, "instances"]
+        exchange_fails = clear.loc[clear["prediction"] == predictions.EXCHANGE_SUFFICES, "instances"]
         self._premise(
             "the third fails clearly on the paper's instance alone", set(exchange_fails) == {sensitivity.PAPER}
         )
@@ -169,9 +169,9 @@ class Article:
             "instances": simulated["seed"].nunique(),
             "without_exchange": _leads(without),
             "with_exchange": _leads(exchanging),
-            "enough": f"{explanation.ENOUGH:.0%}",
+            "enough": f"{predictions.ENOUGH:.0%}",
             "most_where_enough": f"{without['effect'][enough].max():.3f}",
-            "failures": _rows(explanation.show_failures(failures)),
+            "failures": _rows(predictions.show_failures(failures)),
             "idle_failures": len(idle),
             "idle_failures_at_low_index": int((idle["sbx_index"] < 20).sum()),
         }
@@ -340,7 +340,7 @@ def draw(root: Path) -> None:
     total, queued = (solve(experiment.problem, "exact", time=time) for time in ("total", "last-delivery"))
     pictures = {
         "figure5": reproduction.figure5(experiment),
-        "choices": curve.curve(grid[grid["instances"] == sensitivity.PAPER]),
+        "choices": studies.curve(grid[grid["instances"] == sensitivity.PAPER]),
         "audit_points": reproduction.table6_audit(audit.check_table6(PAPERS_MODEL), total),
         "last_delivery": reproduction.last_delivery(total, queued),
     }

@@ -13,10 +13,11 @@ import pandas as pd
 from ..core.problem import Problem
 from ..errors import InputError
 from ..instances import load_paper
-from ..planning.api import read_problem
+from ..lists.problem import read_instance
+from ..options import Reading
 from ..solvers.genetic import Settings
-from ..utils import shipped, suggestions
-from . import captions, folders
+from ..utils import shipped
+from . import captions, results
 from .algorithms import IMPROVED, LABELS, NAME, WITH, WITHOUT
 from .comparison import compare
 from .results import TABLES, Results
@@ -48,8 +49,7 @@ def load_problem(lists: OwnLists | None, reading: dict[str, Any]) -> Problem:
     """The paper's instance, or one's own. `reading` has the keywords of `load_paper`."""
     if lists is None:
         return load_paper(**reading)
-    with suggestions.speaking(suggestions.as_edit):
-        problem = read_problem(*lists, **reading)
+    problem = read_instance(*lists, Reading(**reading))
     if not problem.n_orders:
         raise InputError(f"{lists.orders}: no order can be assigned. {problem.caveat}")
     return problem
@@ -116,7 +116,7 @@ class Experiment(Results):
     @classmethod
     def find(cls, out: str | Path | None) -> "Experiment":
         """For a notebook: a folder that is named must have runs. With none, it says which runs it takes."""
-        folder = folders.chosen(out)
+        folder = results.output_folder(out)
         if out is not None:
             return cls.load(folder)
         if (folder / "data" / "results" / "settings.json").exists():

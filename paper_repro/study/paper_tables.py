@@ -1,6 +1,7 @@
 """Tables 5 and 6, by the paper's method. Each comes as figures for a CSV file, and as text for readers."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +10,12 @@ import pandas as pd
 from ..instances import paper_table
 from ..utils import shipped
 from ..utils.text import name_some
-from .algorithms import NAME, with_names
+from . import ranking
+from .algorithms import NAME, PUBLISHED, with_names
 from .results import Results
+from .tables import save_csv, save_table
 
 TABLE6_ROWS = 11
-PUBLISHED_LABELS = {"improved": "Improved NSGA-II", "nsga2": "NSGA-II"}
 
 
 class Quantity(NamedTuple):
@@ -66,7 +68,7 @@ def table5_in_full(experiment: Results) -> pd.DataFrame:
         published = pd.read_csv(shipped.PAPER / "table5.csv", dtype=str)
         published.insert(0, "source", "published")
         table = pd.concat([published, table], ignore_index=True)
-        table[NAME] = table[NAME].fillna(published["algorithm"].map(PUBLISHED_LABELS))
+        table[NAME] = table[NAME].fillna(published["algorithm"].map(PUBLISHED))
     return table.assign(note=table.pop("note"))  # the last column
 
 
@@ -140,3 +142,26 @@ def show_table6(table: pd.DataFrame, currency: str = "¥") -> pd.DataFrame:
             "Time, h": table["time_h"].map("{:,.2f}".format),
         }
     )
+
+
+def save_table5(results: Results, out: str | Path) -> str:
+    if results.published:
+        caption = f"Table 5: published, regenerated (± one standard deviation over runs) and exact. {results.note}"
+    else:
+        caption = f"Table 5: the algorithms compared, ± one standard deviation over runs. {results.note}"
+    return save_table(table5_in_full(results), show_table5(results), caption, out, "table5")
+
+
+def save_table6(results: Results, algorithm: str, out: str | Path) -> str:
+    """The whole pooled front goes to table6_all.csv."""
+    pooled = results.pooled(algorithm).assign(note=results.problem.caveat)
+    save_csv(with_names(pooled, results.labels), Path(out, "figures", "table6_all.csv"))
+    table, origin = table6(results, algorithm), origin_of_table6(results, algorithm)
+    caption = f"Table 6: plans from the pooled front of {results.labels[algorithm]}. {origin} {results.note}"
+    return save_table(table, show_table6(table, results.currency), caption, out, "table6")
+
+
+def save_verdicts(results: Results, out: str | Path) -> str:
+    table = ranking.verdicts(results)
+    caption = f"Each pair of algorithms, by hypervolume ratio. Wilcoxon tests, corrected together. {results.note}"
+    return save_table(with_names(table, {}), ranking.show(table), caption, out, "verdicts")

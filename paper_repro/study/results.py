@@ -136,3 +136,14 @@ def join_ids(ids: Iterable[str]) -> str:
 
 def split_ids(assignment: str) -> list[str]:
     return next(csv.reader([assignment], delimiter=" "))
+
+
+def output_folder(given: str | Path | None, default: str = "lab") -> Path:
+    """The folder that was `given`, or else that name under the project's build/, which git ignores.
+
+    JupyterLab runs a notebook in notebooks/, and papermill wherever it was started.
+    """
+    if given is not None:
+        return Path(str(given)).expanduser()  # papermill makes a number of a name such as 2027
+    here = Path.cwd()
+    return (here.parent if here.name == "notebooks" else here) / "build" / default

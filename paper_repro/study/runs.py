@@ -14,12 +14,12 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 import numpy as np
+from joblib import cpu_count
 from tqdm import tqdm
 
 from ..core.problem import Problem
 from ..core.solve import solve
 from ..errors import InputError, check_whole
-from ..solvers.cores import cores
 from ..solvers.pairs import Array
 from ..solvers.user_operators import fingerprint
 from ..utils import shipped
@@ -78,7 +78,7 @@ def executor(*, workers: int | None = None, scheduler: str | None = None) -> Ite
     """Threads on this machine, one for each core by default; or the Dask cluster at `scheduler`."""
     if scheduler is None:
         check_whole("workers", 1 if workers is None else workers, 1)
-        with ThreadPoolExecutor(workers or cores()) as pool:
+        with ThreadPoolExecutor(workers or cpu_count()) as pool:
             yield pool
         return
     if workers is not None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..lists.cells import guard, unguard
+from ..utils.text import guard, unguard
 
 _LATEX = str.maketrans(
     {sign: f"\\{sign}" for sign in "&%$#_{}"}

@@ -41,3 +41,19 @@ def printable(text: str) -> str:
     a\x1b[2Jb
     """
     return CONTROLS.sub(lambda found: repr(found[0])[1:-1], text)
+
+
+_FORMULA = r"'*[=+\-@＝＋－＠]"  # noqa: RUF001
+
+
+def guard(typed: str) -> str:
+    """For a CSV file: an apostrophe before what a spreadsheet would run as a formula.
+
+    >>> guard("=1+1"), unguard(guard("'=1+1")), guard("O'Neil")
+    ("'=1+1", "'=1+1", "O'Neil")
+    """
+    return f"'{typed}" if re.match(_FORMULA, typed) else typed
+
+
+def unguard(written: str) -> str:
+    return written[1:] if re.match(f"'{_FORMULA}", written) else written

@@ -15,8 +15,7 @@ from paper_repro.paper import nsga2
 from paper_repro.paper.coding import make_coding
 from paper_repro.paper.nsga2 import generator
 from paper_repro.solvers import genetic
-from paper_repro.solvers.coding import Genes
-from paper_repro.solvers.genetic import Settings
+from paper_repro.solvers.genetic import Genes, Settings
 from paper_repro.study.indicators import Scorer
 from tests.oracles import assert_real_plans, assert_same_points, brute_front, expected_front, seeds, small_problem
 

@@ -5,7 +5,8 @@ import warnings
 import pytest
 
 import paper_repro as pr
-from paper_repro.planning.report.folder import csv_bytes, workbook
+from paper_repro.planning.report.folder import workbook
+from paper_repro.planning.report.formats import csv_bytes
 from tests.lists.test_cases import fastest, read
 from tests.tables import upload
 

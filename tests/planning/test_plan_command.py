@@ -14,8 +14,8 @@ from hypothesis import given, settings
 
 import paper_repro as pr
 from paper_repro.cli import main
-from paper_repro.lists.cells import unguard
 from paper_repro.planning.report import folder as outputs
+from paper_repro.utils.text import unguard
 from tests.oracles import assert_same_points, expected_front, python, seeds
 from tests.tables import (
     AWKWARD_IDS,

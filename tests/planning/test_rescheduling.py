@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 import paper_repro as pr
-from paper_repro.planning.report.folder import csv_bytes
+from paper_repro.planning.report.formats import csv_bytes
 from paper_repro.planning.report.summary import Report
 from tests.oracles import all_plans, assert_same_points, brute_front, seeds, small_problem
 from tests.tables import assert_feasible, assert_no_overlap, random_tables, upload

@@ -9,7 +9,7 @@ from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 
 import paper_repro as pr
-from paper_repro.plotting import fonts
+from paper_repro.plotting import style
 from tests.tables import PRINTERS, orders_with
 
 LETTERS = "武汉"
@@ -30,10 +30,10 @@ def test_a_users_settings_change_no_figure(paper):
 @pytest.fixture
 def installed(monkeypatch):
     """The paths of the machine's fonts: none, unless the test adds some."""
-    monkeypatch.setattr(fonts.font_manager, "findSystemFonts", lambda paths=[]: paths)
-    fonts._families.cache_clear()
-    fonts._say_none.cache_clear()
-    return fonts.font_manager.findSystemFonts()
+    monkeypatch.setattr(style.font_manager, "findSystemFonts", lambda paths=[]: paths)
+    style._families.cache_clear()
+    style._say_none.cache_clear()
+    return style.font_manager.findSystemFonts()
 
 
 def saved_gantt():

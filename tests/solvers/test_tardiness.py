@@ -13,7 +13,8 @@ from hypothesis import given, settings
 
 import paper_repro as pr
 from paper_repro.planning.explorer import Explorer
-from paper_repro.planning.report.folder import csv_bytes, workbook
+from paper_repro.planning.report.folder import workbook
+from paper_repro.planning.report.formats import csv_bytes
 from paper_repro.planning.report.summary import Report
 from paper_repro.solvers.calendar import Calendar
 from tests.lists.test_cases import case, fastest, read

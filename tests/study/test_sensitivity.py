@@ -6,9 +6,9 @@ import pytest
 
 import paper_repro as pr
 from paper_repro.instances import renumber
-from paper_repro.study import changes, explanation, sensitivity
+from paper_repro.study import predictions, sensitivity
 from paper_repro.study.algorithms import CONTROL, IMPROVED, WITH, WITHOUT
-from paper_repro.study.figures.curve import ROWS, curve
+from paper_repro.study.figures.studies import ROWS, curve
 from paper_repro.study.indicators import Scorer
 from paper_repro.study.runs import executor
 from paper_repro.study.sensitivity import Setting
@@ -47,15 +47,15 @@ def test_the_settings_that_the_grid_leaves_out_only_repeat_others(paper):
 
 
 def test_the_grid_holds_every_single_change():
-    assert set(changes.one_at_a_time(Setting()).values()) <= set(sensitivity.grid())
-    assert "Mutation index 5" not in changes.one_at_a_time(Setting(mutation_index=5.0))
+    assert set(sensitivity.one_at_a_time(Setting()).values()) <= set(sensitivity.grid())
+    assert "Mutation index 5" not in sensitivity.one_at_a_time(Setting(mutation_index=5.0))
 
 
 def test_the_share_of_mutations_that_move_an_order_by_hand():
     """Of eleven printers, the two ends are eligible. A step moves the order if it goes inwards by half the range."""
     problem = pr.Problem.from_arrays(np.ones((9, 11)), np.ones((9, 11)), eligible=[[1, *[0] * 9, 1]] * 9)
     upwards, downwards = (1 - 0.55) ** 2 / 2, (1 - 0.45) ** 2 / 2  # a tie goes to the lower
-    assert changes.share_moved(problem, Setting(mutation_index=1.0)) == pytest.approx(
+    assert sensitivity.share_moved(problem, Setting(mutation_index=1.0)) == pytest.approx(
         (upwards + downwards) / 2, abs=0.01
     )
 
@@ -73,10 +73,10 @@ def planted():
 
 
 def test_planted_failures_are_counted_and_no_others(planted):
-    counts = explanation.count_failures(planted)
+    counts = predictions.count_failures(planted)
     assert counts[["settings", "fails", "fails_clearly"]].values.tolist() == [[287, 1, 1], [288, 1, 1], [288, 1, 0]]
     assert list(counts.worst) == pytest.approx([0.03, -0.2, 0.01])
-    assert list(explanation.clear_failures(planted).sbx_index) == [20, 5]
+    assert list(predictions.clear_failures(planted).sbx_index) == [20, 5]
 
 
 def test_the_curve_marks_each_setting_under_its_own_lead(planted):

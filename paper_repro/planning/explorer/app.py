@@ -18,7 +18,6 @@ from ...lists.reading import ListError
 from ...options import ALGORITHMS, AS_BEFORE, OBJECTIVES, SOLVERS
 from ...utils import shipped
 from ...utils.suggestions import speaking
-from ...widgets.download import Download, Folder
 from ...widgets.message import Message, style
 from ..ledger import book
 from ..ledger.previous import Previous
@@ -28,8 +27,8 @@ from ..report.summary import Report
 from ..request import DEFAULTS, OF_READING, OF_SOLVING, Read, Request, implied_pick, remembered
 from ..settings import Settings, copy_of
 from . import archive
-from .columns import ColumnChooser
-from .controls import MORE, OWN, PAPER, Controls
+from .archive import Download, Folder
+from .controls import MORE, OWN, PAPER, ColumnChooser, Controls
 from .slider import NAMED, Stops
 
 LISTS = ("printers", "orders", "parts")

@@ -18,10 +18,9 @@ from ...utils.suggestions import offer
 from ...utils.text import counted, name_some
 from .. import settings
 from . import book, sheets
-from .asides import SUMMARY
 from .book import Account, Folder
 from .news import File, News, hear
-from .sheets import Returned
+from .sheets import SUMMARY, Returned
 from .stored_plan import Stored
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")

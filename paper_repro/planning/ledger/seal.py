@@ -14,6 +14,7 @@ import pandas as pd
 from ...lists import cells
 from ...lists.words import plain
 from ...utils import dates
+from ...utils.text import unguard
 
 COLUMN = "plan_seal"
 ISO = re.compile(r"(?:[^\W\d]+\.?,? )?(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d)(?::\d\d)?)?")  # perhaps after a weekday
@@ -34,7 +35,7 @@ def _forms(cell: object) -> list[str]:
         return [""]
     if isinstance(cell, datetime):
         return [f"{pd.Timestamp(cell).round('min'):%Y-%m-%d %H:%M}"]
-    text = cells.unguard(cells.shown(cell))
+    text = unguard(cells.shown(cell))
     if found := ISO.fullmatch(text):
         return [f"{found[1]} {found[2] or '00:00'}"]
     with suppress(ValueError):

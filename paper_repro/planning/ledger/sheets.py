@@ -1,6 +1,7 @@
 """Reading a sheet of jobs that has come back: which job each row is, and what is said of it."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -10,14 +11,14 @@ from typing import NamedTuple
 
 from ...core.problem import DONE, FAILED, NOT_STARTED, PRINTING
 from ...errors import InputError
-from ...lists import cells, titles
+from ...lists import cells, titles, workbooks
 from ...lists.fields import JOBS
 from ...lists.issues import Where
 from ...lists.sheets import Row, Sheet, every_sheet
 from ...lists.words import JOB_STATES, plain
 from ...utils.dates import read_start
-from ...utils.text import printable
-from . import asides, seal
+from ...utils.text import printable, unguard
+from . import seal
 
 MARKS = ("status", "good", "ends")  # the columns that a site fills in
 FIGURES = ("lot", "quantity", "start_h", "finish_h", "delivered_h", "cost")
@@ -89,7 +90,7 @@ class Returned:
 
     def _text(self, row: Row, name: str) -> str:
         text = cells.shown(self._cell(row, name))
-        return cells.unguard(text) if self.sheet.delimiter else text
+        return unguard(text) if self.sheet.delimiter else text
 
     def _number(self, row: Row, name: str) -> float:
         with suppress(ValueError):
@@ -203,4 +204,24 @@ def read(path: Path, encoding: str | None) -> list[Returned]:
     """The sheets of jobs in a file, which may have none. Raises InputError if it cannot be opened."""
     sheets = map(Returned, every_sheet(path, partial(titles.score, JOBS), encoding))
     found = [each.sheet for each in sheets if each.is_of_jobs]
-    return [Returned(sheet, asides.find(path, found) if sheet is found[0] else ()) for sheet in found]
+    return [Returned(sheet, find(path, found) if sheet is found[0] else ()) for sheet in found]
+
+
+FILAMENT = "Filament"  # the other sheet of a site's workbook
+SUMMARY = "Summary"  # the first sheet of the whole plan's workbook
+
+
+def find(path: Path, of_jobs: Sequence[Sheet]) -> tuple[str, ...]:
+    """A sentence for each kind of aside in the file that has these sheets of jobs."""
+    if not any(sheet.title for sheet in of_jobs):  # a text file has only its table
+        return ()
+    data, found = path.read_bytes(), []
+    if workbooks.has_comments(data):
+        found.append(f"{path} has comments, which are not read. Only status, good and ends are.")
+    titles = set(of_jobs[0].other_titles)
+    added = titles - {FILAMENT, *(sheet.title for sheet in of_jobs)}
+    if added and SUMMARY not in titles:
+        for page in workbooks.open_workbook(data, str(path)):
+            if page.title in added and page.cells:
+                found.append(f"{path}, sheet {page.title!r}: is not read, since it is not a sheet of jobs.")
+    return tuple(found)

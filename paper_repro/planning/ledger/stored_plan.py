@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...lists import cells, figures, ids, needs, titles, words
+from ...lists import figures, ids, needs, titles, words
 from ...lists.draft import Draft
 from ...lists.fields import JOBS, Need
 from ...lists.guess import guess
@@ -19,6 +19,7 @@ from ...lists.reading import report
 from ...lists.select import Rows
 from ...lists.sheets import Source, find_sheet
 from ...utils.dates import read_start
+from ...utils.text import unguard
 
 MAY_BE_ABSENT = ("lot", "quantity")
 
@@ -53,10 +54,10 @@ class Stored:
         """Its jobs, checked against today's ids."""
         draft, jobs = self.draft, self.draft.frame
         for name, today in (("order", orders), ("printer", printers)):
-            jobs[name] = jobs[name].map(cells.unguard if draft.mapping.sheet.delimiter else str).astype(str)
+            jobs[name] = jobs[name].map(unguard if draft.mapping.sheet.delimiter else str).astype(str)
             _refuse_altered_ids(draft, jobs[name], today)
         if "plan_site" in jobs and draft.mapping.sheet.delimiter:
-            jobs["plan_site"] = jobs["plan_site"].map(cells.unguard, na_action="ignore")
+            jobs["plan_site"] = jobs["plan_site"].map(unguard, na_action="ignore")
         ids.refuse_repeats(draft, jobs.filter(["order", "lot"]), jobs["order"])
         for before, after in (("start_h", "finish_h"), ("finish_h", "delivered_h")):
             for k in jobs.index[jobs[after] < jobs[before]]:
@@ -80,7 +81,7 @@ def _refuse_altered_ids(draft: Draft, earlier: pd.Series, today: Iterable[str]) 
     """A spreadsheet that saves 007 as 7 would make a printed order look cancelled, and a new one appear."""
 
     def plain(typed: str) -> str:
-        return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", cells.unguard(typed)).lstrip("0").casefold())
+        return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", unguard(typed)).lstrip("0").casefold())
 
     fresh = {plain(typed): typed for typed in set(today) - set(earlier)}
     for k, typed in earlier[~earlier.isin(today)].drop_duplicates().items():

@@ -9,7 +9,6 @@ from pathlib import Path, PurePosixPath
 import pandas as pd
 
 from ...errors import InputError
-from ...lists.cells import guard
 from ...lists.mapping import as_table
 from ...lists.problem import mappings
 from ...utils.staging import recover, staged
@@ -17,16 +16,15 @@ from ...utils.suggestions import offer
 from ...utils.text import name_some
 from .. import settings as stored_settings
 from ..ledger import book, seal
-from ..ledger.asides import FILAMENT, SUMMARY
 from ..ledger.book import Account
 from ..ledger.previous import SITES, marked_files
-from ..ledger.sheets import MARKS
+from ..ledger.sheets import FILAMENT, MARKS, SUMMARY
 from ..settings import Settings
-from . import when
+from . import formats
+from .formats import as_workbook, csv_bytes
 from .page import page, site_page
 from .sites import Site, each_site, titles_of
 from .summary import Report
-from .workbook import as_workbook
 
 FILES = (
     "plan.csv",
@@ -117,7 +115,7 @@ def _written_before(folder: Path) -> set[str]:
 def tables(report: Report) -> dict[str, bytes]:
     deliveries = report.deliveries
     if "due_at" in deliveries:
-        deliveries = deliveries.assign(due_at=when.in_words(deliveries, "due", "%Y-%m-%d"))
+        deliveries = deliveries.assign(due_at=formats.in_words(deliveries, "due", "%Y-%m-%d"))
     frames = {
         "plan.csv": report.jobs,
         "front.csv": report.front.to_frame(),
@@ -127,14 +125,6 @@ def tables(report: Report) -> dict[str, bytes]:
         "columns.csv": as_table(mappings(report.plan.problem)),
     }
     return {name: csv_bytes(frame) for name, frame in frames.items()}
-
-
-def csv_bytes(table: pd.DataFrame) -> bytes:
-    """UTF-8, with the byte-order mark that Excel needs if there is more than ASCII."""
-    words = table.select_dtypes(exclude=["number", "datetime"])
-    guarded = table.assign(**{name: words[name].map(guard, na_action="ignore") for name in words})
-    text = guarded.to_csv(index=False, lineterminator="\n", date_format="%Y-%m-%d %H:%M")
-    return bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 
 def workbook(report: Report) -> bytes:
@@ -161,5 +151,5 @@ def _for_replanning(report: Report) -> tuple[str, ...]:
 
 
 def _sealed(jobs: pd.DataFrame, report: Report) -> pd.DataFrame:
-    shown = when.as_shown(jobs).drop(columns=[*_for_replanning(report), *MARKS], errors="ignore")
+    shown = formats.as_shown(jobs).drop(columns=[*_for_replanning(report), *MARKS], errors="ignore")
     return jobs.assign(**{seal.COLUMN: pd.Series(seal.of(shown), jobs.index, object)})

@@ -11,7 +11,7 @@ import pandas as pd
 from ...core.eligibility import has_positions
 from ...options import OBJECTIVES
 from ...utils.text import counted
-from . import when
+from . import formats
 from .sites import Site, in_one_cell, titles_of
 from .summary import Report
 
@@ -28,7 +28,7 @@ def _cell(value: object) -> str:
 def _with_dates(table: pd.DataFrame) -> pd.DataFrame:
     """A date takes the place of its hour, to keep the table narrow."""
     for name in [name.removesuffix("_at") for name in table.select_dtypes("datetime")]:
-        table = table.assign(**{f"{name}_h": when.in_words(table, name)}).drop(columns=f"{name}_at")
+        table = table.assign(**{f"{name}_h": formats.in_words(table, name)}).drop(columns=f"{name}_at")
         table = table.rename(columns={f"{name}_h": name})
     return table
 
@@ -99,7 +99,7 @@ def page(report: Report, content: str | None = None) -> str:
 
 def site_page(report: Report, site: Site) -> str:
     problem, to_do = report.plan.problem, site.to_do
-    times = {name: when.in_words(to_do, name) for name in ("start", "finish", "due") if f"{name}_h" in to_do}
+    times = {name: formats.in_words(to_do, name) for name in ("start", "finish", "due") if f"{name}_h" in to_do}
     now = problem.earlier.now if problem.earlier else 0.0
     queues: dict[str, list[dict[str, object]]] = {}
     for job in to_do.assign(**times).to_dict("records"):

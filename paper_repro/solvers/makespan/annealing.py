@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from ..archive import Archive, admit, beaten
-from ..fast import below, two_random
-from ..jit import hot_kernel, inlined_kernel, kernel
+from ..jit import below, hot_kernel, inlined_kernel, kernel, two_random
 from ..pairs import Array, Pairs
+from ..pareto import Archive, admit, beaten
 from ..queues import NONE, Queues, arrival_if, exchange, fill
 from .params import Annealing
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.random import Generator
 
-from ..archive import Archive
 from ..pairs import Array, Pairs
+from ..pareto import Archive
 from ..stopping import Clock
 from . import count_annealing
 from .annealing import Candidates, Target

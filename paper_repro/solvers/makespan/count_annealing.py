@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ..archive import Archive, admit, beaten
-from ..fast import below, copy, two_random
-from ..jit import hot_kernel, i64, inlined_kernel
+from ..jit import below, copy, hot_kernel, i64, inlined_kernel, two_random
 from ..pairs import Array, Pairs
+from ..pareto import Archive, admit, beaten
 from ..queues import NONE, Queues, exchange, fill, longest_trip_first
 from .annealing import Candidates, Target, adapt_penalties, penalty_at
 from .params import Annealing

@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ..archive import Archive
 from ..pairs import Array, Pairs
-from ..pareto import ratios
+from ..pareto import Archive, ratios
 from . import lagrangian
 from .lagrangian import Subproblem
 from .lots import Kinds
@@ -275,3 +274,38 @@ class Group:
             line = cost - rounding + rates[in_reach].sum() * (deadline - sooner)
             np.maximum(least[: len(sooner)], line.clip(min=whole_cost * (1 - 1e-9)), out=least[: len(sooner)])
         return least
+
+
+MOST_FOR_A_TABLE = 4000  # printers
+
+
+def split(pairs: Pairs) -> list[Array]:
+    """The orders of each connected component. Each order links all its printers to its first."""
+    m = len(pairs.available)
+    first = pairs.printer[pairs.start[:-1]]
+    one, other = np.divmod(_distinct(np.repeat(first * np.int64(m), pairs.choices) + pairs.printer, m), m)
+    label, last = np.arange(m), np.empty(0, np.int64)
+    while not np.array_equal(label, last):  # each printer takes the lowest label of those linked to it
+        last = label.copy()
+        np.minimum.at(label, np.append(one, other), last[np.append(other, one)])
+        label = label[label]
+    by_label = np.argsort(label[first], kind="stable")
+    return np.split(by_label, np.flatnonzero(np.diff(label[first][by_label])) + 1)
+
+
+def _distinct(links: Array, printers: int) -> Array:
+    if printers > MOST_FOR_A_TABLE:
+        return np.unique(links)
+    is_linked = np.zeros(printers * printers, bool)  # much quicker than sorting
+    is_linked[links] = True
+    return np.flatnonzero(is_linked)
+
+
+def part(whole: Pairs, known: Array | None, orders: Array) -> tuple[Pairs, Array]:
+    """These orders with their printers numbered from 0, and their `known` printers in those numbers, or -1."""
+    pairs = whole.only(orders)
+    used = np.zeros(len(whole.available), bool)
+    used[pairs.printer] = True
+    numbers = np.append(np.where(used, np.cumsum(used) - 1, -1), -1).astype(np.int32)
+    pairs = pairs._replace(printer=numbers.take(pairs.printer), available=whole.available[used])
+    return pairs, np.full(len(orders), -1) if known is None else numbers[known[orders]]

@@ -8,16 +8,14 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
+from joblib import cpu_count
 
 from ...errors import InputError, TooLargeError
-from ..cores import cores
-from ..fast import generator
-from ..limit import NO_LIMIT, SHARE, Limit
+from ...paper.nsga2 import generator
 from ..pairs import Array, Pairs
-from ..pareto import SAME, gap, nondominated
-from ..stopping import Clock, Solution
-from . import components
-from .group import Group
+from ..pareto import NO_LIMIT, SAME, SHARE, Limit, Solution, gap, nondominated
+from ..stopping import Clock
+from .group import Group, part, split
 from .params import PROOF, SEARCH
 from .strategies import make_group
 
@@ -41,13 +39,13 @@ def run(
     """
     if pairs.choices.max() > 2**16:
         raise InputError(f"the search takes at most {2**16:,} printers for an order")
-    parts = components.split(pairs)
+    parts = split(pairs)
     room = max(SEARCH.most_stored // pairs.n_orders, 16)
 
     def group_of(orders: Array) -> Group:
-        return make_group(*components.part(pairs, known, orders), room, clock, to_prove=solver == "exact")
+        return make_group(*part(pairs, known, orders), room, clock, to_prove=solver == "exact")
 
-    with ThreadPoolExecutor(min(cores(), SEARCH.batch)) as pool:
+    with ThreadPoolExecutor(min(cpu_count(), SEARCH.batch)) as pool:
         each = pool.map if len(pairs.cost) > 50 * SEARCH.large else map
         search = _Search(pairs, parts, list(each(group_of, parts)), solver, seed, clock, iterations, limit)
         search.start()

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from ..archive import GIVEN_UP, Archive
 from ..pairs import Array, Pairs
+from ..pareto import GIVEN_UP, Archive
 from ..queues import NONE, Queues, longest_trip_first
 from ..stopping import Clock
 from . import annealing, branch_and_bound

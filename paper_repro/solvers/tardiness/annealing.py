@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from ..archive import Archive, beaten
 from ..calendar import next_open
-from ..fast import below, two_random
-from ..jit import hot_kernel, i64, inlined_kernel
+from ..jit import below, hot_kernel, i64, inlined_kernel, two_random
 from ..pairs import Array
+from ..pareto import Archive, beaten
 from .schedule import (
     DUE,
     FREE,

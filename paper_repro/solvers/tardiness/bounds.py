@@ -9,11 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ..archive import Archive
-from ..fast import generator
-from ..limit import Limit
+from ...paper.nsga2 import generator
 from ..pairs import Array, Pairs
-from ..pareto import nondominated, ratios
+from ..pareto import Archive, Limit, nondominated, ratios
 from ..stopping import Clock
 from ..subgradient import maximise
 from .convex_bound import Relaxation

@@ -8,8 +8,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ..fast import below, copy, two_random
-from ..jit import hot_kernel, kernel
+from ..jit import below, copy, hot_kernel, kernel, two_random
 from ..pairs import Array
 from .schedule import DUE, HOURS, TRIP, WEIGHT
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..archive import Archive, admit, beaten
 from ..calendar import Calendar, ever_closes, last_open, next_open, next_start
 from ..jit import hot_kernel, i64, inlined_kernel, u64
 from ..pairs import Array, Pairs
+from ..pareto import Archive, admit, beaten
 from ..queues import Queues
 
 # The columns of `Schedule.jobs`. WEIGHT is for an hour of waiting, and PENALTY for an hour late.

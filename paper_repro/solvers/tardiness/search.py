@@ -11,14 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..calendar import Calendar
-from ..limit import NO_LIMIT, Limit
 from ..pairs import Array, Pairs
-from ..pareto import SAME
-from ..stopping import Clock, Solution
+from ..pareto import NO_LIMIT, SAME, Limit, Solution
+from ..stopping import Clock
 from . import bounds
 from .annealing import MOVE_WORK
-from .improver import Improver, Start
-from .params import FOR_DEADLINES, PARAMS
+from .improver import FOR_DEADLINES, PARAMS, Improver, Start
 from .schedule import LATEST, TARDINESS, WAITING, Schedule, Urgency, load, of_plan
 
 __all__ = ["LATEST", "TARDINESS", "WAITING", "Start", "Urgency", "run"]

@@ -10,8 +10,7 @@ import numpy as np
 
 from ..jit import kernel
 from ..pairs import Array, Pairs
-from ..pareto import nondominated
-from ..stopping import Solution
+from ..pareto import Solution, nondominated
 
 
 class Options(NamedTuple):

@@ -15,11 +15,166 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import TooLargeError
+from ..jit import hot_kernel, kernel
 from ..pairs import Array
-from ..pareto import SAME, nondominated
-from ..stopping import Clock, Solution
-from .convex_hull import Hull
-from .windows import Window, add_up, reduced_costs, staircase_height
+from ..pareto import SAME, Solution, nondominated
+from ..stopping import Clock
+from .convex_hull import Hull, Options
+
+MARGIN = 1 + 1e-11  # covers rounding in a window's limits
+u64 = np.uint64  # numba does not check an unsigned index for counting from the end
+
+
+class Window(NamedTuple):
+    """The part of the front between two corners, as far as it lies within `height` hours of the hull."""
+
+    first: int
+    last: int
+    height: float
+    free: Array  # the options that it may use, order by order, for those orders that have a choice
+    start: Array  # where each order's options begin in `free`
+    outer: int  # this many orders come first; they have no edge in the window
+
+
+@hot_kernel
+def _merge(
+    old: Array, options: Options, own: Array, heads: Array, limits: Array, same: float, new: Array, trail: Array
+) -> int:
+    """Add each of an order's options to each old sum. Keeps the nondominated, cheapest first; -1 if out of room.
+
+    A sum is a row of cost and time, and `old` ends with a row of infinite cost. `trail` gets its option and old row.
+    """
+    size, last_cost, below = 0, -np.inf, limits[1]
+    heads[:] = 0
+    while True:
+        best, cost, time = -1, limits[0], np.inf
+        for j in range(len(own)):  # the cheapest next sum that is quicker than the last
+            head, extra = heads[j], options.time[own[j]]
+            while old[head, 1] + extra > below:
+                head += 1
+            heads[j] = head
+            if old[head, 0] + options.cost[own[j]] <= cost:
+                best, cost, time = j, old[head, 0] + options.cost[own[j]], old[head, 1] + extra
+        if best < 0:
+            return size
+        size -= cost <= last_cost * (1 + same)
+        if size == len(new):
+            return -1
+        new[size, 0], new[size, 1], trail[size, 0], trail[size, 1] = cost, time, own[best], heads[best]
+        size, last_cost, below = size + 1, cost, time * (1 - same) - 1e-300
+
+
+@hot_kernel
+def _merge_two(
+    old: Array, options: Options, own: Array, keys: Array, limits: Array, same: float, new: Array, trail: Array
+) -> int:
+    """`_merge` for two options, as most orders have, with no branch that depends on the data."""
+    cheap, dear = own[0], own[1]
+    cost_a, time_a, cost_b, time_b = options.cost[cheap], options.time[cheap], options.cost[dear], options.time[dear]
+    for k in range(len(keys)):  # costs sort as their bits do, and whole numbers compare sooner
+        keys[k, 0] = np.float64(old[k, 0] + cost_a).view(np.int64)
+        keys[k, 1] = np.float64(old[k, 0] + cost_b).view(np.int64)
+    size = a = b = u64(0)
+    most, last_cost, below = limits[0], -np.inf, limits[1]
+    while True:
+        second = u64(keys[b, 1] <= keys[a, 0])
+        cost, head = min(old[a, 0] + cost_a, old[b, 0] + cost_b), a ^ ((a ^ b) & -second)
+        if cost > most:
+            return int(np.int64(size))
+        time = old[head, 1] + (time_b if second else time_a)
+        quicker = time <= below
+        size -= u64(quicker & (size > 0) & (cost <= last_cost * (1 + same)))
+        new[size, 0], new[size, 1], trail[size, 0], trail[size, 1] = cost, time, dear if second else cheap, head
+        size, a, b = size + u64(quicker), a + (second ^ u64(1)), b + second
+        last_cost, below = max(last_cost, cost * quicker), min(below, time * (1 - same) - 1e-300)
+
+
+@hot_kernel
+def _keep_low(new: Array, trail: Array, rates: tuple[float, float], levels: Array) -> int:
+    """Keep the sums that are within the level at either end of the window's rates."""
+    size = 0
+    for k in range(len(new)):
+        cost, time = new[k, 0], new[k, 1]
+        new[size, 0], new[size, 1], trail[size, 0], trail[size, 1] = cost, time, trail[k, 0], trail[k, 1]
+        size += (time + rates[0] * cost <= levels[0]) | (time + rates[1] * cost <= levels[1])
+    return size
+
+
+@kernel
+def add_up(hull: Hull, window: Window, corner: Array, same: float, sums: Array, trail: Array, ends: Array) -> bool:
+    """Add the window's orders one by one, in the two halves of `sums` by turns. False if room ran out.
+
+    `corner` is the plan at its first corner. `ends` gets where each order's part of the trail ends.
+    """
+    options, free, start = hull.options, window.free, window.start
+    orders, heads, keys = len(start) - 1, np.zeros(len(free), np.int64), np.empty(sums[0].shape, np.int64)
+    # After each order, a sum must leave room for the least that the later orders add.
+    limits, fixed = np.empty((orders + 1, 2)), corner.copy()
+    limits[orders, 0], limits[orders, 1] = MARGIN * hull.cost[window.last], MARGIN * hull.time[window.first]
+    for i in range(orders - 1, -1, -1):
+        limits[i, 0] = limits[i + 1, 0] - options.cost[free[start[i]]]
+        limits[i, 1] = limits[i + 1, 1] - options.time[free[start[i + 1] - 1]]
+        fixed[options.order[free[start[i]]]] = -1
+    cost = time = 0.0
+    for k in fixed:
+        if k >= 0:
+            cost, time = cost + options.cost[k], time + options.time[k]
+    sums[0, 0, 0], sums[0, 0, 1], size, levels = cost, time, 1, np.empty(2)
+    for i in range(orders):
+        old, new, own, steps = sums[i % 2], sums[1 - i % 2, :-1], free[start[i] : start[i + 1]], trail[ends[i] :]
+        old[size, 0], old[size, 1] = np.inf, -np.inf
+        if len(own) == 2 and 2 * size < min(len(new), len(steps)):
+            size = _merge_two(old, options, own, keys[: size + 1], limits[i + 1], same, new, steps)
+        else:
+            size = _merge(old, options, own, heads[: len(own)], limits[i + 1], same, new[: len(steps)], steps)
+        if size < 0:
+            return False
+        if i < window.outer:  # so far the sums differ from the corner only in ways that raise them
+            k, rates = corner[options.order[own[0]]], (hull.rate[window.first], hull.rate[window.last - 1])
+            cost, time = cost + options.cost[k], time + options.time[k]
+            for end in range(2):
+                levels[end] = MARGIN * (time + rates[end] * cost) + window.height
+            size = _keep_low(new[:size], steps, rates, levels)
+        ends[i + 1] = ends[i] + size
+    return True
+
+
+@kernel
+def reduced_costs(options: Options, rate: Array, out: Array) -> None:
+    """For each option, the least that it raises a plan above the hull, over edges with these falling rates."""
+    for i in range(len(options.start) - 1):
+        first, end = options.start[i], options.start[i + 1]
+        out[first:end] = np.inf
+        previous, e = -1, 0
+        while e < len(rate):
+            best = _best(options, first, end, rate[e])
+            for k in range(first, end):
+                extra = options.time[k] - options.time[best] + rate[e] * (options.cost[k] - options.cost[best])
+                out[k] = min(out[k], extra)
+            # While the best option stays the same, reduced costs are linear in the rate.
+            settled = previous < 0 and best == _best(options, first, end, rate[-1])
+            previous, e = best, max(e + 1, len(rate) - 1 if settled else 0)
+
+
+@hot_kernel
+def _best(options: Options, first: int, end: int, rate: float) -> int:
+    best = first
+    for k in range(first + 1, end):
+        if options.time[k] + rate * options.cost[k] < options.time[best] + rate * options.cost[best]:
+            best = k
+    return best
+
+
+@kernel
+def staircase_height(hull: Hull, edge: int, last: int, cost: Array, time: Array) -> float:
+    """How far the outer corners of a staircase rise above the hull, in hours."""
+    height = 0.0
+    for k in range(len(cost) - 1):
+        while edge < last - 1 and hull.cost[edge + 1] < (cost[k] + cost[k + 1]) / 2:
+            edge += 1
+        height = max(height, time[k] - hull.time[edge] + hull.rate[edge] * (cost[k + 1] - hull.cost[edge]))
+    return height
+
 
 FEW_EDGES = 64  # up to here, one plain sum is quickest
 MOST_SUMS = 2**25  # partial sums kept for one window, at 8 bytes each

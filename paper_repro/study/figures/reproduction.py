@@ -1,6 +1,7 @@
 """The figures of `make reproduce`."""
 
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -14,14 +15,40 @@ from matplotlib.patches import Patch
 from ...core.front import Front
 from ...core.problem import Problem
 from ...instances import paper_table
-from ...plotting.style import BLUE, GREEN, GREY, INK, MARKERS, ORANGE, PALETTE, RED, THOUSANDS, Picture, canvas, styled
+from ...plotting.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    MARKERS,
+    ORANGE,
+    PALETTE,
+    PURPLE,
+    RED,
+    SKY,
+    THOUSANDS,
+    Picture,
+    canvas,
+    styled,
+)
 from ...utils.text import counted
 from .. import captions
+from ..algorithms import CONTROL, IMPROVED, LABELS, PUBLISHED, WITH, WITHOUT
 from ..results import Results, points_of
-from . import looks
 
-NAMES = {"improved": "Improved NSGA-II", "nsga2": "NSGA-II"}
-COLOURS = {"improved": BLUE, "nsga2": ORANGE}
+COLOURS = {IMPROVED: BLUE, WITHOUT: ORANGE, WITH: GREEN, CONTROL: GREY}
+SYMBOLS = {IMPROVED: "o", WITHOUT: "s", WITH: "^", CONTROL: "x"}
+SPARE = [(BLUE, "o"), (ORANGE, "s"), (GREEN, "^"), (PURPLE, "D"), (SKY, "v"), (RED, "P"), ("#6B4C2A", "X"), (GREY, "<")]
+
+
+def styles_of(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """A colour and a marker for each of up to eight names. Our three algorithms keep their own."""
+    labels = list(labels)
+    own = {LABELS[kind]: (COLOURS[kind], SYMBOLS[kind]) for kind in LABELS if LABELS[kind] in labels}
+    spare = iter(look for look in SPARE if look not in own.values())
+    return {label: dict(zip(("color", "marker"), own.get(label) or next(spare), strict=True)) for label in labels}
+
+
 MOST_DRAWN = 3000  # points of the exact front
 MOST_LABELLED = 120  # orders or printers
 FLOOR = 1e-6  # a shortfall of 0 has no place on a logarithmic axis
@@ -72,7 +99,7 @@ def figure5(experiment: Results) -> Picture:
     else:
         figure, ours = canvas(7.6, 5.2, note)
         ours.set_title("Lower and further left is better")
-    styles = looks.of(experiment.labels.values())
+    styles = styles_of(experiment.labels.values())
     keys = [_draw_runs(ours, experiment, name, styles[label]) for name, label in experiment.labels.items()]
     exact = experiment.exact
     label = f"{experiment.best_label}\n({counted(len(exact), 'point')})"
@@ -106,9 +133,10 @@ def _legend(figure: Picture, keys: list[Line2D], **options: Any) -> None:
 def _draw_published(axes: Axes, experiment: Results) -> None:
     axes.plot(*experiment.exact.T, color=INK, lw=1.2, label="Exact front")
     axes.plot(*points_of(paper_table("table6")).T, "D", ms=3.5, color=BLUE, mfc="none", label="Table 6")
+    colours = {"improved": BLUE, "nsga2": ORANGE}
     for name, row in paper_table("table5").set_index("algorithm").iterrows():
         average = 1e4 * row["cost_average_1e4"], row["time_average_h"]
-        axes.plot(*average, "P", ms=7, color=COLOURS[name], label=f"Average, {NAMES[name]}")
+        axes.plot(*average, "P", ms=7, color=colours[name], label=f"Average, {PUBLISHED[name]}")
     low, high = axes.get_ylim()
     axes.set_ylim(low, high + 0.4 * (high - low))  # room for the legend
     axes.set_title("Published, on wider axes")
@@ -123,7 +151,7 @@ def convergence(experiment: Results) -> Picture:
     note = f"Lines are medians over seeds; bands hold the middle 80%. {experiment.note}"
     figure, (left, right) = canvas(8, 4, note, ncols=2)
     table = experiment.convergence.assign(missing=lambda rows: (1 - rows["hv_ratio"]).clip(lower=FLOOR))
-    styles = looks.of(experiment.labels.values())
+    styles = styles_of(experiment.labels.values())
     for name, label in experiment.labels.items():
         colour = styles[label]["color"]
         runs = table[table["algorithm"] == name].groupby("generation")
@@ -142,7 +170,7 @@ def _paired_panel(axes: Axes, values: pd.Series, labels: dict[str, str], label: 
     wide = values.unstack("algorithm")[list(labels)]
     shift = np.linspace(-0.12, 0.12, len(wide))  # so that equal runs do not hide each other
     axes.plot([k + shift for k in range(len(labels))], wide.to_numpy().T, color="#CCCCCC", lw=0.7, zorder=1)
-    for k, (name, look) in enumerate(zip(labels, looks.of(labels.values()).values(), strict=True)):
+    for k, (name, look) in enumerate(zip(labels, of(labels.values()).values(), strict=True)):
         sns.scatterplot(x=k + shift, y=wide[name].to_numpy(), ax=axes, **look)
         axes.hlines(wide[name].median(), k - 0.25, k + 0.25, color=INK, lw=1.2)
     axes.set_xticks(range(len(labels)), [text.replace(" ", "\n") for text in labels.values()], size=8)

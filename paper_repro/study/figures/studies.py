@@ -1,17 +1,134 @@
 """The figures of `make study`."""
 
+from typing import Any
+
 import moocore
 import numpy as np
 import pandas as pd
 import seaborn as sns
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from ...plotting.style import BLUE, GREY, INK, PALETTE, PURPLE, RED, SKY, Picture, canvas, styled
 from ...solvers.pairs import Array
-from ..algorithms import IMPROVED, LABELS, WITH, WITHOUT
+from .. import sensitivity
+from ..algorithms import BASELINES, CONTROL, IMPROVED, LABELS, WITH, WITHOUT
 from ..factorial import CONDITION, EQ9, NDX, NDX13, SBX, SBX13, SHOWN_AS, Study
+from ..sensitivity import MUTATION_INDICES, SBX_INDICES, Setting
 from ..stats import TOO_FEW
-from .looks import COLOURS
+from .reproduction import COLOURS, SYMBOLS
+
+FILLS = {"better": SKY, "worse": "#F5B895", "not detected": "#EEEEEE", TOO_FEW: "#FFF6D5"}
+
+
+def verdict_cells(axes: Axes, table: pd.DataFrame, texts: pd.Series, titles: list[str]) -> None:
+    """A column for each contrast, filled by its verdict."""
+    (rows, readings), (columns, _) = table["reading"].factorize(), table["contrast"].factorize()
+    axes.barh(rows, 0.96, 0.9, columns - 0.48, color=table["verdict"].map(FILLS))
+    for x, y, text in zip(columns, rows, texts, strict=True):
+        axes.text(x, y, text, ha="center", va="center", size=8)
+    axes.set_yticks(range(len(readings)), readings)
+    axes.set_xticks(range(len(titles)), titles)
+    axes.set(xlim=(-0.5, len(titles) - 0.5), ylim=(len(readings) - 0.5, -0.5), ylabel="Coding, genes, mutation")
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    axes.grid(False)
+
+
+@styled
+def ideas(table: pd.DataFrame, caveat: str) -> Picture:
+    note = f"Mean change in the hypervolume ratio, on the paper's instance. The last four columns add up. {caveat}"
+    figure, axes = canvas(8.5, 4.8, note)
+    verdict_cells(axes, table, table["effect"].map("{:+z.4f}".format), list(table["contrast"].unique()))
+    axes.axvline(0.5, color=INK, lw=0.8)
+    axes.xaxis.tick_top()
+    keys = [Patch(color=fill, label=name) for name, fill in FILLS.items() if name in set(table["verdict"])]
+    figure.legend(handles=keys, loc="outside upper center", ncols=3)
+    return figure
+
+
+# For each choice, its rows under the curve: a label, and what the settings in that row have.
+ROWS: dict[str, dict[str, dict[str, Any]]] = {
+    "Mutation": {
+        **{f"step, index {index:g}": {"mutation": "polynomial", "mutation_index": index} for index in MUTATION_INDICES},
+        "redraws one gene": {"mutation": "one-gene"},
+        "redraws each gene": {"mutation": "redraw"},
+    },
+    "A gene is": {"the printer's number": {"coding": "printer"}, "a place in a list": {"coding": "index"}},
+    "If ineligible": {
+        "take the nearest": {"coding": "printer", "repair": "nearest"},
+        "draw again": {"repair": "redraw"},
+    },
+    "Numbering": {
+        "as in Table 3": {"numbering": "listed"},
+        "by technology": {"numbering": "technology"},
+        "at random": {"numbering": "random"},
+    },
+    "Genes are": {"rounded": {"real_genes": False}, "kept real": {"real_genes": True}},
+    "SBX index": {f"{index:g}": {"sbx_index": index} for index in SBX_INDICES},
+}
+
+
+@styled
+def curve(runs: pd.DataFrame, caption: str = "") -> Picture:
+    """Each setting is a column: the improved algorithm's lead, how far mutation gets alone, and the choices made."""
+    note = f"Wilcoxon tests, with Holm's correction over all settings for each baseline. {caption}"
+    figure, (leads, alone, choices) = canvas(7.6, 6.6, note, nrows=3, sharex=True, height_ratios=[2.3, 1.1, 3.4])
+    over = {baseline: sensitivity.lead(runs, IMPROVED, baseline) for baseline in BASELINES}
+    settings = over[WITHOUT].sort_values("effect", kind="stable").index
+    _draw_leads(leads, over, settings)
+    alone.plot(sensitivity.means(runs)[CONTROL][settings].to_numpy(), ".", color=INK, ms=3)
+    alone.set(title="How far mutation gets alone, with no crossover", ylim=(-0.08, 1.08))
+    alone.set(ylabel="Hypervolume\nratio", yticks=[0, 0.5, 1])
+    _draw_choices(choices, settings.to_frame(index=False))
+
+    headline = settings.get_loc(Setting())
+    for axes in (leads, alone, choices):
+        axes.axvline(headline, color=RED, lw=0.8, zorder=0)
+        axes.grid(axis="x", visible=False)
+        axes.tick_params(axis="x", length=0)
+    leads.text(
+        headline - 2, 0.95, "Our Table 5", color=RED, ha="right", va="top", transform=leads.get_xaxis_transform()
+    )
+    choices.set(xticks=[], xlim=(-2, len(settings) + 1))
+    choices.set_xlabel(f"{len(settings)} settings, in the order of the lead over {LABELS[WITHOUT]}")
+    for axes in (leads, alone):
+        axes.yaxis.set_label_coords(-0.085, 0.5)
+    return figure
+
+
+def _draw_leads(axes: Axes, over: dict[str, pd.DataFrame], settings: pd.Index) -> None:
+    axes.axhline(0, color=INK, lw=0.8)
+    keys: list[Line2D] = []
+    for baseline in reversed(BASELINES):
+        found = over[baseline].loc[settings].reset_index()
+        look: dict[str, Any] = {"color": COLOURS[baseline], "marker": SYMBOLS[baseline], "ls": "", "mew": 0.5}
+        detected = found["verdict"].isin(["better", "worse"])
+        axes.plot(found["effect"][detected], ms=3, **look)
+        axes.plot(found["effect"][~detected], ms=3, mfc="white", **look)
+        keys.insert(0, Line2D([], [], label=f"over {LABELS[baseline]}", **look))
+    keys.append(Line2D([], [], color=GREY, marker="s", mfc="white", ls="", label="hollow: no difference detected"))
+    axes.legend(handles=keys, loc="upper left", handletextpad=0.2)
+    axes.set(title="How far the improved algorithm is ahead", ylabel="Lead in\nhypervolume ratio")
+
+
+def _draw_choices(axes: Axes, settings: pd.DataFrame) -> None:
+    y, labels = 0.0, {}
+    for choice, rows in ROWS.items():
+        middle = y + (len(rows) - 1) / 2
+        axes.text(-0.235, middle, choice, transform=axes.get_yaxis_transform(), ha="right", va="center", weight="bold")
+        for label, values in rows.items():
+            columns = np.flatnonzero((settings[list(values)] == pd.Series(values)).all(axis=1))
+            axes.vlines(columns, y - 0.35, y + 0.35, color="#555555", lw=1.1)
+            labels[y] = label
+            y += 1
+        y += 0.6
+    axes.set_yticks(list(labels), list(labels.values()), size=8)
+    axes.set(title="The choices that make each setting", ylim=(y - 0.8, -0.8))
+    axes.tick_params(axis="y", length=0)
+    axes.spines[:].set_visible(False)
+
 
 VERDICTS = {"better": (BLUE, "o"), "worse": (RED, "s"), "not detected": (GREY, "D"), TOO_FEW: (GREY, "x")}
 CORNERS = {

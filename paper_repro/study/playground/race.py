@@ -12,8 +12,7 @@ from ...solvers.pairs import Array
 from ..indicators import Scorer
 from ..runs import executor
 from ..stats import LEVEL, paired
-from .instance import Instance
-from .setup import COLOURS, SIDES, Setup, as_literal
+from .setup import COLOURS, SIDES, Instance, Setup, as_literal
 
 MANY_SEEDS = 30
 SAMPLED_GENERATIONS = 50  # at which each of many seeds is scored

@@ -11,7 +11,37 @@ from xlsxwriter.worksheet import Worksheet
 
 from ...core.problem import DONE, FAILED, NOT_STARTED, PRINTING
 from ...lists.sheets import SHEET_ROWS
-from .when import ONE_DAY, is_whole_day
+from ...utils.text import guard
+
+ONE_DAY = pd.Timedelta(days=1)
+
+
+def is_whole_day(moment: object) -> bool:
+    return isinstance(moment, pd.Timestamp) and moment == moment.normalize()
+
+
+def in_words(table: pd.DataFrame, name: str, day: str = "%a %d %b") -> pd.Series:
+    """The column `name`_at, or without a start `name`_h, as text.
+
+    >>> list(in_words(pd.DataFrame({"due_at": pd.to_datetime(["2027-03-09 00:00", "2027-03-09 17:00", None])}), "due"))
+    ['Mon 08 Mar', 'Tue 09 Mar 17:00', '']
+    """
+    if f"{name}_at" not in table:
+        return table[f"{name}_h"].map("{:,.2f} h".format, na_action="ignore").astype(object).fillna("")
+    moments = table[f"{name}_at"]
+    words = moments.dt.strftime(f"{day} %H:%M")
+    if name == "due":
+        words = words.mask(moments == moments.dt.normalize(), (moments - ONE_DAY).dt.strftime(day))
+    return words.astype(object).fillna("")
+
+
+def as_shown(table: pd.DataFrame) -> pd.DataFrame:
+    """With the due dates that a workbook shows."""
+    if "due_at" not in table:
+        return table
+    due = table["due_at"]
+    return table.assign(due_at=due.mask(due == due.dt.normalize(), due - ONE_DAY))
+
 
 MOST_LETTERS = 32767  # in a cell
 
@@ -80,3 +110,11 @@ def _write_text(sheet: Worksheet, row: int, place: int, text: str, *look: Format
         sheet.write_rich_string(row, place, text[0], text[1], text[2:MOST_LETTERS], *look)
     else:
         sheet.write_string(row, place, text[:MOST_LETTERS], *look)
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """UTF-8, with the byte-order mark that Excel needs if there is more than ASCII."""
+    words = table.select_dtypes(exclude=["number", "datetime"])
+    guarded = table.assign(**{name: words[name].map(guard, na_action="ignore") for name in words})
+    text = guarded.to_csv(index=False, lineterminator="\n", date_format="%Y-%m-%d %H:%M")
+    return bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
