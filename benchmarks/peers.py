@@ -18,7 +18,7 @@ from pymoo.optimize import minimize
 from pymoo.termination.max_time import TimeBasedTermination
 
 from paper_repro import Problem
-from paper_repro.solvers.genetic import Genes
+from paper_repro.solvers.genetic import PairGenes
 from paper_repro.solvers.pairs import Array
 from paper_repro.study.baselines import Redraw
 
@@ -37,7 +37,7 @@ class Task:
         self.figures = np.array([pairs.cost, pairs.print_time + pairs.travel_time])
         self.fixed = self.figures[:, pairs.start[:-1][~self.free]].sum(axis=1)
         self.first = np.random.default_rng(seed).integers(self.choices, size=(SIZE, len(self.choices)))
-        self.model = Genes(pairs).objective(True) if queued else None
+        self.model = PairGenes(pairs).objective(True) if queued else None
         self.rows, self.seconds = 0, 0.0  # evaluated so far
 
     def __call__(self, genes: Array) -> Array:

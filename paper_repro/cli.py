@@ -21,7 +21,7 @@ from .errors import OUT_OF_MEMORY, InputError, InputWarning, NoPlanError, TooLar
 from .options import (
     CODINGS,
     EVERY_SOLVER,
-    HEADLINE,
+    MAIN_INTERPRETATION,
     MOVE_GAIN,
     MUTATIONS,
     OBJECTIVES,
@@ -30,7 +30,7 @@ from .options import (
     REPAIRS,
     TRANSPORTS,
     GeneticOptions,
-    Reading,
+    ModelOptions,
     read_pairs,
 )
 from .utils import shipped
@@ -96,13 +96,13 @@ def _options(*options: Callable[..., Any]) -> Callable[..., Any]:
     return decorate
 
 
-def _reading_options(oversize: str) -> Callable[..., Any]:
+def _model_options(oversize: str) -> Callable[..., Any]:
     return _options(
         option(
             "--transport", type=click.Choice(TRANSPORTS), default="volume", help="Charge β per m³ and km, or per km."
         ),
-        option("--alpha", default=Reading.alpha, metavar="KMH", help="Travel speed."),
-        option("--beta", default=Reading.beta, help="Price of transport."),
+        option("--alpha", default=ModelOptions.alpha, metavar="KMH", help="Travel speed."),
+        option("--beta", default=ModelOptions.beta, help="Price of transport."),
         option(
             "--oversize",
             type=click.Choice(OVERSIZES),
@@ -123,7 +123,7 @@ def _run_options() -> Callable[..., Any]:
 def _run_notebooks(job: str, out: Path, parameters: dict[str, Any]) -> None:
     from .study.notebooks import JOBS, NotebookError, run_notebooks
 
-    for kind in (Reading, GeneticOptions):  # refuse a bad value before any notebook starts
+    for kind in (ModelOptions, GeneticOptions):  # refuse a bad value before any notebook starts
         kind(**{name: value for name, value in parameters.items() if name in kind.__dataclass_fields__})
     paths = [shipped.NOTEBOOKS / f"{name}.ipynb" for name in JOBS[job]]
     try:
@@ -138,26 +138,35 @@ def _run_notebooks(job: str, out: Path, parameters: dict[str, Any]) -> None:
 @option("--seeds", type=click.IntRange(1), default=10, help="Runs of each algorithm.")
 @option("--crossover-rate", default=GeneticOptions.crossover_rate, help="For each pair of parents.")
 @option("--mutation-rate", default=GeneticOptions.mutation_rate, help="For each gene; with one-gene, for each child.")
-@option("--sbx-index", default=HEADLINE["sbx_index"], help="Of the baseline's crossover.")
-@switch("--swap", default=HEADLINE["swap"], help="Whether the baseline, too, exchanges genes as in Eq. 11.")
+@option("--sbx-index", default=MAIN_INTERPRETATION["sbx_index"], help="Of the baseline's crossover.")
+@switch("--swap", default=MAIN_INTERPRETATION["swap"], help="Whether the baseline, too, exchanges genes as in Eq. 11.")
 @option(
     "--coding",
     type=click.Choice(CODINGS),
-    default=HEADLINE["coding"],
+    default=MAIN_INTERPRETATION["coding"],
     help="A place among the eligible, or a number.",
 )
-@switch("--real-genes", default=HEADLINE["real_genes"], help="Round genes only to evaluate them.")
-@option("--mutation", type=click.Choice(list(MUTATIONS)), default=HEADLINE["mutation"], help="The paper names none.")
-@option("--mutation-index", default=HEADLINE["mutation_index"], help="Of polynomial mutation; lower steps further.")
+@switch("--real-genes", default=MAIN_INTERPRETATION["real_genes"], help="Round genes only to evaluate them.")
+@option(
+    "--mutation",
+    type=click.Choice(list(MUTATIONS)),
+    default=MAIN_INTERPRETATION["mutation"],
+    help="The paper names none.",
+)
+@option(
+    "--mutation-index",
+    default=MAIN_INTERPRETATION["mutation_index"],
+    help="Of polynomial mutation; lower steps further.",
+)
 @option(
     "--repair",
     type=click.Choice(REPAIRS),
-    default=HEADLINE["repair"],
+    default=MAIN_INTERPRETATION["repair"],
     help="What becomes of a gene that names an ineligible printer.",
 )
 @option("--reading-seeds", type=click.IntRange(2), default=30, help="Runs for each change to the reading.")
 @option("--verdict-seeds", type=click.IntRange(2), default=200, help="Runs behind the audit's verdicts.")
-@_reading_options(oversize="relax")
+@_model_options(oversize="relax")
 @switch("--rotate", default=False, help="Allow parts to be turned.")
 @option("--printers", type=FILE, help="Your own list, in place of the paper's Table 3. Needs --orders.")
 @option("--orders", type=FILE, help="Your own list, in place of Table 4.")
@@ -187,7 +196,7 @@ def reproduce(
     keep_papers_results(out)
     lists = OwnLists.of(printers, orders)
     assert lists is not None
-    load_problem(lists, {name: parameters[name] for name in Reading.__dataclass_fields__})  # its faults come first
+    load_problem(lists, {name: parameters[name] for name in ModelOptions.__dataclass_fields__})  # its faults come first
     _run_notebooks("own", out, parameters | {name: str(path.resolve()) for name, path in lists._asdict().items()})
 
 
@@ -255,7 +264,7 @@ def _recall(context: click.Context, option: click.Parameter, previous: Path | No
 @option("--solver", type=click.Choice(EVERY_SOLVER), default="auto")
 @option("--seed", default=0, help="For the solvers that draw at random.")
 @option("--time-limit", type=float, metavar="SECONDS", help="For all but total time, 10 by default (60 for exact).")
-@_reading_options(oversize="skip")
+@_model_options(oversize="skip")
 @option("--rotate", is_flag=True, help="Allow parts to be turned.")
 @option("--turn-on-bed", is_flag=True, help="Allow only turns that keep a part's height.")
 @option(
@@ -298,9 +307,9 @@ def plan(context: click.Context, /, printers: Path, orders: Path, out: Path, **o
     With due dates, that is the best of the least late plans.
     """
     from .planning.command import Command
-    from .planning.settings import Settings
+    from .planning.settings import PlanSettings
 
-    earlier = context.meta.get("settings", Settings())
+    earlier = context.meta.get("settings", PlanSettings())
     typed = {name for name in options if context.get_parameter_source(name) is ParameterSource.COMMANDLINE}
     given = typed | (earlier.options.keys() & options.keys())
     if typed & AIMS:  # a new aim takes the place of the earlier one

@@ -8,7 +8,7 @@ import pandas as pd
 from .core.eligibility import misfits
 from .core.problem import Problem
 from .errors import InputError, check_choice, check_whole
-from .options import NUMBERINGS, Reading
+from .options import NUMBERINGS, ModelOptions
 from .paper import model
 from .utils import shipped
 
@@ -23,8 +23,8 @@ def load_paper(
     transport: str = "volume",
     oversize: str = "relax",
     rotate: bool | str = False,
-    alpha: float = Reading.alpha,
-    beta: float = Reading.beta,
+    alpha: float = ModelOptions.alpha,
+    beta: float = ModelOptions.beta,
 ) -> Problem:
     """The 20 printers and 50 orders of Tables 3 and 4.
 
@@ -41,8 +41,8 @@ def load_paper(
     >>> load_paper().caveat
     'Size limits waived: orders 1, 3, 34.'
     """
-    reading = Reading(transport=transport, oversize=oversize, rotate=rotate, alpha=alpha, beta=beta)
-    return Problem.from_tables(paper_table("printers"), paper_table("orders"), reading)
+    model_options = ModelOptions(transport=transport, oversize=oversize, rotate=rotate, alpha=alpha, beta=beta)
+    return Problem.from_tables(paper_table("printers"), paper_table("orders"), model_options)
 
 
 def generate(
@@ -51,8 +51,8 @@ def generate(
     *,
     seed: int = 0,
     transport: str = "volume",
-    alpha: float = Reading.alpha,
-    beta: float = Reading.beta,
+    alpha: float = ModelOptions.alpha,
+    beta: float = ModelOptions.beta,
 ) -> Problem:
     """A simulated instance like the paper's, in which every order fits some printer.
 
@@ -80,7 +80,7 @@ def generate(
     fitting = np.flatnonzero((misfits(printers, parts) == 0).any(axis=1))
     orders = scatter(parts, rng.choice(fitting, n_orders), ["x_km", "y_km", "weight_g"])
     orders[list(model.SIZES)] *= rng.uniform(0.8, 1.0, (n_orders, 3))
-    return Problem.from_tables(printers, orders, Reading(transport=transport, alpha=alpha, beta=beta))
+    return Problem.from_tables(printers, orders, ModelOptions(transport=transport, alpha=alpha, beta=beta))
 
 
 def renumber(problem: Problem, numbering: str, seed: int = 0) -> Problem:

@@ -32,9 +32,9 @@ ALGORITHMS: dict[str, dict[str, Any]] = {
     "improved": {"crossover": "ndx", "crowding": "dynamic"},
     "nsga2": {"crossover": "sbx", "crowding": "one-shot"},
 }
-# The headline reading: the paper's text where it speaks, and the NSGA-II that it cites where it is silent.
-# `swap` describes the baseline. The improved algorithm exchanges genes by Eq. 11 under every reading.
-HEADLINE: dict[str, Any] = {
+# The main interpretation: the paper's text where it speaks, and the NSGA-II that it cites where it is silent.
+# `swap` describes the baseline. The improved algorithm exchanges genes by Eq. 11 under every interpretation.
+MAIN_INTERPRETATION: dict[str, Any] = {
     "coding": "printer",
     "real_genes": False,
     "mutation": "polynomial",
@@ -43,7 +43,7 @@ HEADLINE: dict[str, Any] = {
     "sbx_index": 20.0,
     "swap": False,
 }
-PRESETS = {"paper": {"improved": HEADLINE | {"swap": True}, "nsga2": HEADLINE}}
+PRESETS = {"paper": {"improved": MAIN_INTERPRETATION | {"swap": True}, "nsga2": MAIN_INTERPRETATION}}
 SOLVERS = {
     "total": ("auto", "exact", "bounded", *ALGORITHMS),
     "last-delivery": ("auto", "exact", "search", *ALGORITHMS),
@@ -106,7 +106,7 @@ _ALPHA, _BETA = _papers_constants("ALPHA", "BETA")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reading:
+class ModelOptions:
     """How the paper is read where it is unclear, and its two constants (see docs/model.md)."""
 
     transport: str = "volume"

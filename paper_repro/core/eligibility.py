@@ -1,17 +1,17 @@
-"""The paper's model on tables, which may give less than it needs, or more: who may print what, and why not."""
+"""Eligibility and prices: the paper's model applied to tables, which may lack some of its columns."""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..options import Reading
+from ..options import ModelOptions
 from ..paper import model
 from ..paper.model import ACCURACY, ROUNDING, SIZES, TECHNOLOGY
 from ..solvers.pairs import Array, Pairs
 
 MATERIAL = 8  # one more bit of a misfit
-# What stands for a figure that is not given. None of these rules a pair out, or adds to its cost.
+# What stands for a value that is not given. None of these rules a pair out, or adds to its cost.
 _EITHER = {"technology": "", "material": ""}
 ANY_ORDER = _EITHER | dict.fromkeys(SIZES, 0.0) | {"weight_g": 0.0, "accuracy_mm": np.inf, "quantity": 1}
 ANY_PRINTER = _EITHER | dict.fromkeys(SIZES, np.inf) | {"accuracy_mm": 0.0, "cost_per_g": 0.0, "speed_g_per_h": 1.0}
@@ -51,7 +51,7 @@ def _sort_sides(sides: Array, rotate: bool | str) -> Array:
 
 
 def _completed(table: pd.DataFrame, blanks: dict[str, str | float]) -> pd.DataFrame:
-    """The table with every figure that the model needs. Without positions, all is at one site."""
+    """The table with every value that the model needs. Without positions, all is at one site."""
     if not has_positions(table):
         table = table.assign(x_km=0.0, y_km=0.0)
     absent = {name: value for name, value in blanks.items() if name not in table}
@@ -99,7 +99,7 @@ def misfits(printers: pd.DataFrame, orders: pd.DataFrame, *, rotate: bool | str 
     return bits
 
 
-def price(printers: pd.DataFrame, orders: pd.DataFrame, eligible: Array, reading: Reading) -> Pairs:
+def price(printers: pd.DataFrame, orders: pd.DataFrame, eligible: Array, model_options: ModelOptions) -> Pairs:
     """Eqs. 1-2 for each pair that is true in `eligible`.
 
     A slicer's time, over the printer's speed factor, takes the place of weight and speed. Set-up adds to either.
@@ -112,9 +112,9 @@ def price(printers: pd.DataFrame, orders: pd.DataFrame, eligible: Array, reading
         _records(machines, model.PRINTER),
         order,
         pairs.printer,
-        float(reading.alpha),
-        float(reading.beta),
-        reading.transport == "volume",
+        float(model_options.alpha),
+        float(model_options.beta),
+        model_options.transport == "volume",
         "x_km" not in parts,
     )
     if "print_time_h" in orders:

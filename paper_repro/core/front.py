@@ -1,4 +1,4 @@
-"""What every solver returns, and how one plan is picked from it."""
+"""The Pareto front that every solver returns, and how one plan is picked from it."""
 
 import math
 from dataclasses import replace
@@ -13,7 +13,7 @@ from ..errors import InputError, NoPlanError, check_choice, check_number
 from ..options import MOVE_GAIN, OBJECTIVES, PREFERENCES
 from ..solvers.pairs import Array
 from ..solvers.pareto import SAME, Solution, gap
-from ..utils.dates import When, read_hour, readings
+from ..utils.dates import When, interpretations, read_hour
 from ..utils.text import card, counted
 from . import selection
 from .plan import Plan
@@ -36,14 +36,14 @@ def read_deadline(deadline: When | None, problem: Problem, objective: str) -> fl
     """In hours."""
     if deadline is None:
         return None
-    if objective != "last-delivery" and readings(deadline):
+    if objective != "last-delivery" and interpretations(deadline):
         raise InputError(f"a deadline limits the {OBJECTIVES[objective]} here, and so must be in hours, not a date")
     return read_hour("deadline", deadline, problem.start)
 
 
-def as_limit(figure: float) -> str:
+def as_limit(value: float) -> str:
     """Rounded up, so that it works when typed back as a budget or deadline."""
-    return f"{np.ceil(figure * (1 - ROUNDING / 2) * 100) / 100:,.2f}"
+    return f"{np.ceil(value * (1 - ROUNDING / 2) * 100) / 100:,.2f}"
 
 
 class Front:
@@ -175,49 +175,51 @@ class Front:
         check_limits(budget, hours)
         check_choice("prefer", prefer, (*PREFERENCES, None))
         check_number("move_gain", move_gain)
-        # Points up to `dearest` are within the budget; those from `slowest` on meet the deadline.
-        dearest, slowest = len(self) - 1, 0
+        # Points up to `costliest` are within the budget; those from `slowest` on meet the deadline.
+        costliest, slowest = len(self) - 1, 0
         if budget is not None:
-            dearest = int(np.sum(self.cost <= budget * (1 + ROUNDING))) - 1
+            costliest = int(np.sum(self.cost <= budget * (1 + ROUNDING))) - 1
         if hours is not None:
             slowest = int(np.sum(self.time > hours * (1 + ROUNDING)))
-        if slowest > dearest:
-            raise NoPlanError(self._refusal(budget, hours, dearest, slowest))
+        if slowest > costliest:
+            raise NoPlanError(self._refusal(budget, hours, costliest, slowest))
 
         if prefer is None and hours is not None:
             return self.plan(slowest)
         if prefer is None and budget is not None:
-            return self.plan(dearest)
+            return self.plan(costliest)
         if prefer is None or prefer == "knee":
-            return self.plan(min(max(self.default, slowest), dearest))
-        wish = selection.Wish(prefer, math.inf if budget is None else budget, math.inf if hours is None else hours)
-        best, costs = self._preferred(wish, slowest, dearest)
+            return self.plan(min(max(self.default, slowest), costliest))
+        criteria = selection.SelectionCriteria(
+            prefer, math.inf if budget is None else budget, math.inf if hours is None else hours
+        )
+        best, costs = self._preferred(criteria, slowest, costliest)
         if self.problem.earlier is None or not self.problem.n_orders:
             return best
-        return selection.steadied(best, wish, costs, move_gain)
+        return selection.minimise_changes(best, criteria, costs, move_gain)
 
-    def _preferred(self, wish: selection.Wish, slowest: int, dearest: int) -> tuple[Plan, Array]:
+    def _preferred(self, criteria: selection.SelectionCriteria, slowest: int, costliest: int) -> tuple[Plan, Array]:
         """The plan, and the costs still to come of those from which it was chosen."""
         sunk_cost, sunk_time = selection.sunk(self.problem, self.objective)
-        costs = selection.to_come(self.cost[slowest : dearest + 1], sunk_cost)
-        times = selection.to_come(self.time[slowest : dearest + 1], sunk_time)
-        if wish.prefer == "cheapest":
+        costs = selection.to_come(self.cost[slowest : costliest + 1], sunk_cost)
+        times = selection.to_come(self.time[slowest : costliest + 1], sunk_time)
+        if criteria.prefer == "cheapest":
             return self.plan(slowest), costs
-        if self.objective == "lateness" and dearest == len(self) - 1 and self.least_late:
+        if self.objective == "lateness" and costliest == len(self) - 1 and self.least_late:
             second = self.least_late
-            affordable = max(int(np.sum(second.cost <= wish.budget * (1 + ROUNDING))) - 1, 0)
-            plan, costs = second._preferred(wish, 0, affordable)
+            affordable = max(int(np.sum(second.cost <= criteria.budget * (1 + ROUNDING))) - 1, 0)
+            plan, costs = second._preferred(criteria, 0, affordable)
             return replace(plan, objective=self.objective), costs
-        if wish.prefer == "fastest" or self.objective == "lateness":
-            return self.plan(dearest), costs
+        if criteria.prefer == "fastest" or self.objective == "lateness":
+            return self.plan(costliest), costs
         return self.plan(slowest + selection.balanced(costs, times)), costs
 
-    def _refusal(self, budget: float | None, deadline: float | None, dearest: int, slowest: int) -> str:
+    def _refusal(self, budget: float | None, deadline: float | None, costliest: int, slowest: int) -> str:
         asked, nearest = [], []
         if budget is not None:
             asked.append(f"a budget of {budget:,.10g}")
-            label = "The fastest within the budget" if dearest >= 0 else "The cheapest"
-            nearest.append(self._offer(label, max(dearest, 0)))
+            label = "The fastest within the budget" if costliest >= 0 else "The cheapest"
+            nearest.append(self._offer(label, max(costliest, 0)))
         if deadline is not None:
             asked.append(f"a deadline of {deadline:,.10g} h")
             label = "The cheapest that meets the deadline" if slowest < len(self) else "The fastest"
@@ -274,7 +276,7 @@ class Front:
         percent = float(f"{100 * self.gap:.3g}")
         return f"not proven complete; at most {percent:g}% from the true front"
 
-    def _headline(self) -> str:
+    def _summary(self) -> str:
         return (
             f"{counted(len(self), 'point')} by {self.solver}, {self.proof}. "
             f"Cost {self.cost[0]:,.2f} to {self.cost[-1]:,.2f}, "
@@ -282,8 +284,8 @@ class Front:
         ).strip()
 
     def __repr__(self) -> str:
-        return f"<Front: {self._headline()}>"
+        return f"<Front: {self._summary()}>"
 
     def _repr_html_(self) -> str:
         table = self.to_frame().to_html(max_rows=8, float_format="{:,.2f}".format)
-        return card("Front", [self._headline()], table)
+        return card("Front", [self._summary()], table)

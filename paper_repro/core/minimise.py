@@ -1,4 +1,4 @@
-"""The paper's algorithms on a problem of one's own."""
+"""The paper's algorithms on any problem with two objectives."""
 
 import warnings
 from collections.abc import Callable

@@ -31,7 +31,7 @@ def with_lots(table: pd.DataFrame) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """Every figure here is worked out afresh from the assignment, whatever a solver reported.
+    """Every value here is worked out afresh from the assignment, whatever a solver reported.
 
     Attributes:
         problem: the problem that it solves.
@@ -217,7 +217,7 @@ class Plan:
         """A line for each job. Raises InputError if the problem has no positions."""
         return self.problem.map(self.jobs)
 
-    def _headline(self) -> str:
+    def _summary(self) -> str:
         return (
             f"{len(self.jobs):,} jobs on {len(self.printers):,} printers, cost {self.cost:,.2f}, "
             f"last delivery {self.last_delivery:,.2f} h, total time {self.total_time:,.2f} h. "
@@ -225,11 +225,11 @@ class Plan:
         ).strip()
 
     def __repr__(self) -> str:
-        return f"<Plan: {self._headline()}>"
+        return f"<Plan: {self._summary()}>"
 
     def _repr_html_(self) -> str:
         table = self.jobs.to_html(index=False, max_rows=12, float_format="{:,.2f}".format)
-        return card("Plan", [self._headline()], table)
+        return card("Plan", [self._summary()], table)
 
 
 def evaluate(

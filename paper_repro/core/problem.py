@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..options import Reading
+from ..options import ModelOptions
 from ..paper import Array, model
 from ..solvers.calendar import WEEK, Calendar, Spell, longest_stay
 from ..solvers.pairs import Pairs
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from ..plotting.style import Picture
 
 MOST_PAIRS = 100_000_000  # orders × printers in tables
-LARGEST = 1e100  # sums and products of figures up to this stay finite
+LARGEST = 1e100  # sums and products of values up to this stay finite
 DATE = "%a %Y-%m-%d %H:%M"
 DATED_HOURS = 1e7  # later hours get no date
 CHECKS = {
@@ -56,7 +56,7 @@ class Problem:
     pairs: Pairs
     printers: pd.DataFrame
     orders: pd.DataFrame  # one row for each order or lot to be placed, as in an assignment
-    reading: Reading | None = None
+    model_options: ModelOptions | None = None
     unassigned: pd.DataFrame = field(default_factory=_no_reasons)  # order, reason
     relaxed: pd.DataFrame = field(default_factory=_no_reasons)  # the same, where size is waived
     listed: pd.DataFrame | None = None  # the orders as given, before lots and misfits
@@ -88,7 +88,7 @@ class Problem:
             priority: for each order, a weight.
 
         Raises:
-            InputError: if a shape is wrong, a figure is negative or not finite, or an order has no printer.
+            InputError: if a shape is wrong, a value is negative or not finite, or an order has no printer.
 
         >>> Problem.from_arrays([[1, 2], [3, 4]], [[9, 5], [8, 6]], eligible=[[1, 1], [0, 1]])
         <Problem: 2 orders, 2 printers, 3 eligible pairs>
@@ -104,7 +104,7 @@ class Problem:
                 pairs = pairs._replace(**{name: cells})
         if available is not None:
             pairs.available[:] = _numbers("available", available, shape[1:])
-        _check_figures(pairs)
+        _check_values(pairs)
         orders, printers = (pd.DataFrame({"id": np.arange(size).astype(str)}) for size in shape)
         if due is not None:
             orders["due_h"] = _due_hours(due, len(orders))
@@ -117,7 +117,7 @@ class Problem:
         cls,
         printers: pd.DataFrame,
         listed: pd.DataFrame,
-        reading: Reading,
+        model_options: ModelOptions,
         lots: pd.DataFrame | None = None,
         *,
         start: datetime | None = None,
@@ -128,14 +128,14 @@ class Problem:
 
         Args:
             printers, listed: the printers and the orders, with the columns of docs/lists.md.
-            reading: how the model is read.
+            model_options: the options of the model.
             lots: what is to be placed, if that is not all of `listed` split by its lot sizes.
             start: the date and time of hour 0.
             open: by printer id, its weekly opening hours, in hours from Monday midnight. They need a `start`.
             closed: by printer id, the hours from and to which it is closed all the same.
 
         Raises:
-            InputError: if there are too many pairs of an order and a printer, or a figure is not finite.
+            InputError: if there are too many pairs of an order and a printer, or a value is not finite.
         """
         calendar = None
         if start and (open or closed):
@@ -143,32 +143,32 @@ class Problem:
             closures = [(closed or {}).get(name, []) for name in printers["id"]]
             calendar = _with_setups(Calendar.weekly(weeks, dates.hour_of_week(start), closures), printers)
         nothing = Pairs.blank(np.empty((0, len(printers)), bool))
-        empty = cls(nothing, printers, listed[:0], reading, listed=listed, start=start, calendar=calendar)
+        empty = cls(nothing, printers, listed[:0], model_options, listed=listed, start=start, calendar=calendar)
         return empty.with_orders(split_into_lots(listed) if lots is None else lots)
 
     def with_orders(self, orders: pd.DataFrame) -> Self:
         """The same problem with these orders or lots to place. It must have been made from tables."""
-        printers, reading = self.printers, self.reading
-        assert reading is not None and self.listed is not None
+        printers, model_options = self.printers, self.model_options
+        assert model_options is not None and self.listed is not None
         if len(orders) * len(printers) > MOST_PAIRS:
             raise InputError(
                 f"{len(orders):,} orders or lots × {len(printers):,} printers is over the limit of {MOST_PAIRS:,} pairs"
             )
-        misfits = eligibility.misfits(printers, orders, rotate=reading.rotate)
+        misfits = eligibility.misfits(printers, orders, rotate=model_options.rotate)
         eligible = misfits == 0
         fits_nowhere = ~eligible.any(axis=1)
-        if reading.oversize == "relax":
+        if model_options.oversize == "relax":
             eligible[fits_nowhere] = misfits[fits_nowhere] == model.SIZE
         placed = eligible.any(axis=1)
 
         def reasons(rows: Array) -> pd.DataFrame:
             chosen = orders[rows].drop_duplicates("id")
-            why = eligibility.explain(printers, chosen, rotate=reading.rotate)
+            why = eligibility.explain(printers, chosen, rotate=model_options.rotate)
             return pd.DataFrame({"order": chosen["id"].to_list(), "reason": why}, dtype=str)
 
         to_place = orders[placed].reset_index(drop=True)
-        pairs = eligibility.price(printers, to_place, eligible[placed], reading)
-        _check_figures(pairs)
+        pairs = eligibility.price(printers, to_place, eligible[placed], model_options)
+        _check_values(pairs)
         never_listed = self.unassigned[~self.unassigned["order"].isin(self.listed["id"])]
         unassigned = pd.concat([reasons(~placed), never_listed], ignore_index=True)
         relaxed = reasons(fits_nowhere & placed)
@@ -200,15 +200,15 @@ class Problem:
         kept = len(self.earlier.kept) if self.earlier else 0
         return Urgency(self.urgency.weight[kept:], self.urgency.due[kept:])
 
-    def tardiness_terms(self, *, from_start: bool = False) -> schedule.Urgency:
+    def tardiness_terms(self, *, from_start: bool = False) -> schedule.TardinessTerms:
         """For the solvers. With `from_start`, all is due at hour 0, and so tardiness is waiting."""
         weight, due = self.to_place
         if self.earlier is None:
-            return schedule.Urgency(weight, np.zeros(len(due)) if from_start else due)
+            return schedule.TardinessTerms(weight, np.zeros(len(due)) if from_start else due)
         if from_start:
-            return schedule.Urgency(weight, np.zeros(len(due)), self.earlier.waiting)
+            return schedule.TardinessTerms(weight, np.zeros(len(due)), self.earlier.waiting)
         hours_late = late(self.earlier.kept["delivered_h"].to_numpy(float), self.earlier.due)
-        return schedule.Urgency(weight, due, float(self.earlier.weight @ hours_late))
+        return schedule.TardinessTerms(weight, due, float(self.earlier.weight @ hours_late))
 
     @property
     def open_hours(self) -> Calendar:
@@ -219,8 +219,8 @@ class Problem:
         """A lot carries its share of its order's priority. An order that is not listed has none, and is never due."""
         orders = self.as_listed.set_index("id")
         per_piece = orders.get("priority", 1.0) / orders.get("quantity", 1)
-        figures = pd.DataFrame({"per_piece": per_piece, "due": orders.get("due_h", np.nan)}, orders.index, dtype=float)
-        rows = figures.reindex(jobs["order"]).fillna({"per_piece": 0, "due": np.inf})
+        values = pd.DataFrame({"per_piece": per_piece, "due": orders.get("due_h", np.nan)}, orders.index, dtype=float)
+        rows = values.reindex(jobs["order"]).fillna({"per_piece": 0, "due": np.inf})
         pieces = np.asarray(jobs.get("quantity", 1), float)
         return Urgency(rows["per_piece"].to_numpy() * pieces, rows["due"].to_numpy())
 
@@ -276,7 +276,7 @@ class Problem:
     @property
     def notes(self) -> dict[str, str]:
         """What its tables do not give, under short headings."""
-        if self.listed is None or self.reading is None:
+        if self.listed is None or self.model_options is None:
             return {}
         printers, orders = self.printers, self.listed
         lines = {}
@@ -291,7 +291,7 @@ class Problem:
             lines["Travel"] = "none: without positions in both lists, all is at one site"
         if not eligibility.has_prices(printers, orders):
             lines["Prices"] = "none: without a cost per gram and a weight, this is the fastest plan"
-        elif travels and self.reading.transport == "volume" and not set(model.SIZES) <= set(orders):
+        elif travels and self.model_options.transport == "volume" and not set(model.SIZES) <= set(orders):
             by_distance = offer("transport", "distance")
             lines["Transport"] = f"not charged, since the orders have no size; {by_distance} charges each trip"
         return lines
@@ -308,18 +308,18 @@ class Problem:
             raise InputError("this problem has no positions, and so no map")
         return site_map(self.printers, self.listed, jobs, self.caveat)
 
-    def _headline(self) -> str:
+    def _summary(self) -> str:
         noun = "lots" if "lot" in self.orders else "orders"
         return f"{self.n_orders:,} {noun}, {self.n_printers:,} printers, {len(self.pairs.cost):,} eligible pairs"
 
     def __repr__(self) -> str:
         if self.caveat:
-            return f"<Problem: {self._headline()}. {self.caveat}>"
-        return f"<Problem: {self._headline()}>"
+            return f"<Problem: {self._summary()}. {self.caveat}>"
+        return f"<Problem: {self._summary()}>"
 
     def _repr_html_(self) -> str:
         notes = [f"{heading}: {text}" for heading, text in self.notes.items()]
-        return card("Problem", [self._headline(), str(self.reading or ""), self.caveat, *notes])
+        return card("Problem", [self._summary(), str(self.model_options or ""), self.caveat, *notes])
 
 
 @dataclass(frozen=True)
@@ -337,7 +337,7 @@ class Earlier:
 
     @property
     def turn(self) -> Array:
-        """For each order still to place, a figure by which the earlier queues are sorted. New orders come last."""
+        """For each order still to place, a value by which the earlier queues are sorted. New orders come last."""
         return np.zeros(len(self.printer)) if self.start is None else np.nan_to_num(self.start, nan=np.inf)
 
     @property
@@ -445,7 +445,7 @@ def _priorities(priority: ArrayLike, orders: int) -> Array:
     return weights
 
 
-def _check_figures(pairs: Pairs) -> None:
+def _check_values(pairs: Pairs) -> None:
     for name in ("cost", "print_time", "travel_time", "available"):
         values = getattr(pairs, name)
         if len(values) and not (values.min() >= 0 and values.max() <= LARGEST):

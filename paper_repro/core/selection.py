@@ -1,4 +1,4 @@
-"""Which point of a front is taken, and how a re-plan keeps to the running plan on the way there."""
+"""Select a point of the Pareto front, and keep a re-plan close to the running plan."""
 
 import math
 from contextlib import closing
@@ -27,7 +27,7 @@ OBJECTIVES = {
 WEIGHTS = {"balanced": (1.0, 1.0), "cheapest": (1.0, 1e-4), "fastest": (1e-4, 1.0)}
 
 
-class Wish(NamedTuple):
+class SelectionCriteria(NamedTuple):
     prefer: str
     budget: float = math.inf
     deadline: float = math.inf  # hours of the front's own measure
@@ -37,7 +37,7 @@ def extra_cost(costs: Array) -> float:
     """What is added to each cost before it is multiplied by time.
 
     A plan that costs nothing would have the least product at any wait. On a front with such a plan, costs are counted
-    on top of the dearest plan's, so that paying all of that must halve the time.
+    on top of the most expensive plan's, so that paying all of that must halve the time.
     """
     return float(costs.max()) if costs.min() <= 1e-9 * costs.max() else 0.0
 
@@ -71,9 +71,9 @@ def sunk(problem: Problem, objective: str) -> tuple[float, float]:
     return float(earlier.kept["cost"].sum()), float(times[objective])
 
 
-def to_come(figures: Array, spent: float) -> Array:
+def to_come(values: Array, spent: float) -> Array:
     """What is left of each. Rounding leaves nothing."""
-    return np.where(figures - spent > 1e-11 * spent, figures - spent, 0.0)
+    return np.where(values - spent > 1e-11 * spent, values - spent, 0.0)
 
 
 def homes_of(problem: Problem) -> Array:
@@ -117,7 +117,7 @@ def _numbered(groups: Array, turn: Array) -> Array:
     return groups * np.int64(len(groups)) + rank
 
 
-def steadied(best: Plan, wish: Wish, costs: Array, move_gain: float) -> Plan:
+def minimise_changes(best: Plan, criteria: SelectionCriteria, costs: Array, move_gain: float) -> Plan:
     """The better of the running plan and the `best` one, once each has paid for the jobs that it moves.
 
     Args:
@@ -130,14 +130,16 @@ def steadied(best: Plan, wish: Wish, costs: Array, move_gain: float) -> Plan:
     if (homes == NONE).all():
         return best
     schedule = Schedule.empty(problem.pairs, problem.open_hours, problem.tardiness_terms(), TARDINESS)
-    goal = _goal(best, wish, extra_cost(costs), move_gain)
+    goal = _goal(best, criteria, extra_cost(costs), move_gain)
 
     candidates = []
     with held_interrupts(), closing(Clock(STEADY_SECONDS)) as clock:
         if minimal_change.complete(schedule, goal, homes, earlier.turn, clock):
-            if best.objective == "lateness" and wish.prefer != "cheapest":  # no saving is worth making an order later
+            if (
+                best.objective == "lateness" and criteria.prefer != "cheapest"
+            ):  # no saving is worth making an order later
                 as_late = max(
-                    minimal_change.figures_of(schedule).tardiness, best.lateness * problem.urgency.weight.sum()
+                    minimal_change.measures_of(schedule).tardiness, best.lateness * problem.urgency.weight.sum()
                 )
                 goal = goal._replace(most_tardiness=float(as_late))
             # No search is perfect, so the running plan stands unless all moves together gain more than its noise.
@@ -152,11 +154,11 @@ def steadied(best: Plan, wish: Wish, costs: Array, move_gain: float) -> Plan:
     return with_earlier_numbers(Plan(problem, np.sort(row), best.objective, problem.pairs.order[row].astype(np.int64)))
 
 
-def _goal(best: Plan, wish: Wish, extra: float, move_gain: float) -> minimal_change.Goal:
+def _goal(best: Plan, criteria: SelectionCriteria, extra: float, move_gain: float) -> minimal_change.Goal:
     problem, earlier = best.problem, best.problem.earlier
     assert earlier is not None
     is_mean = best.objective in ("waiting", "lateness")
-    cost_weight, time_weight = WEIGHTS[wish.prefer]
+    cost_weight, time_weight = WEIGHTS[criteria.prefer]
     scale = (problem.urgency.weight.sum() or 1) if is_mean else 1  # the search has sums, where a front has means
     sunk_cost, sunk_time = sunk(problem, best.objective)
     if best.objective == "lateness":
@@ -169,8 +171,8 @@ def _goal(best: Plan, wish: Wish, extra: float, move_gain: float) -> minimal_cha
         fixed_hours=earlier.hours,
         fixed_waiting=earlier.waiting,
         extra_cost=extra,
-        budget=float(wish.budget),
-        deadline=float(wish.deadline * scale),
+        budget=float(criteria.budget),
+        deadline=float(criteria.deadline * scale),
         most_tardiness=math.inf,
         threshold=move_gain / problem.n_orders,
         sunk_cost=sunk_cost,

@@ -1,4 +1,4 @@
-"""The one door to the solvers."""
+"""Entry point for all solvers."""
 
 import math
 import warnings
@@ -260,7 +260,7 @@ def _total_time(pairs: Pairs, solver: str, clock: Clock) -> Solution:
 
 
 def _with_kept_jobs(solution: Solution, request: _Request) -> Solution:
-    """Make the figures those of the whole plan."""
+    """Make the values those of the whole plan."""
     earlier = request.problem.earlier
     if earlier is None:
         return solution

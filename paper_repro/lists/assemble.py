@@ -29,7 +29,7 @@ class Notes:
     left_out: dict[str, str] = field(default_factory=dict)  # ids of rows that ask for nothing, and why
     skipped: dict[str, str] = field(default_factory=dict)  # ids of rows that could not be read, and why
     forms: dict[str, list[str]] = field(default_factory=dict)  # the ids that an order may have in other plans
-    requests: dict[str, ids.Request] = field(default_factory=dict)  # by id, for rows that are left out too
+    requests: dict[str, ids.OrderSignature] = field(default_factory=dict)  # by id, for rows that are left out too
     own_ids: bool = True  # not names
     details: pd.DataFrame = field(default_factory=pd.DataFrame)  # by id, as text
     priorities: str = ""  # how they were read
@@ -81,9 +81,9 @@ def assemble(printer_rows: Rows, order_rows: Rows, part_rows: Rows | None, choic
     timed = orders.frame.filter(["print_time_h", "weight_g"]).dropna(how="all").index
     unknown = filling.take_from_parts(orders, parts) if parts else {}
     filling.assume([printers, orders], choices.assume, choices.start)
-    needs.settle(printers, orders, choices.start)
+    needs.validate_columns(printers, orders, choices.start)
     if parts:
-        needs.settle_parts(parts, orders)
+        needs.validate_parts(parts, orders)
     for draft in drafts:
         if not has_data_for_header(draft.mapping):
             doubts.advise(draft, printers if draft is orders else orders)
@@ -165,7 +165,7 @@ def _need_a_good_order(orders: Draft, *, is_first_plan: bool) -> None:
 
 
 def _unknown_items(orders: Draft, unknown: dict[int, filling.Unknown], timed: set[int]) -> dict[int, str]:
-    """The orders that cannot be planned for want of their item's figures. Their empty cells are no fault of theirs."""
+    """The orders that cannot be planned for want of their item's values. Their empty cells are no fault of theirs."""
     with_gaps = {issue.where.place for issue in orders.issues if issue.code is Code.EMPTY}
     lacking = {}
     for k, (reason, is_unlisted) in unknown.items():
@@ -190,7 +190,7 @@ def _left_out(draft: Draft) -> dict[str, str]:
 
 
 def _set_aside(draft: Draft, unplanned: dict[int, str]) -> dict[str, str]:
-    """Take out the rows that are not planned. Gives the ids of those that should have been, each with its reason."""
+    """Take out the rows that are not planned. Returns the ids of those that should have been, each with its reason."""
     reasons = {k: [why] for k, why in unplanned.items() if k not in draft.left_out}
     faults = errors(draft.issues)
     for issue in faults:

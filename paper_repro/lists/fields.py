@@ -9,7 +9,7 @@ from enum import Enum
 from functools import cached_property
 
 from . import parsers, words
-from .parsers import Kind
+from .parsers import CellType
 from .units import DEGREES, GRAMS, HOURS, KILOMETRES, METRES, MILLIMETRES, NO_UNIT, PIECES, PRICES, SPEEDS, Unit, Units
 
 LARGEST, SMALLEST = 1e12, 1e-9
@@ -31,7 +31,7 @@ class Field:
     name: str  # in the model, with the model's unit
     own: str  # its own names, without a unit. The first is the one that users see
     synonyms: str = ""  # other usual names, best first. These count only if the cells suit
-    kind: Kind = parsers.NUMBER
+    kind: CellType = parsers.NUMBER
     need: Need = Need.NOTHING
     units: Units = NO_UNIT
     least: float = 0.0
@@ -43,7 +43,7 @@ class Field:
     evidence: float = 0.5  # the share of its cells that must suit a synonym
     may_say_none: bool = False  # a cell such as "-" or "n/a" is empty
     holds: tuple[str, ...] = ()  # the fields into which each of its cells is split
-    total_of: str = ""  # the field of which it is the figure for a whole line
+    total_of: str = ""  # the field of which it is the value for a whole line
     several: bool = False  # more than one column may be read as it
 
     @property
@@ -96,7 +96,7 @@ def _forms(patterns: str, stems: str) -> str:
     return " ".join(pattern.format(stem) for stem in stems.split() for pattern in patterns.split())
 
 
-def _tick(name: str, stems: str, kind: Kind, meanings: Mapping[str, str], patterns: str = "{} is{}") -> Field:
+def _tick(name: str, stems: str, kind: CellType, meanings: Mapping[str, str], patterns: str = "{} is{}") -> Field:
     return Field(name, "", _forms(patterns, f"{name} {stems}"), kind, words=meanings, may_say_none=True, several=True)
 
 

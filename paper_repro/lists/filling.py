@@ -22,11 +22,11 @@ class Unknown(NamedTuple):
     """An order that got nothing from the parts."""
 
     reason: str
-    is_unlisted: bool  # as against listed without usable figures
+    is_unlisted: bool  # as against listed without usable values
 
 
 def take_from_parts(orders: Draft, parts: Draft) -> dict[int, Unknown]:
-    """Fill each order's empty cells from its item's row. Gives the rows that got nothing."""
+    """Fill each order's empty cells from its item's row. Returns the rows that got nothing."""
     _find_items(orders, parts)
     if "item" not in orders or "item" not in parts:
         return {}

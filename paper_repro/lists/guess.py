@@ -29,11 +29,11 @@ def guess(
     """`given` has the user's word on the columns at some places; None leaves one out."""
     columns = [Column(place, title) for place, title in sheet.titles.items()]
     mapping = _take_given(Mapping(layout, sheet, tuple(columns), sheet.issues, elsewhere), given or {})
-    readings = []
+    candidates = []
     for column in mapping.columns:
         if column.origin is UNKNOWN:
-            readings += [(match, column.place) for match in titles.matches(layout, column.title)]
-    for match, place in sorted(readings, key=lambda reading: (reading[0].rank, reading[1])):
+            candidates += [(match, column.place) for match in titles.matches(layout, column.title)]
+    for match, place in sorted(candidates, key=lambda candidate: (candidate[0].rank, candidate[1])):
         mapping = _consider(mapping, place, match)
     mapping = _settle_split_cells(_settle_sides(mapping))
     if not sheet.header_is_given and all(column.origin is UNKNOWN and not column.note for column in mapping.columns):
@@ -82,14 +82,18 @@ def _consider(mapping: Mapping, place: int, match: Match) -> Mapping:
     field = match.field
     if column.used or (column.field and not mapping.sheet.sample(place)):
         return mapping
-    reading = Column(place, column.title, unit=match.unit, origin=OWN_NAME if match.rank == 0 else SYNONYM)
-    if not _is_plausible(mapping, reading, match):
+    candidate = Column(place, column.title, unit=match.unit, origin=OWN_NAME if match.rank == 0 else SYNONYM)
+    if not _is_plausible(mapping, candidate, match):
         if column.note:
             return mapping
         return mapping.changed([column._replace(note=f"its cells do not suit {field.label}")])
     rivals = [each for each in mapping.columns if each.field is field and each.used]
-    if not rivals or _may_join(reading, field, rivals) or (reading.origin is OWN_NAME and rivals[0].origin is OWN_NAME):
-        return _take(mapping, reading, field)
+    if (
+        not rivals
+        or _may_join(candidate, field, rivals)
+        or (candidate.origin is OWN_NAME and rivals[0].origin is OWN_NAME)
+    ):
+        return _take(mapping, candidate, field)
     return mapping.changed([column.unread(f"{field.label} is read from {mapping.name_of(rivals[0])}")])
 
 

@@ -16,10 +16,10 @@ from .select import NOT_ROWS, TICK_STATES
 CHANGING = {"id", "name", "job", "file", "status", "quantity", "made", "lot_size", "priority", "due_h"}
 
 
-class Request(NamedTuple):
+class OrderSignature(NamedTuple):
     """What a re-plan knows an order by."""
 
-    mark: str  # "#", a hash of its item if it has one, "." and a hash of its figures
+    mark: str  # "#", a hash of its item if it has one, "." and a hash of its values
     item: str
     pieces: float
 
@@ -60,8 +60,8 @@ def _has_id(draft: Draft) -> pd.Series:
     return draft.frame["id"].notna() if "id" in draft else pd.Series(False, draft.frame.index)
 
 
-def name_orders(draft: Draft, asked: list[Request]) -> dict[str, list[str]]:
-    """Give each order a distinct id. Gives each id's other forms, by which an earlier plan may know it."""
+def name_orders(draft: Draft, asked: list[OrderSignature]) -> dict[str, list[str]]:
+    """Give each order a distinct id. Returns each id's other forms, by which an earlier plan may know it."""
     names, endings = _names(draft), _endings(draft, asked)
     levels = _levels(names, endings)
     ids = _distinct(draft, levels)
@@ -109,22 +109,22 @@ def _hash(value: object, letters: int = 4) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()[:letters]
 
 
-def requests(frame: pd.DataFrame) -> list[Request]:
+def requests(frame: pd.DataFrame) -> list[OrderSignature]:
     frame = frame.assign(item=frame.get("item", ""), quantity=frame.get("quantity", 1))
     steady = frame[sorted(set(frame) - CHANGING - {"item"})].to_numpy().tolist()
     found = []
     for item, figures, pieces in zip(frame["item"].fillna(""), steady, frame["quantity"].fillna(1), strict=True):
         item_hash = _hash(words.plain(item)) if item else ""
-        found.append(Request(f"#{item_hash}.{_hash(figures)}", item, pieces))
+        found.append(OrderSignature(f"#{item_hash}.{_hash(figures)}", item, pieces))
     return found
 
 
-def _endings(draft: Draft, asked: list[Request]) -> list[list[str]]:
+def _endings(draft: Draft, asked: list[OrderSignature]) -> list[list[str]]:
     """Three endings for each row's id, from ever more of its cells. None depends on the row's place in the list."""
     states = {column.place for name in ("status", *TICK_STATES) for column in draft.mapping.sources(name)}
     by_kind, by_figures, by_cells = [], [], []
     for request, row in zip(asked, draft.mapping.sheet.rows, strict=True):
-        kind = request.mark.lstrip("#.")[:4]  # the item, or without one the figures
+        kind = request.mark.lstrip("#.")[:4]  # the item, or without one the values
         cells = [
             str(cell).strip() for place, cell in enumerate(row.cells) if place not in states and not is_blank(cell)
         ]

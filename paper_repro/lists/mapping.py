@@ -171,7 +171,7 @@ class Mapping:
 
 
 def has_data_for_header(mapping: Mapping) -> bool:
-    """Whether the row that was taken for the header has no name that we know, and has a figure."""
+    """Whether the row that was taken for the header has no name that we know, and has a value."""
     has_figure = any(re.match(r"\W*\d", cells.shown(cell)) for cell in mapping.sheet.header.cells)
     return has_figure and any(issue.code is Code.NO_HEADER for issue in mapping.issues)
 

@@ -25,7 +25,7 @@ NEVER_NEEDED = ("remaining", *TICK_STATES)  # these have done their work once th
 GIVE_THE_TIME = ("print_time_h", "weight_g")
 
 
-def settle(printers: Draft, orders: Draft, start: datetime | None) -> None:
+def validate_columns(printers: Draft, orders: Draft, start: datetime | None) -> None:
     """Set aside the columns that the plan has no use for, and make errors of what it cannot do without."""
     _choose_positions(printers, orders)
     _need_a_start(printers, orders, start)
@@ -45,7 +45,7 @@ def settle(printers: Draft, orders: Draft, start: datetime | None) -> None:
             ]
 
 
-def settle_parts(parts: Draft, orders: Draft) -> None:
+def validate_parts(parts: Draft, orders: Draft) -> None:
     """The parts are needed as far as the orders are. Their cells may be empty."""
     for name in parts.frame.columns.drop("item", errors="ignore"):
         if name in orders.unused:

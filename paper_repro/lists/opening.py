@@ -27,7 +27,7 @@ Spell = tuple[float, float]
 ALL_DAY = (0.0, 24.0)
 
 
-class Kind(Enum):
+class PhraseKind(Enum):
     DAYS = auto()
     HOURS = auto()
     CLOSED = auto()
@@ -36,7 +36,7 @@ class Kind(Enum):
 class Phrase(NamedTuple):
     """A run of days, a run of hours, or the word closed."""
 
-    kind: Kind
+    kind: PhraseKind
     days: list[int]  # Monday is 0
     hours: list[Spell]
     ends_rule: bool  # a semicolon follows it
@@ -72,17 +72,17 @@ def _overlap(some: list[Spell], others: list[Spell]) -> bool:
 
 def _rules(phrases: list[Phrase]) -> list[tuple[list[int], list[Spell]]]:
     """Days with their hours, which may be typed either way round."""
-    if all(phrase.kind is Kind.DAYS for phrase in phrases):
+    if all(phrase.kind is PhraseKind.DAYS for phrase in phrases):
         return [(sorted({day for phrase in phrases for day in phrase.days}), [ALL_DAY])]
     first = phrases[0]
-    stands_alone = first.ends_rule or len(phrases) == 1 or phrases[1].kind is Kind.CLOSED
-    if first.kind is Kind.HOURS and stands_alone:
-        phrases = [Phrase(Kind.DAYS, list(range(7)), [], False), *phrases]
+    stands_alone = first.ends_rule or len(phrases) == 1 or phrases[1].kind is PhraseKind.CLOSED
+    if first.kind is PhraseKind.HOURS and stands_alone:
+        phrases = [Phrase(PhraseKind.DAYS, list(range(7)), [], False), *phrases]
     if len(phrases) % 2:
         raise ValueError(FAULT)
     rules = []
     for one, other in zip(phrases[::2], phrases[1::2], strict=True):
-        if one.ends_rule or [one.kind, other.kind].count(Kind.DAYS) != 1:
+        if one.ends_rule or [one.kind, other.kind].count(PhraseKind.DAYS) != 1:
             raise ValueError(FAULT)
         rules.append((one.days + other.days, one.hours + other.hours))
     return rules
@@ -99,7 +99,11 @@ def _phrases(typed: str) -> list[Phrase]:
             raise ValueError(FAULT)
         at = part.end()
         phrase = _phrase(part)
-        if phrases and phrases[-1].kind is phrase.kind and (phrase.kind is Kind.HOURS or not phrases[-1].ends_rule):
+        if (
+            phrases
+            and phrases[-1].kind is phrase.kind
+            and (phrase.kind is PhraseKind.HOURS or not phrases[-1].ends_rule)
+        ):
             before = phrases.pop()
             phrase = phrase._replace(days=before.days + phrase.days, hours=before.hours + phrase.hours)
         phrases.append(phrase)
@@ -109,11 +113,11 @@ def _phrases(typed: str) -> list[Phrase]:
 def _phrase(part: re.Match[str]) -> Phrase:
     ends_rule = ";" in part["after"]
     if part["first"] == "closed":
-        return Phrase(Kind.CLOSED, [], [], ends_rule)
+        return Phrase(PhraseKind.CLOSED, [], [], ends_rule)
     if not part["first"]:
-        return Phrase(Kind.HOURS, [], [_spell(part)], ends_rule)
+        return Phrase(PhraseKind.HOURS, [], [_spell(part)], ends_rule)
     first, last = _day(part["first"]), _day(part["last"] or part["first"])
-    return Phrase(Kind.DAYS, [(first + k) % 7 for k in range((last - first) % 7 + 1)], [], ends_rule)
+    return Phrase(PhraseKind.DAYS, [(first + k) % 7 for k in range((last - first) % 7 + 1)], [], ends_rule)
 
 
 def _day(word: str) -> int:

@@ -40,7 +40,7 @@ def parse(mapping: Mapping, start: datetime | None = None) -> Parsed:
     for column in mapping.columns:
         if column.used and column.field:
             parts = column.field.holds or (column.field.name,)
-            readers += [_Reader(mapping, column, name, part, start) for part, name in enumerate(parts)]
+            readers += [_ColumnParser(mapping, column, name, part, start) for part, name in enumerate(parts)]
     marks_in_file = set().union(*(reader.decimal_marks for reader in readers))
     values = {(reader.column.place, reader.field.name): reader.settle(marks_in_file) for reader in readers}
     return Parsed(
@@ -51,7 +51,7 @@ def parse(mapping: Mapping, start: datetime | None = None) -> Parsed:
     )
 
 
-class _Reader:
+class _ColumnParser:
     """Reads one field from one column: first each cell alone, and then what takes the whole column to settle."""
 
     def __init__(self, mapping: Mapping, column: Column, name: str, part: int, start: datetime | None) -> None:

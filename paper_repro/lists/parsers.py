@@ -131,8 +131,8 @@ def moment(cell: object, context: Context) -> Measure | Dates:
     if not context.in_hours:
         cell = dates.from_serial(cell, context.extra_days)
     ends = dates.ends_of_range(cell, context.start)
-    if readings := dates.readings(ends[1] if ends else cell):
-        return Dates(*readings, is_end_of_range=bool(ends))
+    if interpretations := dates.interpretations(ends[1] if ends else cell):
+        return Dates(*interpretations, is_end_of_range=bool(ends))
     if not context.in_hours and (clock := dates.time_of_day(cell)):
         if context.start and clock < context.start.time():
             raise UnclearDate("is earlier in the day than the start: write its date too, or a duration such as 2h 30m")
@@ -160,7 +160,7 @@ def closures(cell: object, context: Context) -> tuple[tuple[Dates, Dates], ...]:
 
 def _closure(cell: object, context: Context) -> tuple[Dates, Dates]:
     first, last = dates.ends_of_range(cell, context.start) or (cell, cell)
-    begins, ends = dates.readings(first, alone=dates.NO_TIME), dates.readings(last)
+    begins, ends = dates.interpretations(first, alone=dates.NO_TIME), dates.interpretations(last)
     if not begins or not ends:
         raise ValueError("is not dates, such as 2027-03-10; 2027-03-15 to 2027-03-19")
     return Dates(*begins), Dates(*ends)
@@ -178,7 +178,7 @@ def tick(cell: object, context: Context) -> str:
 
 def tick_or_date(cell: object, context: Context) -> str:
     """The day on which something happened says that it did."""
-    if isinstance(cell, date) or dates.readings(cell) or LOOSE_DATE.fullmatch(str(cell).strip()):
+    if isinstance(cell, date) or dates.interpretations(cell) or LOOSE_DATE.fullmatch(str(cell).strip()):
         return words.YES
     return tick(cell, context)
 
@@ -198,7 +198,7 @@ def _is_opening_hours(cell: object, context: Context) -> bool:
     return bool(re.search(r"\d", opening_hours(cell, context)))
 
 
-class Kind(NamedTuple):
+class CellType(NamedTuple):
     parse: Callable[[object, Context], object]
     is_number: bool = False
     looks_right: Callable[[object, Context], bool] | None = None  # where parsing alone would accept too much
@@ -219,16 +219,16 @@ class Kind(NamedTuple):
         return True
 
 
-TEXT = Kind(text)
-DESCRIPTION = Kind(description)
-STATUS = Kind(text, looks_right=_is_known)
-NAMES = Kind(names, looks_right=_is_name)
-OPENING_HOURS = Kind(opening_hours, looks_right=_is_opening_hours)
-CLOSURES = Kind(closures)
-TICK = Kind(tick)
-TICK_OR_DATE = Kind(tick_or_date)
-NUMBER = Kind(measure, is_number=True)
-PRIORITY = Kind(priority, is_number=True)
-MOMENT = Kind(moment, is_number=True)
-THREE_SIDES = Kind(measure, is_number=True, split=cells.sides)
-TWO_DEGREES = Kind(measure, is_number=True, split=cells.place)
+TEXT = CellType(text)
+DESCRIPTION = CellType(description)
+STATUS = CellType(text, looks_right=_is_known)
+NAMES = CellType(names, looks_right=_is_name)
+OPENING_HOURS = CellType(opening_hours, looks_right=_is_opening_hours)
+CLOSURES = CellType(closures)
+TICK = CellType(tick)
+TICK_OR_DATE = CellType(tick_or_date)
+NUMBER = CellType(measure, is_number=True)
+PRIORITY = CellType(priority, is_number=True)
+MOMENT = CellType(moment, is_number=True)
+THREE_SIDES = CellType(measure, is_number=True, split=cells.sides)
+TWO_DEGREES = CellType(measure, is_number=True, split=cells.place)

@@ -7,12 +7,12 @@ import pandas as pd
 
 from ..core.problem import Problem
 from ..errors import MisfitWarning
-from ..options import Reading
+from ..options import ModelOptions
 from ..utils import suggestions
 from ..utils.text import counted, name_some
 from .assemble import Lists, Notes
 from .mapping import Mapping
-from .reading import read_lists
+from .reader import read_lists
 from .sheets import Source
 
 NO_PRINTER = "No printer fits these orders"
@@ -47,9 +47,9 @@ def _by_reason(noun: str, reasons: dict[str, str]) -> list[str]:
     return [f"{counted(len(names), noun)}, {reason} ({name_some('', names, 5)})" for reason, names in ids.items()]
 
 
-def from_lists(lists: Lists, reading: Reading) -> ListedProblem:
+def from_lists(lists: Lists, model_options: ModelOptions) -> ListedProblem:
     problem = ListedProblem.from_tables(
-        lists.printers, lists.orders, reading, start=lists.start, open=lists.open, closed=lists.closed
+        lists.printers, lists.orders, model_options, start=lists.start, open=lists.open, closed=lists.closed
     )
     skipped = pd.DataFrame(list(lists.order_notes.skipped.items()), columns=["order", "reason"], dtype=str)
     return replace(
@@ -70,7 +70,7 @@ def order_notes(problem: Problem) -> Notes:
 
 
 def finished_orders(problem: Problem) -> pd.DataFrame:
-    """Those that their list says are done, with the figures of their urgency."""
+    """Those that their list says are done, with the values of their urgency."""
     done = order_notes(problem).done
     return done[done.columns.intersection(problem.as_listed.columns)]
 
@@ -103,9 +103,9 @@ def warn_of_misfits(problem: Problem) -> None:
             warnings.warn("\n  ".join([heading, *lines]), MisfitWarning, 3)
 
 
-def read_instance(printers: Source, orders: Source, model: Reading) -> ListedProblem:
+def read_instance(printers: Source, orders: Source, model: ModelOptions) -> ListedProblem:
     """Read two lists as an instance of the paper's model, without the planner's options."""
-    with suggestions.speaking(suggestions.as_edit):
+    with suggestions.worded_by(suggestions.as_edit):
         problem = from_lists(read_lists(printers, orders), model)
     warn_of_misfits(problem)
     return problem

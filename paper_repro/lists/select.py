@@ -160,13 +160,13 @@ def _is_note(seen: Seen, k: int, text: str) -> bool:
     if seen.left_out.get(k + 1) == REPEATED_HEADER or text.endswith(":") or len(text.split()) > 6:
         return True
     field = _field_of_lone_cell(seen, k)
-    if field and field.kind.is_number:  # text where a figure belongs, and no name
+    if field and field.kind.is_number:  # text where a value belongs, and no name
         return bool(seen.frame.loc[k].isna().all()) and not re.match(r"\W*\d", text)
     if seen.usual < 3 or not re.search(r"\w\w", text):
         return not re.search(r"\w", text)
     if _stands_apart(seen, k):
         return True
-    if field and field.name == "id":  # an order that lacks its figures
+    if field and field.name == "id":  # an order that lacks its values
         return False
     return _needs_figures(seen.mapping) and not seen.name_is_enough
 

@@ -1,4 +1,4 @@
-"""One run of the improved algorithm on the paper's two tables, under the headline reading. Prints its front as CSV."""
+"""Run the improved algorithm once on the paper's two tables, as in our Table 5, and print its front as CSV."""
 
 import argparse
 import csv

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import Array
-from .model import Figures
+from .model import PairValues
 
 
 class Coding(NamedTuple):
@@ -67,8 +67,8 @@ class Genes:
         self.coding = make_coding(low, high, real=real, start=first_pair, eligible=eligible, nearest=nearest)
 
     @classmethod
-    def of_matrices(cls, cost: ArrayLike, time: ArrayLike) -> tuple["Genes", Figures]:
-        """Step 1's genes and the evaluator's figures, from matrices with infinity where an order may not go."""
+    def of_matrices(cls, cost: ArrayLike, time: ArrayLike) -> tuple["Genes", PairValues]:
+        """Step 1's genes and the evaluator's values, from matrices with infinity where an order may not go."""
         cost, time = np.asarray(cost, float), np.asarray(time, float)
         if cost.ndim != 2 or cost.shape != time.shape or not cost.size:
             raise ValueError(f"cost and time must be matrices of orders × printers, not {cost.shape} and {time.shape}")
@@ -79,15 +79,15 @@ class Genes:
             raise ValueError(f"the order in row {np.argmin(eligible.any(axis=1))} may go to no printer")
         order, printer = np.nonzero(eligible)
         genes = Genes(order, printer, cost.shape[1], by_printer=True, real=False)
-        return genes, genes.figures(genes.snap(cost[eligible]), genes.snap(time[eligible]))
+        return genes, genes.values(genes.snap(cost[eligible]), genes.snap(time[eligible]))
 
     def plans(self, genes: Array) -> Array:
         """The pair that each gene stands for."""
         return self.pair[self.start[:-1] + (genes + 0.5).astype(np.int64)]
 
-    def figures(self, cost: Array, time: Array) -> Figures:
+    def values(self, cost: Array, time: Array) -> PairValues:
         """For the evaluator, from the cost and time of each pair."""
-        return Figures(self.start, cost[self.pair], time[self.pair])
+        return PairValues(self.start, cost[self.pair], time[self.pair])
 
     def snap(self, values: Array) -> Array:
         """Round a value for each pair at about the 15th digit, so that sums are exact and equal plans tie."""

@@ -14,7 +14,7 @@ BETA = 3.5  # the price of transport, Table 2
 SIZES = ("length_m", "width_m", "height_m")
 SIZE, TECHNOLOGY, ACCURACY = 1, 2, 4  # the bits of a misfit
 EARTH_RADIUS_KM = 6371.0088  # the IUGG mean radius
-ROUNDING = 1 + 1e-12  # a figure this near to its limit meets it
+ROUNDING = 1 + 1e-12  # a value this near to its limit meets it
 HEADERS = {"x": "x_km", "y": "y_km"}  # of the tables, where they differ from the names below
 
 _SHARED = ("technology", "accuracy_mm", *SIZES, "x", "y")
@@ -76,16 +76,16 @@ def price_pairs(
     orders: Array, printers: Array, i: Array, j: Array, alpha: float, beta: float, by_volume: bool, on_globe: bool
 ) -> Array:
     """Eqs. 1-2 for each order `i[k]` on printer `j[k]`: a row of costs, one of printing hours and one of travel."""
-    figures = np.empty((3, len(i)))
+    values = np.empty((3, len(i)))
     for k in range(len(i)):
         order, printer = orders[i[k]], printers[j[k]]
         km = distance(order, printer, on_globe)
-        figures[0, k] = cost(order, printer, km, beta, by_volume)
-        figures[1, k], figures[2, k] = hours(order, printer, km, alpha)
-    return figures
+        values[0, k] = cost(order, printer, km, beta, by_volume)
+        values[1, k], values[2, k] = hours(order, printer, km, alpha)
+    return values
 
 
-class Figures(NamedTuple):
+class PairValues(NamedTuple):
     """Eqs. 1-2, worked out beforehand for each order on each of its printers. Order i's begin at `start[i]`."""
 
     start: Array
@@ -94,9 +94,9 @@ class Figures(NamedTuple):
 
 
 @compiled
-def evaluate(figures: Figures, plans: Array, scores: Array) -> None:
+def evaluate(values: PairValues, plans: Array, scores: Array) -> None:
     """The evaluator: the sums of Eqs. 1 and 2, for each row of genes in `plans`."""
-    start, costs, times = figures
+    start, costs, times = values
     for k in range(len(plans)):
         genes = plans[k]
         f1 = f2 = 0.0

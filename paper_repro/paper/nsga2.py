@@ -1,13 +1,14 @@
 """The paper's algorithm: NSGA-II (Deb et al. 2002), with a new crossover and a new measure of crowding.
 
 A plan has a gene for each order, which names its printer. One plan *dominates* another if it is no worse in cost or
-time, and better in one. The plans that no other dominates are the *front*, and the front is what we want.
+time, and better in one. The plans that no other dominates form the *Pareto front*, or front for short.
 
 NSGA-II keeps N plans, the parents. In each generation it breeds N children from the better parents, and then keeps
 the best N of all 2N. "Better" means, first, a lower *rank*: the front has rank 0, the front of the rest has rank 1,
-and so on. Within a rank it means more *room* between a plan's neighbours, so that the plans spread along the front.
+and so on. Within a rank it means a greater *crowding distance*, the gap between a plan's two neighbours, so that the
+plans spread along the front.
 
-The paper changes how children are crossed (Eqs. 10-11 for Eq. 9), and how room is measured (Eq. 13 for Eq. 12).
+The paper changes how children are crossed (Eqs. 10-11 for Eq. 9), and the crowding distance (Eq. 13 for Eq. 12).
 
 This file reads from the top down: the rules, `run`, the loop, breeding, survival, and last the random numbers.
 Change any function here, and the next process compiles it again.
@@ -24,7 +25,7 @@ from . import Array, Kernel, by_pointer, compiled, inlined, model
 from .coding import Coding, Genes
 
 OWN, SBX, NDX, REDRAW, ONE_GENE, POLYNOMIAL = range(6)  # operators; OWN is the reader's
-ONE_SHOT, RECOMPUTED, DYNAMIC, ONE_SHOT_EQ13 = range(4)  # kinds of crowding; see `thin`
+ONE_SHOT, RECOMPUTED, DYNAMIC, ONE_SHOT_EQ13 = range(4)  # kinds of crowding; see `truncate_front`
 
 
 class Rules(NamedTuple):
@@ -37,7 +38,7 @@ class Rules(NamedTuple):
     crossover_rate: float
     mutation_rate: float
     sbx_index: float
-    swap: bool  # Eq. 11's exchange of genes
+    swap: bool  # Eq. 11: the two children swap genes at random
     crossed_share: float = 1.0  # the chance that a crossover takes in a gene; the paper crosses all
     mutation_index: float = 20.0
     redraw_ineligible: bool = False  # or else such a gene moves to the nearest eligible printer
@@ -49,7 +50,7 @@ WITH_EXCHANGE = IMPROVED._replace(crossover=SBX, crowding=ONE_SHOT)
 WITHOUT_EXCHANGE = WITH_EXCHANGE._replace(swap=False)
 
 
-class Front(NamedTuple):
+class ParetoSet(NamedTuple):
     """The distinct nondominated plans of a run, cheapest first."""
 
     cost: Array
@@ -57,7 +58,9 @@ class Front(NamedTuple):
     printer: Array  # a row for each plan, with the 0-based printer of each order
 
 
-def run(cost: ArrayLike, time: ArrayLike, rules: Rules = IMPROVED, *, generations: int = 500, seed: int = 0) -> Front:
+def run(
+    cost: ArrayLike, time: ArrayLike, rules: Rules = IMPROVED, *, generations: int = 500, seed: int = 0
+) -> ParetoSet:
     """Give each order a printer, for least total cost and least total time.
 
     Args:
@@ -73,8 +76,8 @@ def run(cost: ArrayLike, time: ArrayLike, rules: Rules = IMPROVED, *, generation
     """
     if rules.size < 2 or generations < 0:
         raise ValueError("a run needs a size of 2 or more, and 0 or more generations")
-    genes, figures = Genes.of_matrices(cost, time)
-    problem = tuple(figures)  # numba confuses named tuples from two copies of this folder
+    genes, values = Genes.of_matrices(cost, time)
+    problem = tuple(values)  # numba confuses named tuples from two copies of this folder
     pop = new_population(rules.size, len(genes.coding.low))
     span, no_history = (0, generations + 1), np.empty((0, 0, 2))
     objective = by_pointer(model.evaluate, problem, pop.genes, pop.scores)
@@ -82,7 +85,7 @@ def run(cost: ArrayLike, time: ArrayLike, rules: Rules = IMPROVED, *, generation
 
     best = np.flatnonzero(pop.rank[: rules.size] == 0)
     points, distinct = np.unique(pop.scores[best], axis=0, return_index=True)
-    return Front(points[:, 0], points[:, 1], pop.genes[best[distinct]].astype(int))
+    return ParetoSet(points[:, 0], points[:, 1], pop.genes[best[distinct]].astype(int))
 
 
 # The loop
@@ -94,7 +97,7 @@ class Population(NamedTuple):
     genes: Array
     scores: Array  # the two objectives
     rank: Array
-    crowding: Array  # the room around it
+    crowding: Array  # its crowding distance
 
 
 def new_population(size: int, genes: int) -> Population:
@@ -178,7 +181,7 @@ def breed(
 
 @inlined
 def tournament(pop: Population, size: int, rng: Generator) -> int:
-    """The better of two random parents: the lower rank, then the more room, then the first drawn."""
+    """The better of two random parents: the lower rank, then the greater crowding distance, then the first drawn."""
     x, y = two_random(rng)
     a, b = int(x * size), int(y * size)
     if pop.rank[a] != pop.rank[b]:
@@ -290,7 +293,7 @@ def survive(pop: Population, count: int, rules: Rules) -> None:
     stays = np.zeros(count, np.bool_)
     for rank in range(len(starts) - 1):
         front = rows[starts[rank] : starts[rank + 1]]
-        crowding = thin(pop.scores, front, rules.size - starts[rank], rules.crowding)
+        crowding = truncate_front(pop.scores, front, rules.size - starts[rank], rules.crowding)
         for k in range(len(front)):
             row = front[k]
             pop.rank[row] = rank
@@ -318,8 +321,8 @@ def replace_parents(pop: Population, stays: Array, size: int) -> None:
 def sort_into_fronts(points: Array, enough: int) -> tuple[Array, Array]:
     """Nondominated sorting, until `enough` points have a rank. Front r is `rows[starts[r] : starts[r + 1]]`.
 
-    With two objectives there is no need to compare every pair. Go through the points from the cheapest to the
-    dearest. Only an earlier one can dominate a point, so it is on the front if it is quicker than all before it, or
+    With two objectives there is no need to compare every pair. Go through the points in the order of cost.
+    Only an earlier one can dominate a point, so it is on the front if it is quicker than all before it, or
     is a copy of one on the front. Take that front out, and go through the rest again for the next.
     """
     waiting = sort_by_cost(points)
@@ -390,10 +393,10 @@ def sort_by_cost(points: Array) -> Array:
 
 
 @compiled
-def thin(scores: Array, front: Array, keep: int, kind: int) -> Array:
-    """Remove the most crowded of a front until `keep` are left. Gives the room of each, or NaN if it is removed.
+def truncate_front(scores: Array, front: Array, keep: int, kind: int) -> Array:
+    """Remove the most crowded plans until `keep` are left. Return each one's distance, or NaN if it is removed.
 
-    NSGA-II measures the room once, by Eq. 12: ONE_SHOT. A whole cluster then looks crowded, and all of it goes.
+    NSGA-II measures the distances once, by Eq. 12: ONE_SHOT. A whole cluster then looks crowded, and all of it goes.
     The paper measures again after each removal, and by Eq. 13: DYNAMIC. The other two kinds make one change each.
     """
     n = len(front)
@@ -401,25 +404,25 @@ def thin(scores: Array, front: Array, keep: int, kind: int) -> Array:
     crowding = np.empty(n)
     for k in range(n):
         before[k], after[k] = k - 1, k + 1
-        crowding[k] = room(scores, front, k - 1, k + 1, kind)
-    cramped = 0
+        crowding[k] = crowding_distance(scores, front, k - 1, k + 1, kind)
+    at_zero = 0
     for _ in range(n - max(keep, 2)):
-        cramped = next_without_room(crowding, cramped)
-        k = cramped if cramped < n else most_crowded(crowding)
+        at_zero = next_at_zero_distance(crowding, at_zero)
+        k = at_zero if at_zero < n else most_crowded(crowding)
         crowding[k] = math.nan
-        if kind in (RECOMPUTED, DYNAMIC):  # only the two neighbours' room can change
+        if kind in (RECOMPUTED, DYNAMIC):  # only the two neighbours' distances can change
             after[before[k]] = after[k]
             before[after[k]] = before[k]
             for near in (before[k], after[k]):
-                crowding[near] = room(scores, front, before[near], after[near], kind)
+                crowding[near] = crowding_distance(scores, front, before[near], after[near], kind)
     if keep == 1 < n:
         crowding[-1] = math.nan  # of the two ends, the cheap one stays
     return crowding
 
 
 @inlined
-def next_without_room(crowding: Array, place: int) -> int:
-    """The first place from this one on that has no room at all, or else the length of the front.
+def next_at_zero_distance(crowding: Array, place: int) -> int:
+    """The first place from this one on whose distance is 0, or else the length of the front.
 
     Such a plan lies between two copies of itself, and none is more crowded. Late fronts are mostly copies, so finding
     them in one sweep, and not by a search for each, saves a sixth to a third of a run.
@@ -431,7 +434,7 @@ def next_without_room(crowding: Array, place: int) -> int:
 
 @inlined
 def most_crowded(crowding: Array) -> int:
-    """The first place with the least room, leaving out the two ends and those that are removed."""
+    """The first place with the least distance, leaving out the two ends and those that are removed."""
     place, least = 0, math.inf
     for k in range(len(crowding) - 2, 0, -1):
         if crowding[k] <= least:  # never true of NaN
@@ -440,8 +443,8 @@ def most_crowded(crowding: Array) -> int:
 
 
 @inlined
-def room(scores: Array, front: Array, before: int, after: int, kind: int) -> float:
-    """The room of the plan between these two places of a front. The two ends have infinite room."""
+def crowding_distance(scores: Array, front: Array, before: int, after: int, kind: int) -> float:
+    """Return the crowding distance of the plan between these two places of a front. It is infinite at the ends."""
     if before < 0 or after == len(front):
         return math.inf
     a, b, first, last = front[before], front[after], front[0], front[-1]
@@ -449,11 +452,11 @@ def room(scores: Array, front: Array, before: int, after: int, kind: int) -> flo
     gap2 = (scores[a, 1] - scores[b, 1]) / max(scores[first, 1] - scores[last, 1], 1e-300)
     if kind in (DYNAMIC, ONE_SHOT_EQ13):
         return dynamic_distance(gap1, gap2)
-    return crowding_distance(gap1, gap2)
+    return static_distance(gap1, gap2)
 
 
 @inlined
-def crowding_distance(gap1: float, gap2: float) -> float:
+def static_distance(gap1: float, gap2: float) -> float:
     """Eq. 12, from the gap between a plan's two neighbours in each objective, as a share of its range."""
     return gap1 + gap2
 
@@ -461,7 +464,7 @@ def crowding_distance(gap1: float, gap2: float) -> float:
 @inlined
 def dynamic_distance(gap1: float, gap2: float) -> float:
     """Eq. 13, from the same gaps."""
-    d = crowding_distance(gap1, gap2)
+    d = static_distance(gap1, gap2)
     r = ((gap1 - d) ** 2 + (gap2 - d) ** 2) / 2
     if r == 0:
         return 0.0

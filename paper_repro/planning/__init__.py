@@ -1,1 +1,1 @@
-"""From users' lists to a problem: reading, re-planning and the explorer."""
+"""The planner: from a request to a plan and its files, and from an earlier plan to a re-plan."""

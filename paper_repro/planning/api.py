@@ -1,4 +1,4 @@
-"""The one reader of users' tables, for the command, the API and the explorer. docs/lists.md has the rules."""
+"""`read_problem` and `replan`: the planner's entry points in Python. docs/lists.md has the rules."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,9 +10,9 @@ from ..errors import InputError, check_number, check_type
 from ..lists.filters import Values
 from ..lists.mapping import Columns
 from ..lists.problem import from_lists, warn_of_misfits
-from ..lists.reading import read_lists
+from ..lists.reader import read_lists
 from ..lists.sheets import Source, is_source
-from ..options import Reading
+from ..options import ModelOptions
 from ..utils.dates import When, read_hour
 from .ledger.book import after
 from .ledger.previous import Previous
@@ -26,8 +26,8 @@ def read_problem(
     transport: str = "volume",
     oversize: str = "skip",
     rotate: bool | str = False,
-    alpha: float = Reading.alpha,
-    beta: float = Reading.beta,
+    alpha: float = ModelOptions.alpha,
+    beta: float = ModelOptions.beta,
     encoding: str | None = None,
     previous: Plan | Previous | Source | None = None,
     now: When | None = None,
@@ -55,7 +55,7 @@ def read_problem(
         columns: what headers mean, as a dict such as `{"Menge": "quantity"}` or a file like a plan's columns.csv.
         sheet: the sheet to read, or a list of them, where a workbook has several that fit.
         assume: values for a column, or for its empty cells.
-        parts: a third list, with each item's figures.
+        parts: a third list, with each item's values.
         skip_bad_rows: plan the other rows, and list these as unassigned.
         lot_hours: split each order that has no lot size into lots of about this many hours.
         take_out: the ids of printers that get no jobs, as if they were out of order.
@@ -68,7 +68,7 @@ def read_problem(
     Warns:
         InputWarning: for whatever was assumed, and for any order that fits no printer.
     """
-    reading = Reading(transport=transport, oversize=oversize, rotate=rotate, alpha=alpha, beta=beta)
+    model_options = ModelOptions(transport=transport, oversize=oversize, rotate=rotate, alpha=alpha, beta=beta)
     if (previous is None) != (now is None):
         raise InputError("previous and now go together: the earlier plan, and the hour that it has reached")
     stored = None if previous is None else _opened(previous, encoding)
@@ -89,7 +89,7 @@ def read_problem(
         drop=drop,
         start=_clock(stored)[0] if stored and start is None else start,
     )
-    problem: Problem = from_lists(lists, reading)
+    problem: Problem = from_lists(lists, model_options)
     if stored and now is not None:
         problem = _resume(problem, stored, now)
     warn_of_misfits(problem)

@@ -13,7 +13,7 @@ from .ledger.previous import files_of
 from .report.folder import FILES, refuse_to_erase_marks, write
 from .report.summary import Report
 from .request import Request
-from .settings import Settings
+from .settings import PlanSettings
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Command:
     out: Path
     options: dict[str, Any]  # by their names in `cli.plan`
     given: frozenset[str]  # those that the user gave, today or for the plan before
-    earlier: Settings
+    earlier: PlanSettings
 
     def run(self, say: Callable[[str], None]) -> Report:
         """Read, solve, pick and write. `say` gets the mapping, and word of progress."""

@@ -17,14 +17,14 @@ from ..core.solve import FIRST_SEARCH, SECONDS, solve
 from ..errors import InputError, InputWarning
 from ..lists.mapping import Given, overlaid, read_given
 from ..lists.sheets import Source
-from ..options import ALGORITHMS, AS_BEFORE, MOVE_GAIN, SOLVERS, Reading, read_header_rows, read_values
+from ..options import ALGORITHMS, AS_BEFORE, MOVE_GAIN, SOLVERS, ModelOptions, read_header_rows, read_values
 from ..utils.suggestions import offer
 from .api import read_problem
 from .report.summary import Report
-from .settings import Settings, check_option, copy_of
+from .settings import PlanSettings, check_option, copy_of
 
 # The options and their defaults, by the first step that they bear on.
-OF_READING: dict[str, Any] = {
+OF_INPUT: dict[str, Any] = {
     "start": None,
     "parts": None,
     "previous": None,
@@ -41,8 +41,8 @@ OF_READING: dict[str, Any] = {
     "lot_hours": None,
     "encoding": None,
     "transport": "volume",
-    "alpha": Reading.alpha,
-    "beta": Reading.beta,
+    "alpha": ModelOptions.alpha,
+    "beta": ModelOptions.beta,
     "oversize": "skip",
     "rotate": False,
     "turn_on_bed": False,
@@ -56,7 +56,7 @@ OF_SOLVING: dict[str, Any] = {
     "time_limit": None,
 }
 OF_PICKING: dict[str, Any] = {"pick": None, "move_gain": MOVE_GAIN}
-DEFAULTS = OF_READING | OF_SOLVING | OF_PICKING
+DEFAULTS = OF_INPUT | OF_SOLVING | OF_PICKING
 NOT_REMEMBERED = {"previous", "now", "columns", "columns_file"}  # the columns have a place of their own
 
 MEANINGS = {
@@ -87,7 +87,7 @@ class Request:
     orders: Source
     options: Mapping[str, Any]  # any that is left out has its default
     given: frozenset[str]  # those that the user gave, today or for the plan before
-    earlier: Settings = field(default_factory=Settings)
+    earlier: PlanSettings = field(default_factory=PlanSettings)
     genetic: Mapping[str, Any] = field(default_factory=dict)  # for the paper's two algorithms
 
     def __getitem__(self, name: str) -> Any:
@@ -103,7 +103,7 @@ class Request:
         return overlaid(overlaid(remembered, read_given(self["columns_file"])), read_given(self["columns"]))
 
     def read(self) -> Read:
-        options = {name: self[name] for name in OF_READING.keys() - {"columns_file", "turn_on_bed"}}
+        options = {name: self[name] for name in OF_INPUT.keys() - {"columns_file", "turn_on_bed"}}
         options["columns"] = self.columns
         options["rotate"] = self["rotate"] or ("flat" if self["turn_on_bed"] else False)
         for name in ("sheet", "take_out"):  # an empty one only undoes what was remembered
@@ -173,14 +173,14 @@ class Request:
             words += f" ({offer('move_gain', f'{gain:g}')})"
         return words
 
-    def settings(self) -> Settings:
+    def settings(self) -> PlanSettings:
         """What the plan's folder remembers."""
         kept = {name: self[name] for name in sorted(self.given - NOT_REMEMBERED)}
         if parts := self["parts"]:
             kept["parts"] = str(parts.resolve()) if isinstance(parts, Path) else copy_of(Path(parts.name))
         if "assume" in kept:
             kept["assume"] = [f"{name}={value}" for name, value in kept["assume"].items()]
-        return Settings(kept, [[each.header, each.name, each.kind, each.unit] for each in self.columns])
+        return PlanSettings(kept, [[each.header, each.name, each.kind, each.unit] for each in self.columns])
 
     def copies(self) -> dict[str, bytes]:
         """The parts list, to keep with the plan."""
@@ -190,16 +190,16 @@ class Request:
         return {copy_of(Path(parts.name)): parts.read_bytes() if isinstance(parts, Path) else parts.getvalue()}
 
 
-def remembered(folder: Path) -> Settings:
+def remembered(folder: Path) -> PlanSettings:
     """The settings of the plan in this folder. If its parts list has gone, the folder's copy takes its place.
 
     Raises:
         InputError: if an option has a value that no run could have written.
     """
-    settings = Settings.load(folder)
+    settings = PlanSettings.load(folder)
     if settings is None:
         warnings.warn(f"{folder} has no settings.json, so give the earlier plan's options again.", InputWarning, 2)
-        return Settings()
+        return PlanSettings()
     for name in settings.options.keys() & DEFAULTS.keys():
         try:
             check_option(name, settings.options[name])

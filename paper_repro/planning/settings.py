@@ -19,7 +19,7 @@ CHOICES = {"pick": PICKS, "time": OBJECTIVES, "solver": EVERY_SOLVER, "transport
 
 
 @dataclass(frozen=True)
-class Settings:
+class PlanSettings:
     options: dict[str, Any] = field(default_factory=dict)  # those that were given, by their names in `plan`
     columns: list[list[str]] = field(default_factory=list)  # the user's mapping: header, name, list and unit
     files: list[str] = field(default_factory=list)  # those of the folder whose names vary
@@ -28,7 +28,7 @@ class Settings:
         return (json.dumps({"format": FORMAT, **vars(self)}, indent=2, ensure_ascii=False) + "\n").encode()
 
     @classmethod
-    def load(cls, folder: Path) -> "Settings | None":
+    def load(cls, folder: Path) -> "PlanSettings | None":
         """None if the folder has none, as one from an earlier release does not. Raises InputError if it is damaged."""
         path = folder / FILE
         if not path.exists():

@@ -1,1 +1,1 @@
-"""Pictures. They take tables and arrays, and know nothing of plans or fronts."""
+"""Plot style, and the plots of a problem, a front and a plan. study/figures has those of the experiments."""

@@ -1,4 +1,4 @@
-"""Runs `nsga2` on a problem: checks the settings, allocates, keeps the clock and reads off the front."""
+"""Run the paper's NSGA-II on a problem: the objectives, the settings, the time limit and the resulting front."""
 
 import math
 import sys
@@ -27,34 +27,34 @@ from .stopping import Clock, held_interrupts
 class Queued(NamedTuple):
     """What scoring the last delivery needs. Here pairs are numbered longest trip first."""
 
-    figures: model.Figures
-    turn: Array  # for each place in `figures`, its pair
+    values: model.PairValues
+    turn: Array  # for each place in `values`, its pair
     pairs: Pairs
     queues: Queues
     bits: Array  # work space: a bit for each pair
     plan: Array  # work space: a pair for each order
 
 
-class Genes(coding.Genes):
+class PairGenes(coding.Genes):
     def __init__(self, pairs: Pairs, *, by_printer: bool = False, real: bool = False) -> None:
         super().__init__(pairs.order, pairs.printer, len(pairs.available), by_printer=by_printer, real=real)
         self.pairs = pairs
 
-    def objective(self, queued: bool, *, snapped: bool = False) -> tuple[Kernel, model.Figures | Queued]:
-        """A kernel and its problem. If `snapped`, figures are rounded so that sums are exact and equal plans tie."""
+    def objective(self, queued: bool, *, snapped: bool = False) -> tuple[Kernel, model.PairValues | Queued]:
+        """A kernel and its problem. If `snapped`, values are rounded so that sums are exact and equal plans tie."""
         pairs = self.pairs
         cost, printing, hours = pairs.cost, pairs.print_time, pairs.print_time + pairs.travel_time
         if snapped:
             cost, printing, hours = map(self.snap, (cost, printing, hours))
-        figures = self.figures(cost, hours)
+        values = self.values(cost, hours)
         if not queued:
-            return model.evaluate, figures
+            return model.evaluate, values
         line = longest_trip_first(pairs, np.arange(len(cost)))
         lined = pairs._replace(
             printer=pairs.printer[line], print_time=printing[line], travel_time=pairs.travel_time[line]
         )
         return _with_queues, Queued(
-            figures=figures,
+            values=values,
             turn=np.argsort(line).astype(np.uint32)[self.pair],
             pairs=lined,
             queues=Queues.empty(lined),
@@ -64,19 +64,19 @@ class Genes(coding.Genes):
 
 
 @inlined_kernel
-def choice(figures: model.Figures, genes: Array, i: int) -> int:
-    """Where in `figures` the printer of order i is."""
-    return u64(figures.start[i] + int(genes[i] + 0.5))
+def choice(values: model.PairValues, genes: Array, i: int) -> int:
+    """Where in `values` the printer of order i is."""
+    return u64(values.start[i] + int(genes[i] + 0.5))
 
 
 @hot_kernel
 def _with_queues(problem: Queued, genes: Array, scores: Array) -> None:
     """The cost, and the last delivery. A plan is sorted by setting a bit for each pair, and reading them off."""
-    model.evaluate(problem.figures, genes, scores)
+    model.evaluate(problem.values, genes, scores)
     bits, plan = problem.bits, problem.plan
     for k in range(len(genes)):
         for i in range(len(plan)):
-            pair = int(problem.turn[choice(problem.figures, genes[k], i)])
+            pair = int(problem.turn[choice(problem.values, genes[k], i)])
             bits[pair >> 5] |= 1 << (pair & 31)
         count = 0
         for place in range(len(bits)):
@@ -90,7 +90,7 @@ MUTATIONS = {"redraw": nsga2.REDRAW, "one-gene": nsga2.ONE_GENE, "polynomial": n
 # These lead step by step from NSGA-II to the paper, and are the ones that the studies compare.
 CROWDINGS = {"one-shot": nsga2.ONE_SHOT, "recomputed": nsga2.RECOMPUTED, "dynamic": nsga2.DYNAMIC}
 ALL_CROWDINGS = CROWDINGS | {"one-shot-eq13": nsga2.ONE_SHOT_EQ13}
-READINGS = ("swap", "coding", "real_genes", "mutation", "mutation_index", "repair")  # on which the paper is unclear
+OPEN_CHOICES = ("swap", "coding", "real_genes", "mutation", "mutation_index", "repair")  # on which the paper is unclear
 GENES_PER_TICK = 10_000_000
 SECONDS_PER_TICK = 0.05
 # The paper's kernels, by the modules in which a reader may try to replace them.
@@ -118,8 +118,8 @@ class Settings(GeneticOptions):
             redraw_ineligible=self.repair == "redraw",
         )
 
-    def genes(self, pairs: Pairs) -> Genes:
-        return Genes(pairs, by_printer=self.coding == "printer", real=self.real_genes)
+    def genes(self, pairs: Pairs) -> PairGenes:
+        return PairGenes(pairs, by_printer=self.coding == "printer", real=self.real_genes)
 
     @property
     def method(self) -> str:
@@ -129,7 +129,7 @@ class Settings(GeneticOptions):
         )
         read = [
             f"{key}={user_operators.name_of(vars(self)[key])}"
-            for key in READINGS
+            for key in OPEN_CHOICES
             if vars(self)[key] != getattr(Settings, key)
         ]
         return f"{name} ({', '.join(read)})" if read else name
@@ -148,7 +148,7 @@ def optimise(
 ) -> tuple[Population, list[Array]]:
     """One seeded run on any kernel `objective(problem, genes, scores)`.
 
-    Gives the last parents and, if the settings say `record`, each generation's front, or its `whole` population.
+    Returns the last parents and, if the settings say `record`, each generation's front, or its `whole` population.
     Be `watchful` of an objective whose cost is unknown: the clock is then read after each generation that may matter.
     """
     _refuse_patches()

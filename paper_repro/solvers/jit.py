@@ -154,7 +154,7 @@ def copy(source: Array, target: Array) -> None:
 
 @inlined_kernel
 def list_bits(bits: int, offset: int, found: Array, count: int) -> int:
-    """Append `offset` plus the place of each set bit to `found[:count]`. Gives the new count."""
+    """Append `offset` plus the place of each set bit to `found[:count]`. Returns the new count."""
     while bits:
         exponent = (np.float64(bits & -bits).view(np.int64) >> 52 & 2047) - 1023  # of the lowest bit, as a float
         found[u64(count)] = offset + exponent

@@ -39,7 +39,7 @@ class _Cache(FunctionCache):
 
 
 class CachedKernel(CPUDispatcher):
-    """Other kernels call a twin that has no door to Python and no cache of its own, which compiles much sooner."""
+    """Other kernels call a twin that has no Python wrapper and no cache of its own, which compiles much sooner."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any], version: str) -> None:
         super().__init__(function, targetoptions=options)

@@ -1,4 +1,4 @@
-"""A problem as the kernels see it."""
+"""A problem as a sparse matrix of eligible (order, printer) pairs, for compiled code."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ class Pairs(NamedTuple):
 
     @classmethod
     def blank(cls, eligible: Array) -> "Pairs":
-        """The true cells of an orders × printers matrix, with all figures still zero."""
+        """The true cells of an orders × printers matrix, with all values still zero."""
         start = np.concatenate([[0], np.cumsum(eligible.sum(axis=1))]).astype(np.int64)
         columns = np.broadcast_to(np.arange(eligible.shape[1], dtype=np.int32), eligible.shape)
         size = start[-1]

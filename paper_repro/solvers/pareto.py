@@ -1,4 +1,4 @@
-"""Which points of (cost, time) are nondominated."""
+"""Pareto fronts of cost and time: dominance, the ε-indicator, a solver's result and a search's archive."""
 
 import math
 from collections.abc import Callable
@@ -28,7 +28,7 @@ def _staircase(cost: Array, time: Array, by_cost: Array) -> int:
 
 
 def nondominated(cost: Array, time: Array) -> Array:
-    """Indices of the distinct nondominated points, cheapest first.
+    """Return the indices of the distinct nondominated points, cheapest first.
 
     >>> nondominated(np.array([3.0, 1.0, 2.0, 1.0]), np.array([1.0, 5.0, 6.0, 5.0]))
     array([1, 0])
@@ -49,7 +49,7 @@ def ratios(points: Array, bound: Array) -> Array:
 
 
 def gap(points: Array, bound: Array) -> float:
-    """The share within which every point of `bound` is matched."""
+    """Return the multiplicative ε-indicator of `points` against `bound`, minus 1."""
     ratio = ratios(points, bound).max()
     return math.inf if ratio > 1e100 else max(float(ratio) - 1, 0.0)
 
@@ -95,9 +95,9 @@ class Archive(NamedTuple):
     counts: Array  # of the points, of those given up for lack of room, and of all that ever came in
 
     @classmethod
-    def empty(cls, room: int, width: int, dtype: type) -> "Archive":
-        time, cost, tie = np.zeros((3, room))
-        return cls(time, cost, np.arange(room), np.zeros((room, width), dtype), tie, np.zeros(3, np.int64))
+    def empty(cls, capacity: int, width: int, dtype: type) -> "Archive":
+        time, cost, tie = np.zeros((3, capacity))
+        return cls(time, cost, np.arange(capacity), np.zeros((capacity, width), dtype), tie, np.zeros(3, np.int64))
 
     @property
     def times(self) -> Array:
@@ -149,7 +149,7 @@ def _remove(archive: Archive, k: int) -> None:
 
 @hot_kernel
 def admit(archive: Archive, cost: float, time: float, tie: float) -> int:
-    """Take in a point that is not `beaten`. Gives the row for its plan."""
+    """Take in a point that is not `beaten`. Returns the row for its plan."""
     k = i64(0)
     while k < archive.counts[SIZE] and archive.time[k] * (1 + SAME) < time:
         k += 1

@@ -20,8 +20,10 @@ class Queues(NamedTuple):
 
     @classmethod
     def empty(cls, pairs: Pairs) -> "Queues":
-        room = np.bincount(pairs.printer, minlength=len(pairs.available))
-        return cls(np.cumsum(room) - room, 0 * room, np.zeros(len(pairs.cost), np.uint32), pairs.available.copy())
+        capacity = np.bincount(pairs.printer, minlength=len(pairs.available))
+        return cls(
+            np.cumsum(capacity) - capacity, 0 * capacity, np.zeros(len(pairs.cost), np.uint32), pairs.available.copy()
+        )
 
 
 def longest_trip_first(pairs: Pairs, chosen: Array) -> Array:
@@ -73,7 +75,7 @@ def exchange(pairs: Pairs, queues: Queues, j: int, out: int, into: int) -> None:
 
 @hot_kernel
 def fill(pairs: Pairs, queues: Queues, plan: Array) -> float:
-    """Queue a whole plan, whose pairs come longest trip first. Gives its last delivery."""
+    """Queue a whole plan, whose pairs come longest trip first. Returns its last delivery."""
     for j in range(len(queues.load)):
         queues.length[j], queues.load[j] = 0, pairs.available[j]
     latest = pairs.floor

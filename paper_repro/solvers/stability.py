@@ -1,9 +1,4 @@
-"""Between equally good plans, leave orders where they were.
-
-`before` has each order's earlier printer, or -1. An exact front is solved a second time, with a tiny charge
-for moving, to find the plans with the fewest moves. Heuristics barely feel that, so their plans are tidied.
-Either way the points stay those of the true costs.
-"""
+"""Tie-breaking in a re-plan: of equally good plans, take the one that moves the fewest orders."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -30,11 +25,11 @@ def steady(solver: Callable[[Pairs], Solution], pairs: Pairs, before: Array, que
         charge = 4 * SAME * (solution.cost[-1] or 1.0)  # enough to break a tie
         with suppress(TooLargeError):
             charged = solver(pairs._replace(cost=pairs.cost + np.where(is_move, charge, 0.0)))
-    return replace(solution, plan=_Plans(solution, charged, pairs, before, queued))
+    return replace(solution, plan=_SteadyPlans(solution, charged, pairs, before, queued))
 
 
 @dataclass
-class _Plans:
+class _SteadyPlans:
     solution: Solution
     charged: Solution | None
     pairs: Pairs

@@ -17,7 +17,7 @@ Dual = Callable[[Array], tuple[float, Array]]  # from prices to their bound and 
 
 
 @dataclass(frozen=True)
-class Params:
+class VolumeParams:
     """A step is a share of the one that would reach the target if the dual were linear (Polyak 1969).
 
     Attributes:
@@ -36,7 +36,7 @@ class Params:
     least_new: float = 0.05
 
 
-PARAMS = Params()
+PARAMS = VolumeParams()
 
 
 class Best(NamedTuple):
@@ -44,7 +44,7 @@ class Best(NamedTuple):
     prices: Array
 
 
-def maximise(dual: Dual, prices: Array, target: float, steps: int, clock: Clock, params: Params = PARAMS) -> Best:
+def maximise(dual: Dual, prices: Array, target: float, steps: int, clock: Clock, params: VolumeParams = PARAMS) -> Best:
     """Improve these prices for so many steps, or until their bound reaches the `target` or the time is spent."""
     bound, direction = dual(prices)
     step, failures = params.first_step, 0

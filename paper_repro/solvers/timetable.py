@@ -13,7 +13,7 @@ from .pairs import Array, Pairs
 
 def times(pairs: Pairs, chosen: Array, sequence: Array, calendar: Calendar | None) -> Array:
     """Rows of start, finish and delivery, when the orders are taken in this `sequence`."""
-    figures = np.empty((3, len(chosen)))
+    values = np.empty((3, len(chosen)))
     free = pairs.available.tolist()
     queued = chosen[sequence]
     jobs = pairs.printer[queued].tolist(), pairs.print_time[queued].tolist(), pairs.travel_time[queued].tolist()
@@ -21,8 +21,8 @@ def times(pairs: Pairs, chosen: Array, sequence: Array, calendar: Calendar | Non
         start = next_start(calendar, j, free[j]) if calendar else free[j]
         finish = free[j] = start + hours
         leaves = next_open(calendar, j, finish) if calendar else finish
-        figures[:, i] = start, finish, leaves + trip
-    return figures
+        values[:, i] = start, finish, leaves + trip
+    return values
 
 
 def by_ratio(pairs: Pairs, chosen: Array, weight: Array) -> Array:
@@ -90,7 +90,7 @@ def _leaves(calendar: Calendar, j: int, free: float, hours: float) -> float:
 @hot_kernel
 def can_arrive(pairs: Pairs, lots: Array, due: float, calendar: Calendar) -> bool:
     """Whether an order's `lots` could all arrive by `due`, with its printers to itself. All but the last are equal."""
-    room = 0  # in full lots, on all printers
+    capacity = 0  # in full lots, on all printers
     displaced = math.inf  # the fewest full lots that make way for the last one
     for k in range(pairs.start[lots[0]], pairs.start[lots[0] + 1]):
         j, hours = i64(pairs.printer[k]), pairs.print_time[k]
@@ -106,9 +106,9 @@ def can_arrive(pairs: Pairs, lots: Array, due: float, calendar: Calendar) -> boo
             if with_last <= end:
                 beside_last = count
             next_leaves = _leaves(calendar, j, next_leaves, hours)
-        room += count
+        capacity += count
         displaced = min(displaced, count - beside_last)
-    return room - displaced >= len(lots) - 1
+    return capacity - displaced >= len(lots) - 1
 
 
 def closed(calendar: Calendar, until: float) -> list[Array]:

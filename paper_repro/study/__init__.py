@@ -1,1 +1,1 @@
-"""The research side: seeded runs, scores, tables, the audit and the notebooks that tell of them."""
+"""The compendium: seeded runs, quality indicators, statistics, tables, figures and the audit of the paper."""

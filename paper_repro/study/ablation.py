@@ -1,4 +1,4 @@
-"""The paper's comparison under each reading of its algorithm, and which of its ideas does the work."""
+"""Ablation: the paper's four changes to NSGA-II, added one at a time under twelve interpretations."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -16,8 +16,10 @@ from .indicators import Scorer
 from .runs import executor
 from .stats import TOO_FEW, holm, paired, verdict
 
-READING = ["coding", "real_genes", "mutation"]
-READINGS = [dict(zip(READING, values, strict=True)) for values in product(CODINGS, (False, True), MUTATIONS)]
+OPEN_CHOICES = ["coding", "real_genes", "mutation"]
+INTERPRETATIONS = [
+    dict(zip(OPEN_CHOICES, values, strict=True)) for values in product(CODINGS, (False, True), MUTATIONS)
+]
 NEAR = 0.9  # a run has converged once it has this share of the exact hypervolume
 AVERAGES = ("mean_cost", "mean_time")  # lower is not better: a run lowers one by missing an end of the front
 
@@ -56,7 +58,7 @@ def run(
     problem: Problem,
     settings: dict[str, Any],
     seeds: int,
-    readings: Sequence[dict[str, Any]] = READINGS,
+    interpretations: Sequence[dict[str, Any]] = INTERPRETATIONS,
     variants: dict[str, Variant] = ALGORITHMS,
     *,
     record: bool = True,
@@ -64,20 +66,20 @@ def run(
     """A row for each run. `converged_at` is empty for one that ends below NEAR, and for all unless they `record`."""
     score = Scorer(solve(problem, "exact").points)
 
-    def row(reading: dict[str, Any], seed: int, name: str) -> dict[str, Any]:
-        given, started = settings | reading | options(variants[name]), thread_time()
+    def row(interpretation: dict[str, Any], seed: int, name: str) -> dict[str, Any]:
+        given, started = settings | interpretation | options(variants[name]), thread_time()
         front = solve(problem, "nsga2", seed=seed, progress=False, record=record, **given)
         seconds, ratio = thread_time() - started, score.hv_ratio(front.points)
-        found = reading | {"algorithm": name, "seed": seed, "hv_ratio": round(ratio, 9)}
+        found = interpretation | {"algorithm": name, "seed": seed, "hv_ratio": round(ratio, 9)}
         found |= {"mean_cost": round(front.cost.mean(), 6), "mean_time": round(front.time.mean(), 6)}
         found |= {"least_cost": round(front.cost.min(), 6), "least_time": round(front.time.min(), 6)}
         near = (k for k, points in enumerate(front.history or ()) if score.hv_ratio(points) >= NEAR)
         found["converged_at"] = next(near, np.nan) if ratio >= NEAR else np.nan
         return found | {"seconds": seconds}
 
-    row(readings[0], 0, next(iter(variants)))  # compiles
+    row(interpretations[0], 0, next(iter(variants)))  # compiles
     with executor() as pool:
-        rows = pool.map(row, *zip(*product(readings, range(seeds), variants), strict=True))
+        rows = pool.map(row, *zip(*product(interpretations, range(seeds), variants), strict=True))
         return with_names(pd.DataFrame(rows))
 
 
@@ -86,7 +88,7 @@ def label(table: pd.DataFrame) -> pd.Series:
 
 
 def contrasts(runs: pd.DataFrame, pairs: dict[str, tuple[str, str]], measure: str) -> pd.DataFrame:
-    """For each reading and named pair, the first less the second, seed by seed. The tests are corrected together.
+    """For each interpretation and named pair, the first less the second, seed by seed. All tests are one family.
 
     Averages and running times are in percent. A run that does not converge counts as later than any that does.
     """
@@ -97,7 +99,7 @@ def contrasts(runs: pd.DataFrame, pairs: dict[str, tuple[str, str]], measure: st
         for contrast, (first, second) in pairs.items():
             scale = 1 if measure in ("hv_ratio", "converged_at") else 100 / wide[second].mean()
             rows.append(
-                {"reading": name, "contrast": contrast} | paired((scale * (wide[first] - wide[second])).round(9))
+                {"interpretation": name, "contrast": contrast} | paired((scale * (wide[first] - wide[second])).round(9))
             )
     table = pd.DataFrame(rows).assign(measure=measure, p_holm=lambda table: holm(table["p"]))
     gain = table["rank_biserial"] if measure == "hv_ratio" else -table["rank_biserial"]
@@ -116,7 +118,7 @@ def compare(
 
 
 def tally(compared: pd.DataFrame) -> pd.DataFrame:
-    """The number of readings with each verdict."""
+    """The number of interpretations with each verdict."""
     counts = compared.groupby(["measure", "contrast"], sort=False)["verdict"].value_counts().unstack(fill_value=0)
     others = [name for name in ("lower", "higher", TOO_FEW) if name in counts]
     return counts.reindex(columns=["better", "worse", "not detected", *others], fill_value=0)
@@ -128,11 +130,11 @@ def median_generation(converged_at: pd.Series) -> str:
 
 
 def crossover_gains(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each reading, the hypervolume ratio that each half of the paper's crossover adds to Eq. 9, and both.
+    """For each interpretation, the hypervolume ratio that each half of the paper's crossover adds to Eq. 9, and both.
 
     The runs are those of PARTS. If the halves worked apart, the gain of both would be their sum.
     """
-    means = runs.assign(reading=label(runs)).pivot_table("hv_ratio", "reading", "algorithm", sort=False)
+    means = runs.assign(interpretation=label(runs)).pivot_table("hv_ratio", "interpretation", "algorithm", sort=False)
     variants = {"exchange": WITH, "spread": "ndx without exchange", "both": "ndx"}
     gains = pd.DataFrame({name: means[variant] - means[WITHOUT] for name, variant in variants.items()})
     return gains.assign(sum=gains["exchange"] + gains["spread"])

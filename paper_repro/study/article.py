@@ -16,7 +16,7 @@ import pandas as pd
 from ..core.solve import solve
 from ..errors import InputError
 from ..instances import load_paper, paper_table
-from ..options import GeneticOptions, Reading
+from ..options import GeneticOptions, ModelOptions
 from ..utils import shipped
 from . import ablation, audit, captions, claims, factorial, paper_tables, predictions, sensitivity
 from .algorithms import CONTROL, IMPROVED, WITH, WITHOUT
@@ -24,7 +24,7 @@ from .experiment import Experiment
 from .figures import reproduction, studies
 from .stats import count_verdicts
 
-PAPERS_MODEL = Reading(oversize="relax")
+PAPERS_MODEL = ModelOptions(oversize="relax")
 ERASING = ("Printers numbered by technology", "Mutation index 5", "An ineligible gene is drawn again")
 
 
@@ -59,8 +59,8 @@ class Article:
 
     def _setup(self) -> dict[str, object]:
         experiment, problem = self.experiment, self.experiment.problem
-        self._premise("the runs are under the headline reading", captions.is_headline(experiment.settings))
-        self._premise("the model is read by default", problem.reading == PAPERS_MODEL)
+        self._premise("the runs are under the headline reading", captions.is_main_interpretation(experiment.settings))
+        self._premise("the model is read by default", problem.model_options == PAPERS_MODEL)
         options = GeneticOptions(**experiment.settings)
         versions = json.loads((self.results / "settings.json").read_text())["versions"]
         return {
@@ -248,10 +248,10 @@ class Article:
         moves, stuck, mixed = audit.moves_that_match(steps), audit.misfit_orders(), audit.technologies_by_gene()
         matches = moves.groupby(["from_plan", "to_plan"])["matches"].sum()
         printed_average = 1e4 * paper_table("table5")["cost_average_1e4"].max()
-        dearest = audit.dearest_cost(self.experiment.problem)
-        by_distance = audit.dearest_cost(load_paper(transport="distance"))
+        highest = audit.highest_cost(self.experiment.problem)
+        by_distance = audit.highest_cost(load_paper(transport="distance"))
         self._premise("three steps contradict Table 3", list(steps["contradicts"]) == [True] * 3)
-        self._premise("the printed average is above the dearest plan", printed_average > dearest)
+        self._premise("the printed average is above the dearest plan", printed_average > highest)
         self._premise("it is not so with transport by distance", printed_average < by_distance)
         return {
             "stuck": _listed(stuck["order"]),
@@ -266,7 +266,7 @@ class Article:
             "moves": f"{moves['moves'][0]:,}",
             "unmatched": _listed(f"{first}→{second}" for first, second in matches.index[matches == 0]),
             "printed_average": _yuan(printed_average),
-            "dearest": _yuan(dearest),
+            "dearest": _yuan(highest),
             "dearest_by_distance": _yuan(by_distance),
         }
 
@@ -275,13 +275,13 @@ class Article:
         front = solve(problem, "exact")
         waits = {f"{front.plan(end).last_delivery:.1f}" for end in (0, -1)}
         self._premise("both ends of the front have one last delivery", len(waits) == 1)
-        (cheapest, slowest), (dearest, fastest) = self.experiment.exact[[0, -1]]
+        (cheapest, slowest), (highest, fastest) = self.experiment.exact[[0, -1]]
         mantissa, exponent = f"{claims.count_plans(problem):.1e}".split("e")
         return {
             "points": len(self.experiment.exact),
             "plans": [mantissa, str(int(exponent))],
             "cheapest": _yuan(cheapest),
-            "dearest": _yuan(dearest),
+            "dearest": _yuan(highest),
             "slowest": f"{slowest:.1f}",
             "fastest": f"{fastest:.1f}",
             "last_delivery": max(waits),

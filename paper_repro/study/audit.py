@@ -11,11 +11,11 @@ from ..core.front import Front
 from ..core.problem import Problem
 from ..core.solve import solve
 from ..instances import load_paper, paper_table
-from ..options import TRANSPORTS, Reading
+from ..options import TRANSPORTS, ModelOptions
 from ..paper import model
 from ..solvers.pairs import Array
 
-READINGS = [
+MODEL_VARIANTS = [
     {"transport": transport, "oversize": oversize, "rotate": rotate}
     for oversize, rotate in (("relax", False), ("skip", False), ("skip", True), ("relax", True))
     for transport in TRANSPORTS
@@ -33,17 +33,17 @@ def published_plans() -> Array:
     return np.array([plan.split() for plan in paper_table("table6")["assignment"]], int) - 1
 
 
-def _unconstrained(reading: Reading) -> Problem:
+def _unconstrained(model_options: ModelOptions) -> Problem:
     printers, orders = paper_table("printers"), paper_table("orders")
-    pairs = eligibility.price(printers, orders, np.ones((len(orders), len(printers)), bool), reading)
-    return Problem(pairs, printers, orders, reading)
+    pairs = eligibility.price(printers, orders, np.ones((len(orders), len(printers)), bool), model_options)
+    return Problem(pairs, printers, orders, model_options)
 
 
-def check_table6(reading: Reading) -> pd.DataFrame:
+def check_table6(model_options: ModelOptions) -> pd.DataFrame:
     """Each printed plan: the orders for which it breaks Eqs. 3-7, and what Eqs. 1-2 give for it."""
-    problem, plans, printed = _unconstrained(reading), published_plans(), paper_table("table6")
+    problem, plans, printed = _unconstrained(model_options), published_plans(), paper_table("table6")
     cells = np.arange(problem.n_orders), plans
-    bits = eligibility.misfits(problem.printers, problem.orders, rotate=reading.rotate)[cells]
+    bits = eligibility.misfits(problem.printers, problem.orders, rotate=model_options.rotate)[cells]
     return pd.DataFrame(
         {
             "plan": printed.index + 1,
@@ -74,25 +74,25 @@ def clues(rotate: bool = False) -> dict[str, float]:
     }
 
 
-def fronts_by_reading(alpha: float = Reading.alpha, beta: float = Reading.beta) -> list[Front]:
-    return [solve(load_paper(**reading, alpha=alpha, beta=beta), "exact") for reading in READINGS]  # type: ignore[arg-type]
+def fronts_by_model(alpha: float = ModelOptions.alpha, beta: float = ModelOptions.beta) -> list[Front]:
+    return [solve(load_paper(**model_options, alpha=alpha, beta=beta), "exact") for model_options in MODEL_VARIANTS]  # type: ignore[arg-type]
 
 
-def show_readings(fronts: list[Front]) -> pd.DataFrame:
+def show_model_variants(fronts: list[Front]) -> pd.DataFrame:
     rows = [
-        reading
+        model_options
         | {"orders": front.problem.n_orders, "points": len(front)}
         | {"least_cost": front.cost[0], "most_cost": front.cost[-1]}
         | {"most_time_h": front.time[0], "least_time_h": front.time[-1]}
-        for reading, front in zip(READINGS, fronts, strict=True)
+        for model_options, front in zip(MODEL_VARIANTS, fronts, strict=True)
     ]
     return pd.DataFrame(rows).round(3)
 
 
 def one_gene_steps() -> pd.DataFrame:
-    """The pairs of Table 6's plans that differ in one order's printer, with both printers' figures from Table 3.
+    """The pairs of Table 6's plans that differ in one order's printer, with both printers' values from Table 3.
 
-    A step `contradicts` Table 3 if the new printer is slower and no dearer, while the printed cost rises and the
+    A step `contradicts` Table 3 if the new printer is slower and no costlier, while the printed cost rises and the
     printed time falls. Only a longer trip could raise that cost, and a longer trip would add time too.
     """
     plans, printed, printers = published_plans(), paper_table("table6"), paper_table("printers")
@@ -115,9 +115,9 @@ def one_gene_steps() -> pd.DataFrame:
         }
         rows.append(row)
     steps = pd.DataFrame(rows)
-    slower_and_no_dearer = (steps["speed_change"] < 0) & (steps["price_change"] <= 0)
-    dearer_and_sooner = (steps["printed_cost_change"] > 0) & (steps["printed_time_change_h"] < 0)
-    return steps.assign(contradicts=slower_and_no_dearer & dearer_and_sooner)
+    slower_and_no_costlier = (steps["speed_change"] < 0) & (steps["price_change"] <= 0)
+    costlier_and_sooner = (steps["printed_cost_change"] > 0) & (steps["printed_time_change_h"] < 0)
+    return steps.assign(contradicts=slower_and_no_costlier & costlier_and_sooner)
 
 
 def show_steps(steps: pd.DataFrame) -> pd.DataFrame:
@@ -139,15 +139,17 @@ def technologies_by_gene(plan: int = 0) -> pd.Series:
     return paper_table("orders")["technology"].groupby(published_plans()[plan] + 1).nunique()
 
 
-def moves_that_match(steps: pd.DataFrame, alpha: float = Reading.alpha, beta: float = Reading.beta) -> pd.DataFrame:
+def moves_that_match(
+    steps: pd.DataFrame, alpha: float = ModelOptions.alpha, beta: float = ModelOptions.beta
+) -> pd.DataFrame:
     """For each of `one_gene_steps`, how many moves of any order between any two printers give its printed changes.
 
-    A move matches if it is within ¥1 and 1 h, which allows for the rounding of two printed figures.
+    A move matches if it is within ¥1 and 1 h, which allows for the rounding of two printed values.
     If none does, no other numbering of the orders or the printers explains the step.
     """
     rows = []
     for transport in TRANSPORTS:
-        problem = _unconstrained(Reading(transport=transport, alpha=alpha, beta=beta))
+        problem = _unconstrained(ModelOptions(transport=transport, alpha=alpha, beta=beta))
         old, new = np.nonzero(~np.eye(problem.n_printers, dtype=bool))
         hours = problem.print_time + problem.travel_time
         cost_change = problem.cost[:, new] - problem.cost[:, old]
@@ -160,8 +162,8 @@ def moves_that_match(steps: pd.DataFrame, alpha: float = Reading.alpha, beta: fl
     return pd.DataFrame(rows, columns=["from_plan", "to_plan", "transport", "moves", "matches"])
 
 
-def dearest_cost(problem: Problem) -> float:
-    """The cost of the dearest feasible plan, which gives each order its dearest eligible printer."""
+def highest_cost(problem: Problem) -> float:
+    """The cost of the most expensive feasible plan, which gives each order its most expensive eligible printer."""
     return float(problem.pairs.most(problem.pairs.cost).sum())
 
 

@@ -1,4 +1,4 @@
-"""Two of pymoo's algorithms as functions for `compare`, with operators that suit an assignment. Needs pymoo."""
+"""pymoo's SMS-EMOA and MOEA/D as functions for `compare`, with operators for an assignment. Needs pymoo."""
 
 from collections.abc import Callable
 from functools import partial
@@ -30,14 +30,14 @@ class Assignment(PymooProblem):
     def __init__(self, problem: Problem) -> None:
         pairs = self.pairs = problem.pairs
         super().__init__(n_var=pairs.n_orders, n_obj=2, xl=0, xu=pairs.choices - 1, vtype=int)
-        self.figures = np.column_stack([pairs.cost, pairs.print_time + pairs.travel_time])
-        ends = np.array([self.figures[pairs.best(column)].sum(axis=0) for column in self.figures.T])
+        self.values = np.column_stack([pairs.cost, pairs.print_time + pairs.travel_time])
+        ends = np.array([self.values[pairs.best(column)].sum(axis=0) for column in self.values.T])
         self.least, self.span = ends.min(axis=0), np.where(np.ptp(ends, axis=0) > 0, np.ptp(ends, axis=0), 1)
         self.evaluations = 0
 
     def _evaluate(self, genes: Array, out: dict[str, Array], *_: Any, **__: Any) -> None:
         self.evaluations += len(genes)
-        out["F"] = (self.figures[self.chosen(genes)].sum(axis=1) - self.least) / self.span
+        out["F"] = (self.values[self.chosen(genes)].sum(axis=1) - self.least) / self.span
 
     def chosen(self, genes: Array) -> Array:
         return self.pairs.start[:-1] + genes.astype(np.int64)

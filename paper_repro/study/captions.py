@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..core.problem import Problem
-from ..options import HEADLINE, GeneticOptions
+from ..options import MAIN_INTERPRETATION, GeneticOptions
 from ..utils.text import counted
 
 CODINGS = {
@@ -71,23 +71,23 @@ def baseline(settings: dict[str, Any]) -> str:
 
 def model(problem: Problem) -> str:
     """How the model was read, and what became of the orders that fit nowhere."""
-    reading = problem.reading
-    if reading is None:
+    model_options = problem.model_options
+    if model_options is None:
         return problem.caveat
     return (
-        f"Transport is charged {TRANSPORTS[reading.transport]}; {TURNS[reading.rotate]}; "
-        f"α = {reading.alpha:g} km/h and β = {reading.beta:g}. {problem.caveat}"
+        f"Transport is charged {TRANSPORTS[model_options.transport]}; {TURNS[model_options.rotate]}; "
+        f"α = {model_options.alpha:g} km/h and β = {model_options.beta:g}. {problem.caveat}"
     ).strip()
 
 
-def is_headline(settings: dict[str, Any]) -> bool:
+def is_main_interpretation(settings: dict[str, Any]) -> bool:
     options = GeneticOptions(**settings)
-    return all(getattr(options, name) == value for name, value in HEADLINE.items())
+    return all(getattr(options, name) == value for name, value in MAIN_INTERPRETATION.items())
 
 
 def hindsight(settings: dict[str, Any]) -> str:
-    """What a reader must know of the headline reading. It is empty for any other."""
-    return "This reading was settled after twelve had been run." if is_headline(settings) else ""
+    """What a reader must know of the main interpretation. It is empty for any other."""
+    return "This reading was settled after twelve had been run." if is_main_interpretation(settings) else ""
 
 
 def plans(problem: Problem) -> str:

@@ -34,7 +34,7 @@ def count_plans(problem: Problem) -> int:
 
 
 def published_changes() -> dict[str, float]:
-    """Table 5's figures, as the improved algorithm's change from the baseline in percent."""
+    """Table 5's values, as the improved algorithm's change from the baseline in percent."""
     printed = paper_table("table5").set_index("algorithm")
     change = 100 * (printed.loc["improved"] / printed.loc["nsga2"] - 1)
     columns = {"mean_cost": "cost_average_1e4", "mean_time": "time_average_h", "seconds": "runtime_average_s"}
@@ -43,8 +43,8 @@ def published_changes() -> dict[str, float]:
 
 
 def many_runs(experiment: Experiment, seeds: int = 200) -> pd.DataFrame:
-    """Both baselines and the improved algorithm, under the experiment's reading, with seeds enough for a verdict."""
-    own = {name: experiment.settings.get(name, getattr(Settings, name)) for name in ablation.READING}
+    """Run the three algorithms under the experiment's interpretation, with enough seeds for a verdict."""
+    own = {name: experiment.settings.get(name, getattr(Settings, name)) for name in ablation.OPEN_CHOICES}
     return ablation.run(experiment.problem, experiment.settings, seeds, [own])
 
 
@@ -62,7 +62,7 @@ def cheapest_alone(experiment: Experiment) -> dict[str, float]:
 
 def compare_optima(runs: pd.DataFrame) -> pd.DataFrame:
     """Table 5's optima, tested. Each ten seeds in turn repeat the paper's experiment, and give one best of ten."""
-    repeats = runs.assign(seed=runs["seed"] // PAPERS_RUNS).groupby([*ablation.READING, "algorithm", "seed"])
+    repeats = runs.assign(seed=runs["seed"] // PAPERS_RUNS).groupby([*ablation.OPEN_CHOICES, "algorithm", "seed"])
     return ablation.compare(repeats[list(OPTIMA)].min().reset_index(), OPTIMA)
 
 

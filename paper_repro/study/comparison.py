@@ -76,9 +76,9 @@ def front_of(problem: Problem, given: Any, who: str) -> Front:
     """The nondominated ones of these plans, by our own evaluator. `who` made them, and is named in an error."""
     pairs = problem.pairs
     chosen = _pairs_of(problem, _as_rows(problem, given, who), who)
-    figures = model.Figures(pairs.start, pairs.cost, pairs.print_time + pairs.travel_time)
+    values = model.PairValues(pairs.start, pairs.cost, pairs.print_time + pairs.travel_time)
     points = np.empty((len(chosen), 2))
-    model.evaluate(figures, (chosen - pairs.start[:-1]).astype(float), points)
+    model.evaluate(values, (chosen - pairs.start[:-1]).astype(float), points)
     rows = nondominated(*points.T)
     cost, time = points[rows].T.copy()
     return Front(problem, "total", Solution(cost, time, chosen[rows].__getitem__, who))
@@ -190,14 +190,14 @@ class Comparison(Results):
         check_choice("algorithm", algorithm, self.labels)
         return algorithm
 
-    def _headline(self) -> str:
+    def _summary(self) -> str:
         return f"{len(self.labels)} algorithms on {counted(self.problem.n_orders, 'order')}. {self.note}"
 
     def __repr__(self) -> str:
-        return f"{paper_tables.show_table5(self).to_string(index=False)}\n\n{self._headline()}"
+        return f"{paper_tables.show_table5(self).to_string(index=False)}\n\n{self._summary()}"
 
     def _repr_html_(self) -> str:
-        return card("Comparison", [self._headline()], paper_tables.show_table5(self).to_html(index=False))
+        return card("Comparison", [self._summary()], paper_tables.show_table5(self).to_html(index=False))
 
 
 def compare(

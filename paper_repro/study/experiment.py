@@ -14,7 +14,7 @@ from ..core.problem import Problem
 from ..errors import InputError
 from ..instances import load_paper
 from ..lists.problem import read_instance
-from ..options import Reading
+from ..options import ModelOptions
 from ..solvers.genetic import Settings
 from ..utils import shipped
 from . import captions, results
@@ -45,11 +45,11 @@ class OwnLists(NamedTuple):
         return cls(Path(printers).expanduser(), Path(orders).expanduser())
 
 
-def load_problem(lists: OwnLists | None, reading: dict[str, Any]) -> Problem:
-    """The paper's instance, or one's own. `reading` has the keywords of `load_paper`."""
+def load_problem(lists: OwnLists | None, model_options: dict[str, Any]) -> Problem:
+    """The paper's instance, or one's own. `model_options` has the keywords of `load_paper`."""
     if lists is None:
-        return load_paper(**reading)
-    problem = read_instance(*lists, Reading(**reading))
+        return load_paper(**model_options)
+    problem = read_instance(*lists, ModelOptions(**model_options))
     if not problem.n_orders:
         raise InputError(f"{lists.orders}: no order can be assigned. {problem.caveat}")
     return problem
@@ -64,7 +64,7 @@ def keep_papers_results(out: Path) -> None:
 
 @dataclass(frozen=True)
 class Experiment(Results):
-    reading: dict[str, Any]  # the keywords of `load_paper`
+    model_options: dict[str, Any]  # the keywords of `load_paper`
     settings: dict[str, Any]  # the options of `solve`
     exact_front: pd.DataFrame
     runs: pd.DataFrame
@@ -76,20 +76,20 @@ class Experiment(Results):
 
     @classmethod
     def run(
-        cls, seeds: int, reading: dict[str, Any], settings: dict[str, Any], lists: OwnLists | None = None
+        cls, seeds: int, model_options: dict[str, Any], settings: dict[str, Any], lists: OwnLists | None = None
     ) -> "Experiment":
         algorithms = {}
         for name in _kinds(settings):
             solver = IMPROVED if name == IMPROVED else "nsga2"
             algorithms[name] = {"solver": solver, "record": True} | options_for(name, settings)
-        comparison = compare(load_problem(lists, reading), algorithms, seeds, repeats=TIMINGS)
+        comparison = compare(load_problem(lists, model_options), algorithms, seeds, repeats=TIMINGS)
         tables = {name: getattr(comparison, name) for name in TABLES}
-        return cls(reading, settings, **tables, gap=comparison.gap, lists=lists)
+        return cls(model_options, settings, **tables, gap=comparison.gap, lists=lists)
 
     def save(self, out: str | Path) -> None:
         """One's own lists are copied too, so that the results always open with the instance that they are of."""
         folder = Path(out, "data", "results")
-        record: dict[str, Any] = {"reading": self.reading, "settings": self.settings, "note": self.problem.caveat}
+        record: dict[str, Any] = {"reading": self.model_options, "settings": self.settings, "note": self.problem.caveat}
         record["versions"] = {"Python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
         if self.lists:
             keep_papers_results(Path(out))
@@ -127,7 +127,7 @@ class Experiment(Results):
 
     @cached_property
     def problem(self) -> Problem:  # type: ignore[override]
-        return load_problem(self.lists, self.reading)
+        return load_problem(self.lists, self.model_options)
 
     @property
     def published(self) -> bool:
@@ -146,7 +146,7 @@ class Experiment(Results):
 
     @property
     def note(self) -> str:
-        """What a table or figure of these runs must say: their settings, and how the paper was read."""
+        """What a table or value of these runs must say: their settings, and how the paper was read."""
         sentences = [
             captions.runs(self.settings, self.seeds),
             captions.operators(self.settings),
@@ -165,5 +165,5 @@ def _kinds(settings: dict[str, Any]) -> dict[str, str]:
 
 
 def options_for(algorithm: str, settings: dict[str, Any]) -> dict[str, Any]:
-    """`swap` is a reading of the baseline alone. The other two exchange genes in any case."""
+    """`swap` is an interpretation of the baseline alone. The other two exchange genes in any case."""
     return settings if algorithm == BASELINE else settings | {"swap": True}

@@ -104,7 +104,7 @@ def caption(settings: dict[str, Any], instances: int, seeds: int) -> str:
 
 def _scorer(problem: Problem) -> Scorer:
     pairs = problem.pairs
-    worst = [pairs.most(figures).sum() for figures in (pairs.cost, pairs.print_time + pairs.travel_time)]
+    worst = [pairs.most(values).sum() for values in (pairs.cost, pairs.print_time + pairs.travel_time)]
     return Scorer(solve(problem, "exact").points, np.array(worst))
 
 

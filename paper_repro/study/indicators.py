@@ -1,4 +1,4 @@
-"""How near a set of points comes to the exact front.
+"""Quality indicators: how near a set of points comes to the exact Pareto front. A new one is a method of `Scorer`.
 
 Both objectives are scaled so that the exact front runs from 0 to 1. The reference point is (1.1, 1.1).
 """

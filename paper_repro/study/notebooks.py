@@ -72,7 +72,7 @@ def _own_kernel() -> Iterator[AsyncKernelManager]:
 
 
 def run_notebooks(paths: Sequence[Path], out: Path, report: str, parameters: dict[str, Any]) -> Path:
-    """Run each notebook with those `parameters` that it declares. Gives the report's first page.
+    """Run each notebook with those `parameters` that it declares. Returns the report's first page.
 
     A notebook that is itself in `out`/notebooks, as in a checkout, is stored with its new outputs.
     Nothing in `out` changes unless every notebook succeeds.
@@ -140,7 +140,7 @@ def _run(source: NotebookNode, name: str, parameters: dict[str, Any], kernel: As
 
 
 def _write_page(executed: NotebookNode, path: Path) -> str:
-    """Write an executed notebook, and its page of the report. Gives its title."""
+    """Write an executed notebook, and its page of the report. Returns its title."""
     notebook = copy.deepcopy(executed)
     nbformat.write(notebook, path)
     title = str(notebook.cells[0].source).splitlines()[0].lstrip("# ")

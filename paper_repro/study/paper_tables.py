@@ -1,4 +1,4 @@
-"""Tables 5 and 6, by the paper's method. Each comes as figures for a CSV file, and as text for readers."""
+"""Tables 5 and 6 by the paper's method, and the table of verdicts: as data, as text, and saved with captions."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -95,8 +95,8 @@ def _published_cells(row: dict[str, str]) -> list[str]:
 def _regenerated_cells(row: dict[str, float], quantities: Sequence[Quantity]) -> list[str]:
     cells = []
     for each in quantities:
-        figures = [row[f"{each.name}_{kind}_{each.unit}"] for kind in ("average", "optimal", "sd")]
-        average, best, sd = np.divide(figures, each.shown_in)
+        values = [row[f"{each.name}_{kind}_{each.unit}"] for kind in ("average", "optimal", "sd")]
+        average, best, sd = np.divide(values, each.shown_in)
         cells += [_with_spread(average, sd, each.digits), f"{best:.{each.digits}f}"]
     return [*cells, _with_spread(row["hv_ratio_average"], row["hv_ratio_sd"], 3)]
 
@@ -104,7 +104,7 @@ def _regenerated_cells(row: dict[str, float], quantities: Sequence[Quantity]) ->
 def _exact_cells(experiment: Results, quantities: Sequence[Quantity]) -> list[str]:
     cells = []
     for each, values in zip(quantities[:2], experiment.exact.T, strict=True):
-        cells += [f"{figure / each.scale / each.shown_in:.{each.digits}f}" for figure in (values.mean(), values.min())]
+        cells += [f"{value / each.scale / each.shown_in:.{each.digits}f}" for value in (values.mean(), values.min())]
     return [*cells, "", "", "1"]  # it has no running times, and is the measure of the ratio
 
 

@@ -15,7 +15,7 @@ from ..core.problem import Problem
 from ..core.solve import solve
 from ..errors import check_whole
 from ..instances import generate
-from ..options import Reading
+from ..options import ModelOptions
 from ..planning.api import replan
 
 PRINTERS = 20
@@ -52,7 +52,9 @@ class Stream:
         if now not in self._known:
             working = (self.printers["id"] != self.failing) | (now < FAILURE_HOUR)
             printers = self.printers[working].reset_index(drop=True).assign(available_h=now)
-            self._known[now] = Problem.from_tables(printers, self.orders[self.orders["arrival_h"] <= now], Reading())
+            self._known[now] = Problem.from_tables(
+                printers, self.orders[self.orders["arrival_h"] <= now], ModelOptions()
+            )
         return self._known[now]
 
 
@@ -69,7 +71,7 @@ def dispatch(stream: Stream, *, nearest: bool, shortest: bool = False, until: fl
     """Queue each order as it comes, at the nearest printer or the one that would deliver it first.
 
     Only the failed printer's unfinished jobs are ever moved, unless the `shortest` go first: then all that have not
-    started are queued again at each event. Gives the jobs as they stand at the hour `until`.
+    started are queued again at each event. Returns the jobs as they stand at the hour `until`.
     """
     jobs: dict[str, _Job] = {}
     for now in stream.hours:
@@ -100,7 +102,7 @@ def dispatch(stream: Stream, *, nearest: bool, shortest: bool = False, until: fl
 
 
 def follow(stream: Stream, *, fastest: bool) -> list[Plan]:
-    """Re-plan for the last delivery whenever something happens. Gives every plan on the way."""
+    """Re-plan for the last delivery whenever something happens. Returns every plan on the way."""
     plans: list[Plan] = []
     for now in stream.hours:
         problem = replan(stream.at(now), plans[-1], now) if plans else stream.at(now)

@@ -36,7 +36,7 @@ class Results:
 
     @property
     def note(self) -> str:
-        """What a table or figure of these runs must say."""
+        """What a table or value of these runs must say."""
         raise NotImplementedError
 
     @property
@@ -102,13 +102,13 @@ class Results:
     def per_run(self) -> pd.DataFrame:
         """Each run's scores, running time, and mean and least cost and time, by algorithm and seed."""
         keys = ["algorithm", "seed"]
-        figures = self.fronts.groupby(keys).agg(
+        values = self.fronts.groupby(keys).agg(
             mean_cost=("cost", "mean"),
             least_cost=("cost", "min"),
             mean_time=("time_h", "mean"),
             least_time=("time_h", "min"),
         )
-        return figures.join(self.runs.set_index(keys).drop(columns="note")).join(self.running_times.set_index(keys))
+        return values.join(self.runs.set_index(keys).drop(columns="note")).join(self.running_times.set_index(keys))
 
     def save_tables(self, out: str | Path) -> None:
         """Write the five tables in `out`/data/results."""

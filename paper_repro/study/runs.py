@@ -45,7 +45,7 @@ class Run:
 
     @property
     def key(self) -> str:
-        """Two runs share a key only if their figures, settings and code are all the same."""
+        """Two runs share a key only if their values, settings and code are all the same."""
         options = sorted(
             (name, fingerprint(value) if callable(value) else value) for name, value in self.options.items()
         )
@@ -59,18 +59,18 @@ class Run:
         return digest.hexdigest()
 
 
-class Result(NamedTuple):
+class RunResult(NamedTuple):
     points: Array  # rows of (cost, time)
     seconds: float
 
 
-def perform(run: Run, code: str) -> Result:
+def perform(run: Run, code: str) -> RunResult:
     """What a worker does."""
     if code != code_hash():
         raise RuntimeError("this worker has another version of paper_repro, NumPy or numba than the caller")
     started = perf_counter()
     front = solve(run.problem, run.solver, seed=run.seed, progress=False, **run.options)
-    return Result(front.points, perf_counter() - started)
+    return RunResult(front.points, perf_counter() - started)
 
 
 @contextmanager
@@ -101,14 +101,14 @@ def executor(*, workers: int | None = None, scheduler: str | None = None) -> Ite
             raise ConnectionError(f"The Dask scheduler at {scheduler} was lost. {advice}") from None
 
 
-def _load(path: Path) -> Result | None:
+def _load(path: Path) -> RunResult | None:
     with suppress(OSError, ValueError, EOFError, KeyError, zipfile.BadZipFile), path.open("rb") as file:
         stored = np.load(file)
-        return Result(stored["points"], float(stored["seconds"]))
+        return RunResult(stored["points"], float(stored["seconds"]))
     return None  # absent or damaged: run it again
 
 
-def _save(path: Path, result: Result) -> None:
+def _save(path: Path, result: RunResult) -> None:
     with tempfile.NamedTemporaryFile(dir=path.parent, suffix=".part", delete=False) as file:
         np.savez(file, points=result.points, seconds=result.seconds)
     Path(file.name).replace(path)
@@ -116,7 +116,7 @@ def _save(path: Path, result: Result) -> None:
 
 def run_all(
     runs: Sequence[Run], pool: Executor | None = None, *, store: Path | None = None, progress: bool = True
-) -> list[Result]:
+) -> list[RunResult]:
     """The result of each run, in order. Those already in the folder `store` are not run again."""
     paths = dict(enumerate(Path(store, f"{run.key}.npz") for run in runs)) if store else {}
     results = {k: result for k, path in paths.items() if (result := _load(path))}

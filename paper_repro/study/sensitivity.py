@@ -1,4 +1,4 @@
-"""When the paper's ranking holds: the choices that it leaves open, made all together.
+"""Sensitivity of the paper's ranking to the choices that it leaves open: one at a time, and all together.
 
 A *setting* makes each of those choices. Under it we run the three algorithms, and a control with no crossover.
 """
@@ -16,7 +16,7 @@ import pandas as pd
 from ..core.problem import Problem
 from ..core.solve import solve
 from ..instances import generate, load_paper, renumber
-from ..options import CODINGS, HEADLINE, NUMBERINGS, REPAIRS, GeneticOptions
+from ..options import CODINGS, MAIN_INTERPRETATION, NUMBERINGS, REPAIRS, GeneticOptions
 from ..paper import nsga2
 from ..solvers.genetic import Settings
 from .ablation import ALGORITHMS, options
@@ -29,13 +29,13 @@ from .stats import holm, interval, paired, verdict
 class Setting(NamedTuple):
     """All but the numbering are options of `solve`."""
 
-    coding: str = HEADLINE["coding"]
-    real_genes: bool = HEADLINE["real_genes"]
-    mutation: str = HEADLINE["mutation"]
-    mutation_index: float = HEADLINE["mutation_index"]
-    repair: str = HEADLINE["repair"]
+    coding: str = MAIN_INTERPRETATION["coding"]
+    real_genes: bool = MAIN_INTERPRETATION["real_genes"]
+    mutation: str = MAIN_INTERPRETATION["mutation"]
+    mutation_index: float = MAIN_INTERPRETATION["mutation_index"]
+    repair: str = MAIN_INTERPRETATION["repair"]
     numbering: str = "listed"
-    sbx_index: float = HEADLINE["sbx_index"]
+    sbx_index: float = MAIN_INTERPRETATION["sbx_index"]
 
     @classmethod
     def of(cls, settings: dict[str, Any]) -> "Setting":
@@ -63,7 +63,7 @@ def grid() -> list[Setting]:
     288
     """
     mutations = [("polynomial", index) for index in MUTATION_INDICES]
-    mutations += [(name, HEADLINE["mutation_index"]) for name in ("one-gene", "redraw")]
+    mutations += [(name, MAIN_INTERPRETATION["mutation_index"]) for name in ("one-gene", "redraw")]
     combinations = product(CODINGS, (False, True), mutations, REPAIRS, NUMBERINGS, SBX_INDICES)
     settings = []
     for coding, real_genes, mutation, repair, numbering, sbx_index in combinations:
@@ -124,7 +124,7 @@ def run(
 
 def _as_used(setting: Setting, algorithm: str) -> Setting:
     """An algorithm without SBX runs once for all its indices."""
-    return setting if algorithm in BASELINES else setting._replace(sbx_index=HEADLINE["sbx_index"])
+    return setting if algorithm in BASELINES else setting._replace(sbx_index=MAIN_INTERPRETATION["sbx_index"])
 
 
 def to_store(runs: pd.DataFrame) -> pd.DataFrame:

@@ -68,7 +68,7 @@ def latex(shown: pd.DataFrame, caption: str) -> str:
 
 
 def save_table(data: pd.DataFrame, shown: pd.DataFrame, caption: str, out: str | Path, name: str) -> str:
-    """Write `data` as CSV and `shown` as Markdown and LaTeX in `out`/figures. Gives the Markdown."""
+    """Write `data` as CSV and `shown` as Markdown and LaTeX in `out`/figures. Returns the Markdown."""
     path, text = Path(out, "figures", name), f"{_as_text(caption)}\n\n{markdown(shown)}\n"
     save_csv(data, path.with_suffix(".csv"))
     path.with_suffix(".md").write_text(text, encoding="utf-8")

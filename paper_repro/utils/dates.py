@@ -19,12 +19,12 @@ BETWEEN = re.compile(r"\s*(?:[-–—]|\.\.|\b(?:to|until|till|through)\b)\s*", 
 When = float | str | date  # hours from the start, or a date and time
 
 
-def readings(cell: object, *, alone: timedelta = DAY) -> tuple[datetime | None, datetime | None] | None:
+def interpretations(cell: object, *, alone: timedelta = DAY) -> tuple[datetime | None, datetime | None] | None:
     """A cell's moment if days come first, and if months do; None if it is no date.
 
     A date with no time stands for `alone` after the day begins, which by default is its end.
 
-    >>> [moment and str(moment) for moment in readings("13/01/2027 9:30")], str(readings("2027-01-02")[0])
+    >>> [moment and str(moment) for moment in interpretations("13/01/2027 9:30")], str(interpretations("2027-01-02")[0])
     (['2027-01-13 09:30:00', None], '2027-01-03 00:00:00')
     """
     if isinstance(cell, date) and 1900 < cell.year < 9999:
@@ -65,10 +65,15 @@ def ends_of_range(cell: object, start: datetime | None) -> tuple[str, str] | Non
     text = cell.strip()
     for dash in BETWEEN.finditer(text):
         before, after = text[: dash.start()], text[dash.end() :]
-        if LIKE_A_DATE.search(before) and LIKE_A_DATE.search(after) and readings(before) and readings(after):
+        if (
+            LIKE_A_DATE.search(before)
+            and LIKE_A_DATE.search(after)
+            and interpretations(before)
+            and interpretations(after)
+        ):
             return before, after
         day = re.fullmatch(rf"(.*\S)\s+({CLOCK})", before, re.I)
-        if not day or not re.fullmatch(CLOCK, after, re.I) or not readings(day[1]):
+        if not day or not re.fullmatch(CLOCK, after, re.I) or not interpretations(day[1]):
             continue
         begins, ends = time_of_day(day[2]), time_of_day(after)
         is_offset = start is not None and start.isoformat().endswith(dash[0] + after)
@@ -124,7 +129,7 @@ def hours_from(start: datetime | None, moment: datetime) -> float:
 def _moment(name: str, value: object, alone: timedelta) -> datetime:
     if isinstance(value, datetime):
         return value
-    found = {moment for moment in readings(value, alone=alone) or () if moment}
+    found = {moment for moment in interpretations(value, alone=alone) or () if moment}
     if len(found) != 1:
         cause = "could be read two ways" if found else "is not a date and time"
         raise InputError(f"{name} {value!r} {cause}: write it as 2027-01-08 09:00")

@@ -1,6 +1,6 @@
-"""Advice that names an option. It is data, which each face of the program puts into its own words.
+"""Options that a message suggests, worded for the CLI or for the widgets.
 
-A message says "Give {offer(...)}", and so a face words an offer as the thing to give.
+A message says "Give {offer(...)}", and the current wording turns that into a flag or the name of a control.
 """
 
 import shlex
@@ -16,7 +16,7 @@ class Offer(NamedTuple):
     key: str | None = None  # for an option that takes KEY=VALUE
 
 
-Face = Callable[[Offer], str]
+Wording = Callable[[Offer], str]
 
 
 def as_flag(offer: Offer) -> str:
@@ -35,7 +35,7 @@ def as_flag(offer: Offer) -> str:
 
 
 def as_edit(offer: Offer) -> str:
-    """For a face that has none of the planner's options, and so can only ask for other lists.
+    """For an interface that has none of the planner's options, and so can only ask for other lists.
 
     >>> as_edit(Offer("column", "quantity", "Qty"))
     "the column 'Qty' the header quantity"
@@ -56,22 +56,22 @@ def as_edit(offer: Offer) -> str:
     return edits.get(offer.option, f"{offer.option.replace('_', ' ')} {offer.value}".strip())
 
 
-_face: ContextVar[Face] = ContextVar("face", default=as_flag)
+_wording: ContextVar[Wording] = ContextVar("face", default=as_flag)
 
 
-def speaker() -> Face:
-    return _face.get()
+def current_wording() -> Wording:
+    return _wording.get()
 
 
 def offer(option: str, value: str = "", key: str | None = None) -> str:
-    """The advice, in the words of the face that is speaking."""
-    return speaker()(Offer(option, value, key))
+    """The advice, in the current wording."""
+    return current_wording()(Offer(option, value, key))
 
 
 @contextmanager
-def speaking(face: Face) -> Iterator[None]:
-    token = _face.set(face)
+def worded_by(wording: Wording) -> Iterator[None]:
+    token = _wording.set(wording)
     try:
         yield
     finally:
-        _face.reset(token)
+        _wording.reset(token)

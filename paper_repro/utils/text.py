@@ -1,4 +1,4 @@
-"""Small pieces of the sentences and cards that users read."""
+"""Text for users: counts and lists in sentences, HTML cards, and escaping for terminals and spreadsheets."""
 
 import re
 from collections.abc import Sequence

@@ -65,9 +65,9 @@ def test_arrays_are_copied_and_ineligible_cells_ignored():
 
 
 @pytest.mark.parametrize("reading", [{"transport": "air"}, {"oversize": "cut"}, {"alpha": 0}, {"beta": np.nan}])
-def test_unknown_readings_are_refused(reading):
-    with pytest.raises(pr.InputError, match=next(iter(reading))):
-        pr.load_paper(**reading)
+def test_unknown_readings_are_refused(model_options):
+    with pytest.raises(pr.InputError, match=next(iter(model_options))):
+        pr.load_paper(**model_options)
 
 
 def test_evaluate_refuses_an_ineligible_printer(paper):

@@ -206,11 +206,16 @@ def test_renumbering_changes_no_plan(seed):
     ],
 )
 def test_the_readings_agree_with_a_separate_implementation(paper, coding, real_genes, mutation, expected):
-    score, reading = Scorer(expected_front("total")), {"coding": coding, "real_genes": real_genes, "mutation": mutation}
+    score, model_options = (
+        Scorer(expected_front("total")),
+        {"coding": coding, "real_genes": real_genes, "mutation": mutation},
+    )
     for (solver, swap), (mean, sd) in zip(
         [("improved", True), ("nsga2", True), ("nsga2", False)], expected, strict=True
     ):
-        ratios = [score.hv_ratio(pr.solve(paper, solver, swap=swap, seed=seed, **reading).points) for seed in range(40)]
+        ratios = [
+            score.hv_ratio(pr.solve(paper, solver, swap=swap, seed=seed, **model_options).points) for seed in range(40)
+        ]
         assert np.mean(ratios) == pytest.approx(mean, abs=3 * np.hypot(sd, np.std(ratios)) / 40**0.5)
 
 

@@ -13,7 +13,7 @@ import pytest
 from numba.extending import is_jitted
 
 import paper_repro as pr
-from paper_repro.options import Reading
+from paper_repro.options import ModelOptions
 from paper_repro.paper import model, nsga2
 from paper_repro.solvers.genetic import Settings
 from tests.oracles import ROOT, assert_same_points, python
@@ -115,7 +115,7 @@ def test_it_writes_utf_8_under_any_locale_and_ends_quietly_when_its_pipe_is_clos
 
 def test_its_constants_are_those_of_the_package():
     assert Settings(**pr.options.PRESETS["paper"]["improved"]).rules == nsga2.IMPROVED
-    assert (Reading.alpha, Reading.beta) == (model.ALPHA, model.BETA)
+    assert (ModelOptions.alpha, ModelOptions.beta) == (model.ALPHA, model.BETA)
 
 
 def test_it_gives_the_same_front_in_the_interpreter(folder, paper):

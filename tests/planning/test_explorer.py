@@ -10,7 +10,7 @@ import pytest
 import paper_repro as pr
 from paper_repro import cli
 from paper_repro.planning.explorer import Explorer, archive
-from paper_repro.planning.explorer.controls import Controls
+from paper_repro.planning.explorer.controls import ExplorerControls
 from paper_repro.planning.request import DEFAULTS
 from paper_repro.utils.suggestions import Offer
 from tests.oracles import ROOT
@@ -62,7 +62,7 @@ def test_every_flag_is_an_option_of_the_request_with_its_default_and_a_control()
     assert {name: value or None for name, value in flags.items()} == {
         name: value or None for name, value in DEFAULTS.items()
     }
-    controls = Controls()
+    controls = ExplorerControls()
     assert controls.by_option.keys() == DEFAULTS.keys() - {"columns_file"}  # the drop-down lists stand for that
     for name, label in controls.labels.items():
         assert label in controls.wording(Offer(name, "1"))

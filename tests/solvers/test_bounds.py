@@ -75,7 +75,7 @@ def one_printer(seed):
 @given(seeds)
 def test_the_best_set_for_waiting_is_that_of_brute_force(seed):
     problem, rewards, expected = one_printer(3 * seed)
-    relaxation = convex_bound.Relaxation(problem.pairs, problem.urgency.weight, np.arange(7))
+    relaxation = convex_bound.ConvexRelaxation(problem.pairs, problem.urgency.weight, np.arange(7))
     found, unmade = relaxation.dual(1.0, rewards)
     assert found == pytest.approx(expected)
     assert relaxation.dual(1.0, rewards + unmade)[0] <= found + unmade @ unmade + 1e-9  # it is a subgradient
@@ -116,14 +116,14 @@ def test_the_least_late_plan_is_as_cheap_as_a_milps(seed):
 )
 def test_a_problem_too_large_for_a_bound_gets_none(time, limit, at_the_limit, monkeypatch):
     for value, has_bound in ((at_the_limit, True), (at_the_limit - 1, False)):
-        monkeypatch.setattr(bounds, "PARAMS", replace(bounds.Params(), **{limit: value}))
+        monkeypatch.setattr(bounds, "PARAMS", replace(bounds.BoundParams(), **{limit: value}))
         assert (pr.solve(whole_hours(20, 3), time=time, iterations=10).gap is not None) == has_bound
 
 
 def test_sets_that_do_not_fit_leave_the_convex_bound():
     rewards, lines = np.full(900, 1e9), pr.Problem.from_arrays(*np.random.default_rng(0).uniform(1, 9, (2, 900, 1)))
     rewards *= lines.pairs.print_time**0.5
-    relaxation = convex_bound.Relaxation(lines.pairs, np.ones(900), np.arange(900))
+    relaxation = convex_bound.ConvexRelaxation(lines.pairs, np.ones(900), np.arange(900))
     assert relaxation.dual(0.0, rewards)[0] == -np.inf < relaxation.improve(0.0, 1)
 
 

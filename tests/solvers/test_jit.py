@@ -15,7 +15,7 @@ import pytest
 from numba.core.dispatcher import Dispatcher
 
 import paper_repro as pr
-from paper_repro.paper.nsga2 import crowding_distance
+from paper_repro.paper.nsga2 import static_distance
 from paper_repro.solvers import jit
 from tests.oracles import ROOT, needs_signals, python
 
@@ -98,10 +98,10 @@ def test_a_second_process_compiles_nothing():
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 def test_a_damaged_cache_file_is_compiled_again_and_mended(tmp_path, monkeypatch, suffix, kept):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-    assert jit.kernel(crowding_distance.py_func)(1.0, -1.0) == 0
+    assert jit.kernel(static_distance.py_func)(1.0, -1.0) == 0
     (path,) = tmp_path.rglob(f"*.{suffix}")
     os.truncate(path, int(kept * path.stat().st_size))
-    again, mended = jit.kernel(crowding_distance.py_func), jit.kernel(crowding_distance.py_func)
+    again, mended = jit.kernel(static_distance.py_func), jit.kernel(static_distance.py_func)
     assert again(1.0, -1.0) == mended(1.0, -1.0) == 0 and (
         len(again.stats.cache_hits),
         len(mended.stats.cache_hits),
@@ -120,7 +120,7 @@ def test_damage_to_the_cache_of_the_papers_kernels_does_the_package_no_harm(tmp_
 
 def test_a_cache_that_cannot_be_written_stops_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-    compiled = jit.kernel(crowding_distance.py_func)
+    compiled = jit.kernel(static_distance.py_func)
     compiled._cache._folder.write_text("a file where the folder should be")
     assert compiled(1.0, -1.0) == 0
 

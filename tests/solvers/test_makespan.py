@@ -14,7 +14,7 @@ from benchmarks.bulk import bulk, count_milp
 from benchmarks.instances import equal_orders
 from paper_repro.solvers.makespan import lagrangian, search, strategies
 from paper_repro.solvers.makespan.knapsack_bound import Knapsacks
-from paper_repro.solvers.makespan.linear_relaxation import Relaxation
+from paper_repro.solvers.makespan.linear_relaxation import LinearRelaxation
 from paper_repro.solvers.makespan.lots import Kinds
 from paper_repro.solvers.makespan.params import SearchParams
 from paper_repro.study.indicators import Scorer
@@ -234,12 +234,12 @@ def test_equal_lots_come_near_a_matching_of_lots_to_places_and_the_bound_stays_u
 def test_an_unfinished_linear_program_gives_no_answer_and_the_search_goes_on_without_it(monkeypatch):
     problem = bulk(10, 400, printers=60)
     kinds = Kinds.find(problem.pairs)
-    relaxation = Relaxation(lagrangian.Subproblem.of(problem.pairs.only(kinds.first), kinds.lots))
+    relaxation = LinearRelaxation(lagrangian.Subproblem.of(problem.pairs.only(kinds.first), kinds.lots))
     assert relaxation.solve(100.0, 0.0) is None
     assert relaxation.solve(100.0, np.inf).lots.sum() == pytest.approx(400)
 
     with_it = solve(problem, iterations=40)
-    monkeypatch.setattr(Relaxation, "solve", lambda *_: None)
+    monkeypatch.setattr(LinearRelaxation, "solve", lambda *_: None)
     assert_bound_holds(solve(problem, iterations=40), with_it.points)
 
 

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from paper_repro.options import HEADLINE
+from paper_repro.options import MAIN_INTERPRETATION
 from paper_repro.paper import nsga2
 from paper_repro.study import ablation, audit, claims, factors
 from paper_repro.study.experiment import Experiment
@@ -36,7 +36,7 @@ def cost_and_time(order, printer, by_volume=True):
 
 @pytest.fixture(scope="module")
 def experiment():
-    return Experiment.run(4, {}, HEADLINE | SMALL)
+    return Experiment.run(4, {}, MAIN_INTERPRETATION | SMALL)
 
 
 def test_three_steps_of_table_6_contradict_table_3():
@@ -63,7 +63,7 @@ def test_no_numbering_explains_table_6():
 def test_the_dearest_feasible_plan_costs_less_than_the_printed_average(paper):
     costs = [[cost_and_time(order, printer)[0] for printer in published("printers")] for order in published("orders")]
     dearest = np.where(paper.eligible, costs, 0).max(axis=1).sum()
-    assert audit.dearest_cost(paper) == pytest.approx(dearest) and round(dearest) == 83_205
+    assert audit.highest_cost(paper) == pytest.approx(dearest) and round(dearest) == 83_205
 
 
 @given(st.floats(0.01, 0.9), st.floats(0.01, 0.9))
@@ -94,7 +94,7 @@ def planted(seeds, reached):
             figures = {"hv_ratio": 1 / (1 + rank + seed / 99), "mean_cost": 5 + rank, "mean_time": 5 + rank}
             converged_at = 10 * rank + seed if seed < count else np.nan
             rows.append({"algorithm": name, "seed": seed, "converged_at": converged_at, **figures})
-    return pd.DataFrame(rows).assign(**ablation.READINGS[0])
+    return pd.DataFrame(rows).assign(**ablation.INTERPRETATIONS[0])
 
 
 @pytest.mark.parametrize(
@@ -134,14 +134,14 @@ def test_the_sentence_on_the_mutation_follows_the_verdicts():
 
 
 def test_exchange_and_spread_stand_in_for_each_other_under_the_headline_reading(paper):
-    reading = {name: HEADLINE[name] for name in ablation.READING}
-    runs = ablation.run(paper, {}, 30, [reading], ablation.PARTS, record=False)
+    model_options = {name: MAIN_INTERPRETATION[name] for name in ablation.OPEN_CHOICES}
+    runs = ablation.run(paper, {}, 30, [model_options], ablation.PARTS, record=False)
     (gains,) = ablation.crossover_gains(runs).itertuples()
     assert min(gains.exchange, gains.spread) > 0.1 and gains.both < 0.7 * gains.sum
 
 
 def test_figure_5_shows_the_median_run_of_each_algorithm_in_one_panel():
-    experiment = Experiment.run(5, {}, HEADLINE | {"generations": 200})
+    experiment = Experiment.run(5, {}, MAIN_INTERPRETATION | {"generations": 200})
     lines = reproduction.figure5(experiment).axes[0].lines
     assert len(lines) == 3 * 5 + 1
     for name, label in (

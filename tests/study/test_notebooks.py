@@ -25,7 +25,7 @@ from tests.oracles import ROOT, assert_same_points, expected_front, python
 from tests.tables import EXAMPLES
 
 PRINTER_GENES = {"coding": "printer", "mutation": "polynomial"}
-HEADLINE = {
+MAIN_INTERPRETATION = {
     "improved": {"solver": "improved", **PRINTER_GENES},
     "nsga2": {"solver": "nsga2", "swap": False, **PRINTER_GENES},
     "nsga2 with exchange": {"solver": "nsga2", **PRINTER_GENES},
@@ -60,7 +60,7 @@ def test_the_exact_fronts_are_the_reference_ones(out):
 
 def test_scores_match_a_plain_calculation(out):
     runs, fronts = (pd.read_csv(out / f"data/results/{name}.csv") for name in ("runs", "fronts"))
-    assert runs.groupby("algorithm").seed.apply(list).to_dict() == {name: [*range(10)] for name in HEADLINE}
+    assert runs.groupby("algorithm").seed.apply(list).to_dict() == {name: [*range(10)] for name in MAIN_INTERPRETATION}
     exact = expected_front("total")
     low, span = exact.min(axis=0), np.ptp(exact, axis=0)
     exact = (exact - low) / span
@@ -81,13 +81,13 @@ def test_table5_has_the_published_rows_and_the_means_of_the_runs(out, paper):
     assert list(table.columns[:8]) == ["source", *published.columns]
     assert table.query("source == 'published'")[published.columns].values.tolist() == published.values.tolist()
     for row in table.query("source == 'regenerated'").itertuples():
-        fronts = [pr.solve(paper, seed=seed, **HEADLINE[row.algorithm]) for seed in range(10)]
+        fronts = [pr.solve(paper, seed=seed, **MAIN_INTERPRETATION[row.algorithm]) for seed in range(10)]
         assert row.cost_average_1e4 == pytest.approx(np.mean([front.cost.mean() for front in fronts]) / 1e4)
         assert row.time_sd_h == pytest.approx(np.std([front.time.mean() for front in fronts], ddof=1))
         assert row.time_optimal_h == pytest.approx(min(front.time.min() for front in fronts))
         score = Scorer(expected_front("total"))
         assert row.hv_ratio_average == pytest.approx(np.mean([score.hv_ratio(each.points) for each in fronts]), 1e-6)
-    assert list(table.algorithm) == ["improved", "nsga2", *HEADLINE]
+    assert list(table.algorithm) == ["improved", "nsga2", *MAIN_INTERPRETATION]
 
 
 @pytest.mark.parametrize("suffix", ["csv", "md", "tex"])

@@ -43,7 +43,7 @@ def _duration(text: str) -> timedelta:
     return -span if found[1] else span
 
 
-class _Reader:
+class _OdsReader:
     """Takes the elements of a file as they end, and builds its pages."""
 
     def __init__(self, name: str) -> None:
@@ -134,7 +134,7 @@ class _Reader:
 
 
 def pages(archive: zipfile.ZipFile, name: str) -> Iterator[Page]:
-    reader = _Reader(name)
+    reader = _OdsReader(name)
     for part in ("styles.xml", "content.xml"):
         if part not in archive.namelist():
             continue

@@ -14,21 +14,21 @@ from ...core.front import Front
 from ...errors import InputError, InputWarning
 from ...lists.mapping import Given, overlaid, read_given
 from ...lists.problem import mappings, printers_on_offer
-from ...lists.reading import ListError
+from ...lists.reader import ListError
 from ...options import ALGORITHMS, AS_BEFORE, OBJECTIVES, SOLVERS
 from ...utils import shipped
-from ...utils.suggestions import speaking
+from ...utils.suggestions import worded_by
 from ...widgets.message import Message, style
 from ..ledger import book
 from ..ledger.previous import Previous
 from ..report.folder import contents
 from ..report.page import section
 from ..report.summary import Report
-from ..request import DEFAULTS, OF_READING, OF_SOLVING, Read, Request, implied_pick, remembered
-from ..settings import Settings, copy_of
+from ..request import DEFAULTS, OF_INPUT, OF_SOLVING, Read, Request, implied_pick, remembered
+from ..settings import PlanSettings, copy_of
 from . import archive
 from .archive import Download, Folder
-from .controls import MORE, OWN, PAPER, ColumnChooser, Controls
+from .controls import MORE, OWN, PAPER, ColumnChooser, ExplorerControls
 from .slider import NAMED, Stops
 
 LISTS = ("printers", "orders", "parts")
@@ -42,7 +42,7 @@ class Explorer:
     """
 
     def __init__(self) -> None:
-        self.controls = Controls()
+        self.controls = ExplorerControls()
         self.columns = ColumnChooser(lambda: self._attempt(self._forget_lists))
         self.point = ui.IntSlider(description="Cheap to fast", continuous_update=False, readout=False)
         self.message = Message(self.controls.labels)
@@ -50,7 +50,7 @@ class Explorer:
         self.figures, self.in_force, self.content = ui.HTML(), ui.HTML(), ui.HTML()
         self.report: Report | None = None
 
-        self._earlier = Settings()  # of the plan that was uploaded
+        self._earlier = PlanSettings()  # of the plan that was uploaded
         self._notes: list[str] = []  # the warnings from opening that
         self._read: Read | None = None
         self._fronts: dict[str, tuple[Front, dict[float, Stops]]] = {}  # of that, by setting, and then by move gain
@@ -81,7 +81,7 @@ class Explorer:
         self._replanning = _step(
             "Re-plan", uploads["previous"], uploads["sheets"], self.controls.lists["now"], self.controls.take_out
         )
-        groups = [controls.lists, controls.reading, controls.search]
+        groups = [controls.lists, controls.model_options, controls.search]
         rows = [[group[name] for name in group if name in controls.folded] for group in groups]
         rows[-1] += [controls.time_is_free, *self.controls.genetic.values()]
         more = ui.VBox([_row(*row) for row in rows])
@@ -105,7 +105,7 @@ class Explorer:
         controls = self.controls
         steps: dict[ui.Widget, Callable[[], None]] = {}
         for name, widget in controls.by_option.items():
-            steps[widget] = self._forget_lists if name in OF_READING else self._leave_slider
+            steps[widget] = self._forget_lists if name in OF_INPUT else self._leave_slider
         steps |= dict.fromkeys([controls.time_is_free, *self.controls.genetic.values()], self._leave_slider)
         steps |= dict.fromkeys(controls.limits.values(), self._use_limits)
         steps |= {self.controls.source: self._switch, self.controls.search["time"]: self._use_objective}
@@ -122,7 +122,7 @@ class Explorer:
         if self._busy:  # a step is setting a control
             return
         self._busy, self.report = True, None
-        with self.message.working(), speaking(self.controls.wording):
+        with self.message.working(), worded_by(self.controls.wording):
             try:
                 with warnings.catch_warnings(action="ignore", category=InputWarning):  # the report has them
                     step()
@@ -138,7 +138,7 @@ class Explorer:
     # What each change undoes
 
     def _switch(self) -> None:
-        self.controls.reading["oversize"].value = "relax" if self.controls.source.value == PAPER else "skip"
+        self.controls.model_options["oversize"].value = "relax" if self.controls.source.value == PAPER else "skip"
         self.controls.offer_printers([], [])
         for name, widget in self.controls.lists.items():
             widget.disabled = self.controls.source.value == PAPER and name not in ("start", "now")
@@ -180,7 +180,7 @@ class Explorer:
 
     def _recall(self) -> None:
         """Put what the uploaded plan remembers into the controls."""
-        self._earlier, self._notes = Settings(), []
+        self._earlier, self._notes = PlanSettings(), []
         previous, parts, sheets = (self.controls.uploads[kind] for kind in ("previous", "parts", "sheets"))
         if not previous.value or not archive.is_zip(previous.file()):
             return
@@ -214,7 +214,7 @@ class Explorer:
         genetic = {name: widget.value for name, widget in self.controls.genetic.items()}
         if self.controls.source.value == PAPER:
             files: list[Any] = [shipped.PAPER / "printers.csv", shipped.PAPER / "orders.csv"]
-            earlier = Settings()
+            earlier = PlanSettings()
         else:
             if waiting := [kind for kind in LISTS[:2] if not self.controls.uploads[kind].value]:
                 raise InputError(f"Upload your {' and '.join(waiting)}.")

@@ -1,4 +1,4 @@
-"""A plan's folder as a zip, and back again with the sheets that were returned."""
+"""A plan's folder as a zip: downloading it, and unpacking it with the sheets that were returned."""
 
 import io
 import zipfile

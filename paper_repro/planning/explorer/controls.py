@@ -31,7 +31,7 @@ def _text(label: str, placeholder: str) -> ui.Text:
     return _field(ui.Text, label, placeholder=placeholder, continuous_update=False)
 
 
-class Controls:
+class ExplorerControls:
     def __init__(self) -> None:
         self.source = _field(ui.Dropdown, "Data", options=[PAPER, OWN])
         self.uploads = {kind: Upload(description=f"Upload {kind}") for kind in ("printers", "orders", "parts")}
@@ -50,7 +50,7 @@ class Controls:
             "lot_hours": _field(ui.FloatText, "Lot hours", tooltip="0 leaves orders whole"),
             "skip_bad_rows": _field(ui.Checkbox, "Skip bad rows"),
         }
-        self.reading = {
+        self.model_options = {
             "alpha": _field(ui.FloatText, "α, km/h", value=DEFAULTS["alpha"]),
             "beta": _field(ui.FloatText, "β", value=DEFAULTS["beta"]),
             "transport": _field(ui.Dropdown, "Transport", options=TRANSPORTS),
@@ -80,7 +80,7 @@ class Controls:
         for widget in (self.source, self.lists["start"], self.lists["now"], *self.limits.values(), self.take_out):
             widget.style.description_width, widget.layout.width = "auto", "16em"
 
-        self.by_option = self.lists | self.reading | self.search | self.limits
+        self.by_option = self.lists | self.model_options | self.search | self.limits
         self.by_option |= {"take_out": self.take_out, "pick": self.pick}
         self.by_option |= {name: self.uploads[name] for name in ("parts", "previous")}
         in_front = {"start", "now", "take_out", "pick", "parts", "previous", *self.limits}

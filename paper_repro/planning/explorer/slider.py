@@ -32,12 +32,12 @@ class Stops:
         alike: dict[tuple[float, ...], list[str]] = {}
         for pick, report in self._named.items():
             alike.setdefault((report.plan.cost, -report.plan.time, -report.plan.waiting), []).append(pick)
-        figures = sorted(alike)
-        self.costs = np.sort(np.concatenate([costs[~is_named], [cost for cost, *_ in figures]]))
+        points = sorted(alike)
+        self.costs = np.sort(np.concatenate([costs[~is_named], [cost for cost, *_ in points]]))
 
         self.places: dict[str, int] = {}  # of each pick
         last = -1
-        for each in figures:
+        for each in points:
             last = max(last + 1, int(np.searchsorted(self.costs, each[0])))
             for pick in alike[each]:
                 self.places[pick] = last
@@ -70,5 +70,5 @@ def _costs(front: Front) -> np.ndarray:
     second = front.least_late
     if second is None:
         return front.cost
-    dearer = second.cost[second.cost > front.cost[-1] * (1 + ROUNDING)]
-    return np.concatenate([front.cost, dearer])
+    costlier = second.cost[second.cost > front.cost[-1] * (1 + ROUNDING)]
+    return np.concatenate([front.cost, costlier])

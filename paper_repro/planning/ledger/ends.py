@@ -21,7 +21,7 @@ def hour_of(cell: object, start: datetime | None, now: float, *, is_over: bool, 
     [32.0, 32.0, 32.0, 32.0]
     """
     cells.check(cell)
-    hours = _readings(dates.from_serial(cell, extra_days) if start else cell, start, now, is_over)
+    hours = _interpretations(dates.from_serial(cell, extra_days) if start else cell, start, now, is_over)
     if len(hours) > 1:
         hours = {hour for hour in hours if abs(hour - now) < NEAR}
     if len(hours) != 1:
@@ -32,7 +32,7 @@ def hour_of(cell: object, start: datetime | None, now: float, *, is_over: bool, 
     return hour
 
 
-def _readings(cell: object, start: datetime | None, now: float, is_over: bool) -> set[float]:
+def _interpretations(cell: object, start: datetime | None, now: float, is_over: bool) -> set[float]:
     with suppress(ValueError):
         return {number for number in cells.number(cell) if number is not None}
     weekday, clock = _weekday_and_rest(cell)
@@ -44,7 +44,7 @@ def _readings(cell: object, start: datetime | None, now: float, is_over: bool) -
         period = 24 if weekday is None else 7 * 24
         ahead = dates.hours_from(start, moment) - now
         return {now - (-ahead % period) if is_over else now + ahead % period}
-    moments = [cell] if isinstance(cell, datetime) else dates.readings(cell) or ()
+    moments = [cell] if isinstance(cell, datetime) else dates.interpretations(cell) or ()
     return {dates.hours_from(start, moment) for moment in moments if moment}
 
 

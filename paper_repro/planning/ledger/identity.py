@@ -109,7 +109,7 @@ def todays_ids(jobs: pd.DataFrame, orders: Problem) -> pd.Series:
 
 
 def _match(matching: _Matching, news: list[New]) -> list[str]:
-    """Run the rounds. Gives the old ids that had to be guessed."""
+    """Run the rounds. Returns the old ids that had to be guessed."""
     same_row = [(new, (form, mark)) for new in news for form in new.forms for mark in (new.mark, "")]
     paired = matching.round(lambda old: (old.id, old.mark), same_row, closed_too=True)
     guessed = [old for old, had_choice in paired if had_choice]

@@ -16,7 +16,7 @@ from ...lists import cells
 from ...utils.text import printable
 from . import book, ends, seal
 from .book import Account, Heard, Receipt
-from .sheets import FINAL, Line, Mark, Returned
+from .sheets import FINAL, JobRow, Mark, Returned
 
 MOST_SAID = 10
 OF_AN_OLDER_RELEASE = -1  # in place of the number of a plan from before the account began
@@ -56,7 +56,7 @@ class News:
 
 def hear(account: Account, files: Sequence[File], now: float) -> News:
     """Raises InputError for a mark that cannot be placed or understood. Warns of an edit that is not read."""
-    reader = _Reader(account, now)
+    reader = _SheetReader(account, now)
     for file in files:
         reader.read(file)
     if reader.faults:
@@ -82,7 +82,7 @@ def hear(account: Account, files: Sequence[File], now: float) -> News:
     )
 
 
-class _Reader:
+class _SheetReader:
     """Goes through the files, and gathers what they say."""
 
     def __init__(self, account: Account, now: float) -> None:
@@ -127,7 +127,7 @@ class _Reader:
         return sheet.start in (None, self.account.start)
 
     def _read_sheet(self, sheet: Returned, file: File, number: int) -> dict[str, str]:
-        """Gives what it says of each job."""
+        """Return what it says of each job."""
         name, marked = sheet.sheet.name, [line for line in sheet.lines if line.mark]
         if not self._is_of_this_run(sheet):
             if marked:
@@ -163,7 +163,7 @@ class _Reader:
                 self.listed[site, number].add(job)
                 self.spoken_of.add(job)
 
-    def _job_of(self, sheet: Returned, line: Line, number: int) -> str | None:
+    def _job_of(self, sheet: Returned, line: JobRow, number: int) -> str | None:
         """A row without an id is known by its order, printer and lot. One of a plan that we lack is taken in."""
         if line.job in self.rows:
             return line.job
@@ -179,7 +179,7 @@ class _Reader:
             self.faults.append(f"{sheet.where(sheet.sheet.rows[line.place])}: this marked row {cause}")
         return None
 
-    def _alike(self, line: Line, number: int) -> list[str]:
+    def _alike(self, line: JobRow, number: int) -> list[str]:
         """The jobs that it may be, the likeliest first."""
         lot, start = line.figures.get("lot"), line.figures.get("start_h", math.nan)
         jobs = [
@@ -190,7 +190,7 @@ class _Reader:
             jobs = [job for job in jobs if abs(self.rows[job]["start_h"] - start) < 0.01] or jobs
         return sorted(jobs, key=lambda job: -self.rows[job]["first_plan"])
 
-    def _take_in(self, line: Line, number: int) -> str:
+    def _take_in(self, line: JobRow, number: int) -> str:
         row = book.COLUMNS | line.figures | {"order": line.order, "printer": line.printer, "is_planned": False}
         row |= {"hours": line.figures["finish_h"] - line.figures["start_h"], "first_plan": number}
         row["site"] = self.account.sites.get(line.printer, "")
@@ -199,7 +199,7 @@ class _Reader:
         self.by_place[line.order, line.printer].append(job)
         return job
 
-    def _note_other_figures(self, sheet: Returned, found: list[tuple[Line, str]]) -> None:
+    def _note_other_figures(self, sheet: Returned, found: list[tuple[JobRow, str]]) -> None:
         """For a sheet without seals, the account says what a row held. Only the newest plan's hours are in it."""
         if seal.COLUMN in sheet.places:
             return
@@ -226,7 +226,7 @@ class _Reader:
     def _heard_on(self, number: int) -> list[Heard]:
         return [each for each in self.account.heard.values() if each.number == number and each.said]
 
-    def _checked_end(self, sheet: Returned, line: Line, job: str) -> float:
+    def _checked_end(self, sheet: Returned, line: JobRow, job: str) -> float:
         """The hour under `ends`, or NaN. It also refuses too many good pieces."""
         mark, row, quantity = line.mark, sheet.sheet.rows[line.place], self.rows[job]["quantity"]
         assert mark is not None

@@ -64,7 +64,9 @@ def is_edited(seal: str, title: str, cell: object) -> bool:
     forms = _forms(cell)
     if _parts(seal)[_tag(title)] in map(_short, forms):
         return False
-    as_dates = [form for moment in dates.readings(cell, alone=dates.NO_TIME) or () if moment for form in _forms(moment)]
+    as_dates = [
+        form for moment in dates.interpretations(cell, alone=dates.NO_TIME) or () if moment for form in _forms(moment)
+    ]
     return _parts(seal)[_tag(title)] not in map(_short, as_dates)
 
 

@@ -46,7 +46,7 @@ class Mark(NamedTuple):
         return f"{self.status},{good},{cells.shown(self.ends)}".rstrip(",")
 
 
-class Line(NamedTuple):
+class JobRow(NamedTuple):
     """One row."""
 
     place: int  # among the sheet's rows
@@ -118,8 +118,8 @@ class Returned:
         return None
 
     @cached_property
-    def lines(self) -> list[Line]:
-        lines: list[Line] = []
+    def lines(self) -> list[JobRow]:
+        lines: list[JobRow] = []
         faults: list[str] = []
         for place, row in enumerate(self.sheet.rows):
             try:
@@ -131,7 +131,7 @@ class Returned:
             if mark and mark.text in ("", self._text(row, "plan_said")):
                 mark = None
             job, order, printer = (self._text(row, name) for name in ("plan_job", "order", "printer"))
-            lines.append(Line(place, job, order, printer, figures, mark))
+            lines.append(JobRow(place, job, order, printer, figures, mark))
         if faults:
             raise InputError(*faults)
         return lines

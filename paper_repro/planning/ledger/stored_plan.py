@@ -15,7 +15,7 @@ from ...lists.fields import JOBS, Need
 from ...lists.guess import guess
 from ...lists.issues import Code, errors
 from ...lists.parse import parse
-from ...lists.reading import report
+from ...lists.reader import report
 from ...lists.select import Rows
 from ...lists.sheets import Source, find_sheet
 from ...utils.dates import read_start

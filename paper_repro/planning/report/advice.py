@@ -26,15 +26,15 @@ WORTH_SAYING = 0.9  # a trial must bring the time down to this share
 
 def unused_printers(problem: Problem) -> dict[str, str]:
     """The printers that fit no order, and those that turning a part on the bed would open to it."""
-    if problem.listed is None or problem.reading is None or problem.listed.empty:
+    if problem.listed is None or problem.model_options is None or problem.listed.empty:
         return {}
     printers, orders = problem.printers, problem.listed
     lines = {}
-    fits = eligibility.misfits(printers, orders, rotate=problem.reading.rotate) == 0
+    fits = eligibility.misfits(printers, orders, rotate=problem.model_options.rotate) == 0
     is_idle = ~fits.any(axis=0) & ~np.isin(printers.index, problem.pairs.printer)
     if is_idle.any():
         lines["Fit no order"] = name_some("printer", printers["id"][is_idle].to_list())
-    if not problem.reading.rotate:
+    if not problem.model_options.rotate:
         opened = (eligibility.misfits(printers, orders, rotate="flat") == 0) & ~fits
         if opened.any():
             who = name_some("printer", printers["id"][opened.any(axis=0)].to_list(), 5)

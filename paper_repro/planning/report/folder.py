@@ -19,7 +19,7 @@ from ..ledger import book, seal
 from ..ledger.book import Account
 from ..ledger.previous import SITES, marked_files
 from ..ledger.sheets import FILAMENT, MARKS, SUMMARY
-from ..settings import Settings
+from ..settings import PlanSettings
 from . import formats
 from .formats import as_workbook, csv_bytes
 from .page import page, site_page
@@ -46,7 +46,7 @@ ONLY_IN_THE_PLAN = ["plan_site", "plan_source"]
 
 def contents(
     report: Report,
-    settings: Settings | None = None,
+    settings: PlanSettings | None = None,
     copies: Mapping[str, bytes] | None = None,
     folder: Path | None = None,
 ) -> dict[str, bytes]:
@@ -56,7 +56,7 @@ def contents(
         varying[f"{SITES}/{site.file}.xlsx"] = site_workbook(report, site)
         varying[f"{SITES}/{site.file}.html"] = site_page(report, site).encode()
     files = varying | tables(report) | {"plan.xlsx": workbook(report), "plan.html": page(report).encode()}
-    files[stored_settings.FILE] = replace(settings or Settings(), files=sorted(varying)).to_bytes()
+    files[stored_settings.FILE] = replace(settings or PlanSettings(), files=sorted(varying)).to_bytes()
     written = {name: book.digest(content) for name, content in files.items() if not name.endswith(".html")}
     earlier = [each._replace(paths=_ways_to(each.paths[-1], folder)) for each in report.account.folders]
     return files | {book.FILE: replace(report.account, written=written, folders=earlier).to_bytes()}
@@ -73,7 +73,7 @@ def write(
     report: Report,
     folder: Path,
     inputs: Iterable[Path] = (),
-    settings: Settings | None = None,
+    settings: PlanSettings | None = None,
     copies: Mapping[str, bytes] | None = None,
 ) -> None:
     """Write all the files or none, and never over one of `inputs` or over marks."""
@@ -106,7 +106,7 @@ def refuse_to_erase_marks(folder: Path, successor: Account | None = None) -> Non
 def _written_before(folder: Path) -> set[str]:
     names = set()
     with suppress(InputError):  # it is about to be replaced
-        names |= set(settings.files if (settings := Settings.load(folder)) else ())
+        names |= set(settings.files if (settings := PlanSettings.load(folder)) else ())
     for name in account.written if (account := Account.load(folder)) else ():
         names |= {name, str(PurePosixPath(name).with_suffix(".html"))}
     return {name for name in names if Path(name).parent == Path(SITES)}

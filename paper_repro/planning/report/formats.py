@@ -1,4 +1,4 @@
-"""Tables as a workbook. Users' text stays text, and a job's status has a drop-down list."""
+"""Tables as CSV files and workbooks, and the dates in them. Users' text stays text."""
 
 import io
 from collections.abc import Mapping

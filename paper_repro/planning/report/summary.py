@@ -16,7 +16,7 @@ from ...lists.problem import mappings, order_notes
 from ...lists.titles import matches
 from ...options import MEANS, OBJECTIVES
 from ...utils.dates import When
-from ...utils.suggestions import Face, Offer, speaker, speaking
+from ...utils.suggestions import Offer, Wording, current_wording, worded_by
 from ...utils.text import counted, name_some
 from ..ledger import book, pieces
 from ..ledger.book import Account, Resumed
@@ -34,7 +34,7 @@ class Report:
     plan: Plan
     warnings: Sequence[str] = ()  # what was assumed in reading the input
     chosen: str = ""  # how the plan was picked, in words
-    face: Face = field(default_factory=speaker)  # that words its advice
+    wording: Wording = field(default_factory=current_wording)  # that words its advice
     budget: float | None = None  # what was asked
     deadline: When | None = None
 
@@ -48,7 +48,7 @@ class Report:
             lines["Attention"] = problem.caveat
         if problem.earlier:
             lines |= self._since(problem.earlier)
-        with speaking(self.face):
+        with worded_by(self.wording):
             lines |= problem.notes | advice.unused_printers(problem)
             dropped = [f"{mapping.layout.kind}: {each}" for mapping in mappings(problem) for each in mapping.dropped]
         if dropped:
@@ -59,11 +59,11 @@ class Report:
                 unused.append(f"{mapping.layout.kind}' {name_some('column', titles)}")
         if unused:
             lines["Not used"] = "; ".join(unused)
-        return lines | {"Settings": f"solver={self.front.solver}, {problem.reading}"}
+        return lines | {"Settings": f"solver={self.front.solver}, {problem.model_options}"}
 
     @cached_property
     def _split(self) -> advice.Split | None:
-        with speaking(self.face):
+        with worded_by(self.wording):
             return advice.try_splitting(self.front)
 
     @property
@@ -131,7 +131,7 @@ class Report:
             return {}
         lines = {"Chosen": f"{chosen}: {self.chosen}"} if self.chosen else {}
         ends = {"cheapest": cheapest, "fastest": fastest}
-        return lines | {end.capitalize(): f"{words}: {self.face(Offer('pick', end))}" for end, words in ends.items()}
+        return lines | {end.capitalize(): f"{words}: {self.wording(Offer('pick', end))}" for end, words in ends.items()}
 
     @cached_property
     def late(self) -> pd.DataFrame:
@@ -203,7 +203,7 @@ class Report:
         """With what a re-plan needs, and a note on any that is a reprint, must be turned or had its size waived."""
         jobs, problem = self.plan.jobs, self.plan.problem
         notes = np.where(jobs["order"].isin(problem.relaxed["order"]), "size limits waived", "")
-        if problem.reading and problem.reading.rotate:
+        if problem.model_options and problem.model_options.rotate:
             printers = problem.printers.set_index("id").reindex(jobs["printer"])
             turns = eligibility.turns(printers, problem.as_listed.set_index("id").reindex(jobs["order"]))
             notes = np.where(notes == "", turns, notes)

@@ -1,1 +1,1 @@
-"""Cost against last delivery: unrelated parallel machines with delivery times. search.py is the place to start."""
+"""Cost against makespan (the last delivery), on unrelated parallel machines with delivery times. See search.py."""

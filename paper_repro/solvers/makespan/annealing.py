@@ -63,7 +63,7 @@ def adapt_penalties(target: Target, arrival: Array, was_on_time: bool, params: A
 
 @hot_kernel
 def _offer(archive: Archive, pairs: Pairs, plan: Array, time: float) -> float:
-    """Keep the plan unless it is beaten. Gives its cost, added up afresh."""
+    """Keep the plan unless it is beaten. Returns its cost, added up afresh."""
     cost = 0.0
     for pair in plan:
         cost += pairs.cost[pair]
@@ -82,12 +82,12 @@ def _least_arrival(pairs: Pairs, queues: Queues, j: int, out: int, into: int) ->
     trip = pairs.travel_time[into]
     if queues.length[j]:
         trip = min(trip, pairs.travel_time[queues.jobs[queues.first[j] + queues.length[j] - 1]])
-    return float(queues.load[j] - _figure(pairs.print_time, out) + pairs.print_time[into] + trip)
+    return float(queues.load[j] - _value_at(pairs.print_time, out) + pairs.print_time[into] + trip)
 
 
 @inlined_kernel
-def _figure(figures: Array, pair: int) -> float:
-    return float(figures[pair]) if pair != NONE else 0.0
+def _value_at(values: Array, pair: int) -> float:
+    return float(values[pair]) if pair != NONE else 0.0
 
 
 @hot_kernel
@@ -120,7 +120,7 @@ def _set_link(chain: Array, k: int, printer: int, out: int, into: int) -> None:
 
 @inlined_kernel
 def _propose(pairs: Pairs, state: State, candidates: Candidates, rng: Generator) -> int:
-    """Draw an ejection chain. Gives its number of links, or 0 if there is nothing to try.
+    """Draw an ejection chain. Returns its number of links, or 0 if there is nothing to try.
 
     An order moves to a candidate printer and may eject another, which moves on; the last may take the first's place.
     """
@@ -159,7 +159,7 @@ def _accept(pairs: Pairs, state: State, links: int, target: Target, allowed: flo
     """Whether the chain raises the target by at most `allowed`, and the work that it takes."""
     for k in range(links):
         j, out, into = _link(state.chain, k)
-        allowed += _figure(target.guide, out) - _figure(target.guide, into)
+        allowed += _value_at(target.guide, out) - _value_at(target.guide, into)
         allowed += penalty_at(target, j, state.arrival[j])
     at_best = allowed
     for k in range(links):
@@ -179,10 +179,10 @@ def _accept(pairs: Pairs, state: State, links: int, target: Target, allowed: flo
 
 @inlined_kernel
 def _apply(pairs: Pairs, state: State, links: int, cost: float) -> float:
-    """Gives the new cost."""
+    """Return the new cost."""
     for k in range(links):
         j, out, into = _link(state.chain, k)
-        cost += _figure(pairs.cost, into) - _figure(pairs.cost, out)
+        cost += _value_at(pairs.cost, into) - _value_at(pairs.cost, out)
         state.arrival[j] = arrival_if(pairs, state.queues, j, out, into)
         exchange(pairs, state.queues, j, out, into)
         if into != NONE:

@@ -70,7 +70,7 @@ def plan_of(pairs: Pairs, tree: Tree) -> Array:
 @hot_kernel
 def _least_cost(pairs: Pairs, tree: Tree, depth: int, deadline: float, prices: Array) -> float:
     """A lower bound on the cost of the orders from `depth` on, if all must arrive by the deadline."""
-    plain = priced = work = credit = room = 0.0
+    plain = priced = work = credit = capacity = 0.0
     for d in range(depth, len(tree.orders)):
         cheapest = best_buy = lightest = math.inf
         for k in range(pairs.start[tree.orders[d]], pairs.start[tree.orders[d] + 1]):
@@ -89,8 +89,8 @@ def _least_cost(pairs: Pairs, tree: Tree, depth: int, deadline: float, prices: A
     for j in range(len(prices)):
         spare = max(deadline * (1 + 1e-12) - tree.lead[j] - (tree.queues.load[j] - pairs.available[j]), 0.0)
         credit += prices[j] * spare
-        room += tree.weights[j] * spare
-    return math.inf if work > room else max(plain, priced * (1 - 1e-12) - credit)
+        capacity += tree.weights[j] * spare
+    return math.inf if work > capacity else max(plain, priced * (1 - 1e-12) - credit)
 
 
 @hot_kernel

@@ -1,4 +1,4 @@
-"""A group of many lots of a few kinds, so that neither equal lots nor equal printers multiply the work."""
+"""The high-multiplicity case: many lots of a few kinds, searched by their counts."""
 
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -11,13 +11,13 @@ from ..pareto import Archive
 from ..stopping import Clock
 from . import count_annealing
 from .annealing import Candidates, Target
-from .group import ROUNDING_DISCOUNT, Aim, Ascent, DualBound, Group
+from .group import ROUNDING_DISCOUNT, AnnealingGoal, Ascent, DualBound, Group
 from .knapsack_bound import SCALINGS, Knapsacks
 from .lots import Kinds
 from .params import OVER_COUNTS, SEARCH
 
 if TYPE_CHECKING:
-    from .linear_relaxation import Relaxation
+    pass
 
 MOST_TRANSFERS = 200_000  # in one anneal
 MOST_LINEAR = 60_000  # pairs: with more, a solve by HiGHS costs as much as several anneals
@@ -36,7 +36,7 @@ class Bulk(Group):
         if len(self.few.cost) > FEW_ANNEALS:
             self.gap_share, self.settled_gap = 0.7, 0.01
         self.relaxed_lots: Array | None = None  # on each pair, in the last linear relaxation
-        self.state = count_annealing.State.empty(self.few)
+        self.state = count_annealing.CountState.empty(self.few)
         self.archive = Archive.empty(SEARCH.most_points, len(self.state.lots), np.uint32)
 
     @property
@@ -57,10 +57,10 @@ class Bulk(Group):
         self.state.load(self.archive.row(point), self.archive)
 
     @cached_property
-    def _relaxation(self) -> "Relaxation":
-        from .linear_relaxation import Relaxation  # HiGHS takes a while to import
+    def _relaxation(self) -> "LinearRelaxation":
+        from .linear_relaxation import LinearRelaxation  # HiGHS takes a while to import
 
-        return Relaxation(self.subproblem)
+        return LinearRelaxation(self.subproblem)
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name not in ("_relaxation", "clock")}
@@ -137,7 +137,7 @@ class Bulk(Group):
                 given[lots[: len(whole)]] = whole
         return self.rounded(cost, ROUNDING_DISCOUNT * rates, deadline, given)
 
-    def anneal(self, aim: Aim, rng: Generator) -> int:
+    def anneal(self, aim: AnnealingGoal, rng: Generator) -> int:
         level = max(aim.prices.mean(), 1e-30)
         if aim.guide is self.few.cost:
             level = max(level, 0.01 * self.base_price)
@@ -151,14 +151,14 @@ class Bulk(Group):
         )
         return moves
 
-    def _candidates(self, aim: Aim, rng: Generator) -> Candidates:
+    def _candidates(self, aim: AnnealingGoal, rng: Generator) -> Candidates:
         """The pairs in use, and for each kind and each printer some with the least reduced costs."""
         few, m = self.few, len(self.weights)
         priced = np.where(self.subproblem.alone <= aim.deadline, aim.priced, np.inf)
         reduced = (priced - few.least(priced)[few.order]) / few.print_time.clip(min=1e-9)
         least_here = np.full(m, np.inf)
         np.minimum.at(least_here, few.printer, reduced)
-        reduced -= 0.8 * np.nan_to_num(least_here)[few.printer]  # so that a dear printer gets some too
+        reduced -= 0.8 * np.nan_to_num(least_here)[few.printer]  # so that a costly printer gets some too
         size = min(int(max(2 * m * 8 ** rng.random(), 500)), len(reduced) - 1)
         chosen = np.flatnonzero((reduced <= np.partition(reduced, size)[size]) | (self.state.lots > 0))
         return Candidates(chosen, np.searchsorted(chosen, few.start))

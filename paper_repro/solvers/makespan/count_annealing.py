@@ -1,4 +1,4 @@
-"""Annealing over how many lots of each kind each printer has. It works as `anneal` does, on far less."""
+"""Annealing over how many lots of each kind each printer has. It works as `annealing` does, on far less."""
 
 import math
 from typing import NamedTuple
@@ -18,7 +18,7 @@ LATE_FIRST = 0.3  # the share of moves that start from a late printer, if there 
 PRINTERS_AN_OFFER = 40  # an offer looks at every printer, so with more than this only some plans are offered
 
 
-class State(NamedTuple):
+class CountState(NamedTuple):
     """The plan being changed. Its pairs are those of the kinds."""
 
     pairs: Pairs
@@ -29,7 +29,7 @@ class State(NamedTuple):
     arrival: Array  # each printer's last delivery
 
     @classmethod
-    def empty(cls, pairs: Pairs) -> "State":
+    def empty(cls, pairs: Pairs) -> "CountState":
         m, size = len(pairs.available), len(pairs.cost)
         pair_of = np.full((pairs.n_orders, m), NONE)
         pair_of[pairs.order, pairs.printer] = np.arange(size)
@@ -43,12 +43,12 @@ class State(NamedTuple):
 
 
 @inlined_kernel
-def _held(state: State, j: int, k: int) -> int:
+def _held(state: CountState, j: int, k: int) -> int:
     return i64(state.held.jobs[state.held.first[j] + k])
 
 
 @inlined_kernel
-def _arrival(state: State, j: int) -> float:
+def _arrival(state: CountState, j: int) -> float:
     clock, latest = state.pairs.available[j], 0.0
     for k in range(state.held.length[j]):
         pair = _held(state, j, k)
@@ -59,7 +59,7 @@ def _arrival(state: State, j: int) -> float:
 
 
 @hot_kernel
-def _cost(state: State) -> float:
+def _cost(state: CountState) -> float:
     cost = 0.0
     for j in range(len(state.arrival)):
         for k in range(state.held.length[j]):
@@ -69,8 +69,8 @@ def _cost(state: State) -> float:
 
 
 @hot_kernel
-def _offer(state: State, archive: Archive, cost: float) -> tuple[float, float]:
-    """Keep the plan unless it is beaten. Gives its cost, added up afresh if `cost` let it through, and its time."""
+def _offer(state: CountState, archive: Archive, cost: float) -> tuple[float, float]:
+    """Keep the plan unless it is beaten. Returns its cost, added up afresh if `cost` let it through, and its time."""
     time = state.pairs.floor
     for arrival in state.arrival:
         time = arrival if arrival > time else time
@@ -82,14 +82,14 @@ def _offer(state: State, archive: Archive, cost: float) -> tuple[float, float]:
 
 
 @hot_kernel
-def _settle(state: State, archive: Archive) -> None:
+def _settle(state: CountState, archive: Archive) -> None:
     for j in range(len(state.arrival)):
         state.arrival[j] = _arrival(state, j)
     _offer(state, archive, _cost(state))
 
 
 @inlined_kernel
-def _any_held(state: State, j: int, rng: Generator) -> int:
+def _any_held(state: CountState, j: int, rng: Generator) -> int:
     """A random one of the pairs that printer j has lots of. It must have some."""
     return _held(state, j, below(state.held.length[j], rng))
 
@@ -108,7 +108,7 @@ def _nothing() -> Transfer:
 
 
 @hot_kernel
-def _shift(state: State, out: int, into: int, lots: int) -> None:
+def _shift(state: CountState, out: int, into: int, lots: int) -> None:
     if not lots:
         return
     pairs = state.pairs
@@ -121,8 +121,8 @@ def _shift(state: State, out: int, into: int, lots: int) -> None:
 
 
 @inlined_kernel
-def _change(figures: Array, transfer: Transfer) -> float:
-    return float(transfer.lots * (figures[transfer.into] - figures[transfer.out]))
+def _change(values: Array, transfer: Transfer) -> float:
+    return float(transfer.lots * (values[transfer.into] - values[transfer.out]))
 
 
 @inlined_kernel
@@ -133,7 +133,7 @@ def _any_candidate(candidates: Candidates, kind: int, rng: Generator) -> int:
 
 @inlined_kernel
 def _propose(
-    state: State, candidates: Candidates, a: int, deadline: float, rng: Generator
+    state: CountState, candidates: Candidates, a: int, deadline: float, rng: Generator
 ) -> tuple[Transfer, Transfer]:
     """A few lots go from printer a to b, and about as many hours of another kind may go on from b to a or c."""
     pairs = state.pairs
@@ -164,7 +164,7 @@ def _propose(
 
 
 @inlined_kernel
-def _try(state: State, first: Transfer, second: Transfer, target: Target, allowed: float) -> bool:
+def _try(state: CountState, first: Transfer, second: Transfer, target: Target, allowed: float) -> bool:
     """Make both transfers, unless they raise the target by more than is `allowed`."""
     printer = state.pairs.printer
     a, b = i64(printer[first.out]), i64(printer[first.into])
@@ -192,7 +192,7 @@ def _try(state: State, first: Transfer, second: Transfer, target: Target, allowe
 
 @hot_kernel
 def anneal(
-    state: State,
+    state: CountState,
     archive: Archive,
     candidates: Candidates,
     target: Target,

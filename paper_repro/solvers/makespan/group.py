@@ -1,4 +1,4 @@
-"""Orders and printers that share nothing with the rest: the best plans so far, and what is proven."""
+"""Independent subproblems: connected components of orders and printers, with their archives and dual bounds."""
 
 import bisect
 import math
@@ -27,16 +27,16 @@ class DualBound(NamedTuple):
 
 
 class Ascent(NamedTuple):
-    """One call of `prices.ascend`."""
+    """One call of `lagrangian.ascend`."""
 
     steps: int
     smoothing: float
 
 
-class Aim(NamedTuple):
+class AnnealingGoal(NamedTuple):
     """What one anneal is for."""
 
-    guide: Array  # the figure to lower, for each pair of a kind
+    guide: Array  # the value to lower, for each pair of a kind
     priced: Array  # the same with the hours at their prices, which tells the pairs worth trying
     prices: Array
     deadline: float
@@ -120,8 +120,8 @@ class Group:
         """Make an archived plan current."""
         raise NotImplementedError
 
-    def anneal(self, aim: Aim, rng: Generator) -> int:
-        """From the current plan. Gives the moves spent."""
+    def anneal(self, aim: AnnealingGoal, rng: Generator) -> int:
+        """From the current plan. Returns the moves spent."""
         raise NotImplementedError
 
     def prove(self, work: int, floor: float) -> None:
@@ -218,7 +218,7 @@ class Group:
         bisect.insort(self.bounds, bound, key=lambda each: each.deadline)
 
     def seek_cheaper(self, deadline: float, rng: Generator) -> int:
-        """One anneal for a cheaper plan at this deadline. Gives the moves spent."""
+        """One anneal for a cheaper plan at this deadline. Returns the moves spent."""
         self.cost_anneals += 1
         return self._cheaper(deadline, rng, self.cost_anneals, 1, is_early=self.cost_anneals <= SEARCH.first_anneals)
 
@@ -238,7 +238,7 @@ class Group:
             point = int(np.searchsorted(self.times, deadline, side="right") - rng.integers(2))
             self.recall(min(max(point, 0), len(self.times) - 1))
         priced = few.cost + bound.prices[few.printer] * few.print_time
-        return self.anneal(Aim(few.cost, priced, bound.prices, deadline, age, length), rng)
+        return self.anneal(AnnealingGoal(few.cost, priced, bound.prices, deadline, age, length), rng)
 
     def seek_faster(self, rng: Generator) -> int:
         """One anneal for a faster plan at any cost: it saves the hours of the scarcest printers."""
@@ -255,7 +255,7 @@ class Group:
         else:
             self.recall(0)
         self.time_anneals += 1
-        return self.anneal(Aim(guide, guide, rates, deadline, 4 * self.time_anneals), rng)
+        return self.anneal(AnnealingGoal(guide, guide, rates, deadline, 4 * self.time_anneals), rng)
 
     def gaps(self, deadlines: Array) -> Array:
         """At each of these deadlines, the share within which the bound is matched in both cost and time."""

@@ -1,6 +1,6 @@
 """A bound that knows that lots are whole: the configuration relaxation (Gilmore and Gomory 1961).
 
-`prices` lets a printer take 2.4 lots, which matters when queues are short. Here each kind of lot earns a reward
+`lagrangian` lets a printer take 2.4 lots, which matters when queues are short. Here each kind of lot earns a reward
 instead of having to be made, and each printer fills its hours with the whole lots that earn it most: a knapsack.
 Whatever the rewards, those of all lots less the printers' earnings bound the true cost from below.
 """
@@ -32,18 +32,18 @@ class Knapsacks(NamedTuple):
     @classmethod
     def of(cls, pairs: Pairs, lots: Array, cost: Array, deadline: float) -> "Knapsacks":
         m = len(pairs.available)
-        room = deadline * (1 + 1e-12) - pairs.available[pairs.printer] - pairs.travel_time
+        capacity = deadline * (1 + 1e-12) - pairs.available[pairs.printer] - pairs.travel_time
         line = np.lexsort((-pairs.travel_time, pairs.printer))
-        line = line[pairs.print_time[line] <= room[line]]
-        printer, hours, room = pairs.printer[line], pairs.print_time[line], room[line]
+        line = line[pairs.print_time[line] <= capacity[line]]
+        printer, hours, capacity = pairs.printer[line], pairs.print_time[line], capacity[line]
 
         # A step divides the printer's longest lot, so that lots of equal length lose nothing by rounding.
-        longest, most_room = np.full((2, m), 1e-100)
+        longest, most_capacity = np.full((2, m), 1e-100)
         np.maximum.at(longest, printer, hours)
-        np.maximum.at(most_room, printer, room)
-        parts = np.floor(CELLS * longest / most_room)
-        step = np.where(parts > 0, longest / np.maximum(parts, 1), most_room / CELLS)[printer]
-        size, end = (np.floor(each / step + 1e-9).astype(np.int64) for each in (hours, room))
+        np.maximum.at(most_capacity, printer, capacity)
+        parts = np.floor(CELLS * longest / most_capacity)
+        step = np.where(parts > 0, longest / np.maximum(parts, 1), most_capacity / CELLS)[printer]
+        size, end = (np.floor(each / step + 1e-9).astype(np.int64) for each in (hours, capacity))
         common = np.zeros(m, np.int64)
         np.gcd.at(common, printer, size)
         common = np.maximum(common, 1)[printer]
@@ -79,7 +79,7 @@ class Knapsacks(NamedTuple):
 
 @hot_kernel
 def _fill(sacks: Knapsacks, j: int, rewards: Array, earned: Array, last_item: Array) -> int:
-    """For each step, printer j's most `earned` by then, and the last item for that. Gives the best step."""
+    """For each step, printer j's most `earned` by then, and the last item for that. Returns the best step."""
     if sacks.first[j] == sacks.first[j + 1]:
         earned[0], last_item[0] = 0.0, -1
         return 0

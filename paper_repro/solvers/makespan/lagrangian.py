@@ -88,7 +88,7 @@ def relax(
 
 @inlined_kernel
 def _to_shares(charges: Array, least: float, width: float) -> float:
-    """Replace each charge by its weight in a soft minimum. Gives their sum."""
+    """Replace each charge by its weight in a soft minimum. Returns their sum."""
     sharpness, total = 1 / max(16 * width, 1e-200), 0.0
     for k in range(len(charges)):
         charges[k] = max(1 - (charges[k] - least) * sharpness, 0.0) ** 16  # near enough to exp

@@ -18,7 +18,7 @@ class Optimum(NamedTuple):
     lots: Array  # on each pair
 
 
-class Relaxation:
+class LinearRelaxation:
     """Lots may be split, and a printer may run over its hours at a prohibitive price.
 
     There is a row for each kind and each printer, and a column for each pair and each printer's overrun.
@@ -49,8 +49,8 @@ class Relaxation:
         """None unless HiGHS reached the optimum within so many seconds."""
         problem, highs = self.problem, self.highs
         n, size = problem.pairs.n_orders, len(problem.alone)
-        for j, room in enumerate(problem.capacity(deadline) / self.unit_hours):
-            highs.changeRowBounds(n + j, -np.inf, room)
+        for j, capacity in enumerate(problem.capacity(deadline) / self.unit_hours):
+            highs.changeRowBounds(n + j, -np.inf, capacity)
         most = np.where(problem.alone <= deadline, np.inf, 0)
         highs.changeColsBounds(size, np.arange(size, dtype=np.int32), np.zeros(size), most)
         if self.bases:

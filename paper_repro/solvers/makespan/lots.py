@@ -1,4 +1,4 @@
-"""Equal lots as counts."""
+"""Identical lots, grouped into kinds, and the exact method for a single order."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -38,8 +38,8 @@ class Kinds(NamedTuple):
     @classmethod
     def alike(cls, pairs: Pairs, weight: Array, due: Array) -> Array:
         """A number for each order, which those with the same choices, weight and due hour share."""
-        figures = np.column_stack([cls.find(pairs).of, weight, due])
-        return np.unique(figures, axis=0, return_inverse=True)[1].ravel()
+        values = np.column_stack([cls.find(pairs).of, weight, due])
+        return np.unique(values, axis=0, return_inverse=True)[1].ravel()
 
     def spread(self, pairs: Pairs, counts: Array, known: Array) -> Array:
         """A plan with so many lots on each pair of each kind. Where they can, lots stay on their `known` printers."""
@@ -116,9 +116,11 @@ class OneOrder:
         return lead
 
     def _fill(self, deadlines: Array, odd: int) -> Array:
-        room = np.floor((deadlines[:, None] * (1 + 1e-14) - self._lead(odd)) / self.hours[self.main]).clip(0, self.lots)
-        taken = np.empty_like(room)
-        taken[:, self.by_cost] = np.diff(room[:, self.by_cost].cumsum(axis=1).clip(max=self.lots), prepend=0)
+        capacity = np.floor((deadlines[:, None] * (1 + 1e-14) - self._lead(odd)) / self.hours[self.main]).clip(
+            0, self.lots
+        )
+        taken = np.empty_like(capacity)
+        taken[:, self.by_cost] = np.diff(capacity[:, self.by_cost].cumsum(axis=1).clip(max=self.lots), prepend=0)
         return taken
 
     def counts(self, point: int) -> Array:

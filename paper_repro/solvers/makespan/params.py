@@ -1,4 +1,4 @@
-"""The tuning constants of the search for last delivery."""
+"""The tuning constants of the makespan search."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

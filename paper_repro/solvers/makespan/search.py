@@ -40,10 +40,10 @@ def run(
     if pairs.choices.max() > 2**16:
         raise InputError(f"the search takes at most {2**16:,} printers for an order")
     parts = split(pairs)
-    room = max(SEARCH.most_stored // pairs.n_orders, 16)
+    capacity = max(SEARCH.most_stored // pairs.n_orders, 16)
 
     def group_of(orders: Array) -> Group:
-        return make_group(*part(pairs, known, orders), room, clock, to_prove=solver == "exact")
+        return make_group(*part(pairs, known, orders), capacity, clock, to_prove=solver == "exact")
 
     with ThreadPoolExecutor(min(cpu_count(), SEARCH.batch)) as pool:
         each = pool.map if len(pairs.cost) > 50 * SEARCH.large else map
@@ -56,7 +56,7 @@ def run(
 
 
 @dataclass(frozen=True)
-class _Plans:
+class _CombinedPlans:
     start: Array
     parts: list[tuple[Array, Group, Array]]  # for each group: its orders, itself, and its point for each of ours
 
@@ -209,7 +209,7 @@ class _Search:
         return np.sum([group.least_costs(deadlines) for group in self.groups], axis=0)
 
     def _anneal(self, unproven: list[Group]) -> tuple[Group, int]:
-        """Gives the group whose turn it was, and the moves spent."""
+        """Return the group whose turn it was, and the moves spent."""
         floor = self.floor
         slowest = max(self.groups, key=lambda group: group.times[0])
         fastest = float(slowest.times[0])
@@ -261,7 +261,7 @@ class _Search:
     def _front(self) -> tuple[Array, Array, list[Array]]:
         """At each deadline every group takes its cheapest plan that is on time: costs add, times do not.
 
-        Gives the costs and times, cheapest first, and each group's point for each.
+        Returns the costs and times, cheapest first, and each group's point for each.
         """
         groups = self.groups
         times = np.unique(np.concatenate([group.times for group in groups]))
@@ -275,7 +275,7 @@ class _Search:
         groups, floor = self.groups, self.floor
         costs, times, points = self._front()
         parts = zip(self.parts, groups, points, strict=True)
-        plans = _Plans(self.pairs.start, list(parts))
+        plans = _CombinedPlans(self.pairs.start, list(parts))
         if not self.unproven():
             return Solution(costs, times, plans, "exact", exact=True)
         # A plan that ends between two deadlines is no faster than the first, nor cheaper than the second allows.

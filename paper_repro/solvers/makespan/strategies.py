@@ -1,4 +1,4 @@
-"""The three shapes of a group: varied jobs, many lots of a few kinds, and one order in equal lots."""
+"""Choose the method for a component: varied jobs, many lots of a few kinds, or one order in equal lots."""
 
 import math
 from functools import cached_property
@@ -13,7 +13,7 @@ from ..stopping import Clock
 from . import annealing, branch_and_bound
 from .annealing import Candidates, Target
 from .bulk import MOST_LINEAR, Bulk
-from .group import Aim, Group
+from .group import AnnealingGoal, Group
 from .lots import Kinds, OneOrder
 from .params import OVER_JOBS, SEARCH
 
@@ -23,7 +23,7 @@ MOST_KINDS, MOST_LINEAR_KINDS = 64, 500  # the second holds if HiGHS can solve t
 MOST_PAIRS_TO_PROVE = 10_000
 
 
-def make_group(pairs: Pairs, known: Array, room: int, clock: Clock, *, to_prove: bool) -> Group:
+def make_group(pairs: Pairs, known: Array, capacity: int, clock: Clock, *, to_prove: bool) -> Group:
     kinds = Kinds.find(pairs)
     few = len(kinds.first)
     if few <= 2 and OneOrder.suits(pairs.only(kinds.first), kinds.lots, clock.limit):
@@ -31,7 +31,7 @@ def make_group(pairs: Pairs, known: Array, room: int, clock: Clock, *, to_prove:
     most_kinds = MOST_LINEAR_KINDS if pairs.choices[kinds.first].sum() <= MOST_LINEAR else MOST_KINDS
     if few <= most_kinds and pairs.n_orders >= max(FEWEST_LOTS, LOTS_A_KIND * few) and not to_prove:
         return Bulk(pairs, kinds, known, clock)
-    return Varied(pairs, kinds, known, min(room, SEARCH.most_points))
+    return Varied(pairs, kinds, known, min(capacity, SEARCH.most_points))
 
 
 class Single(Group):
@@ -57,9 +57,9 @@ class Single(Group):
 class Varied(Group):
     """A plan is a pair for each job."""
 
-    def __init__(self, pairs: Pairs, kinds: Kinds, known: Array, room: int) -> None:
+    def __init__(self, pairs: Pairs, kinds: Kinds, known: Array, capacity: int) -> None:
         super().__init__(pairs, kinds, known)
-        self.archive = Archive.empty(room, pairs.n_orders, np.uint16)
+        self.archive = Archive.empty(capacity, pairs.n_orders, np.uint16)
         if len(pairs.cost) <= MOST_PAIRS_TO_PROVE:
             self.bits = branch_and_bound.size_in_bits(pairs, kinds)
         self._offsets = pairs.start[:-1] - self.few.start[kinds.of]  # from a pair of its kind to its own
@@ -83,7 +83,7 @@ class Varied(Group):
     def recall(self, point: int) -> None:
         self.adopt(self.plan(point) - self._offsets)
 
-    def anneal(self, aim: Aim, rng: Generator) -> int:
+    def anneal(self, aim: AnnealingGoal, rng: Generator) -> int:
         """How many candidates there are, and how hot it starts, is drawn anew each time."""
         pairs = self.pairs
         if not len(self.state.order):
@@ -101,11 +101,11 @@ class Varied(Group):
         annealing.anneal(pairs, self.state, self.archive, candidates, target, temperature, moves, OVER_JOBS, rng)
         return moves
 
-    def _for_each_job(self, figures: Array) -> Array:
-        """From a figure for each pair of a kind."""
+    def _for_each_job(self, values: Array) -> Array:
+        """From a value for each pair of a kind."""
         if self.few is self.pairs:
-            return figures
-        return figures[np.arange(len(self.state.order)) - self._offsets[self.state.order]]
+            return values
+        return values[np.arange(len(self.state.order)) - self._offsets[self.state.order]]
 
     def _candidates(self, priced: Array, rng: Generator) -> tuple[Candidates, float]:
         """The pairs with the least reduced costs, and a typical one of those costs."""

@@ -1,1 +1,4 @@
-"""Cost against waiting, lateness, or last delivery with opening hours. Each queue's order is part of a plan."""
+"""Sequencing objectives: weighted tardiness (lateness) and weighted completion time (waiting). See search.py.
+
+Makespan under opening hours is solved here too, since the order of each queue then matters.
+"""

@@ -35,7 +35,7 @@ SWAP_SHARE = 0.6  # of the moves between two printers
 BY_HOUR, BY_RATIO, BY_DUE = range(3)  # the rules for a job's place in a queue
 
 
-class Aim(NamedTuple):
+class Scalarisation(NamedTuple):
     """What one stage lowers. With both weights 0 it lowers only waiting, and keeps cost and tardiness as they are."""
 
     cost: float  # the weight of cost
@@ -67,7 +67,7 @@ def _no_change() -> Change:
 
 
 @hot_kernel
-def dispatch(schedule: Schedule, aim: Aim, orders: Array, plan: Array) -> None:
+def dispatch(schedule: Schedule, aim: Scalarisation, orders: Array, plan: Array) -> None:
     """List scheduling: each of `orders` in turn goes where it serves the aim best, counting those still to come."""
     pairs, free = schedule.pairs, schedule.queues.load
     for j in range(len(free)):
@@ -88,7 +88,7 @@ def dispatch(schedule: Schedule, aim: Aim, orders: Array, plan: Array) -> None:
 
 
 @inlined_kernel
-def _promising_pair(schedule: Schedule, aim: Aim, i: int, rng: Generator) -> int:
+def _promising_pair(schedule: Schedule, aim: Scalarisation, i: int, rng: Generator) -> int:
     """The best of a few of order i's pairs, drawn at random."""
     first = schedule.pairs.start[i]
     choices = schedule.pairs.start[i + 1] - first
@@ -131,7 +131,7 @@ def _due_off_printer(schedule: Schedule, pair: int) -> float:
 
 
 @inlined_kernel
-def _rule(aim: Aim, dice: float) -> int:
+def _rule(aim: Scalarisation, dice: float) -> int:
     if dice < aim.by_ratio:
         return BY_RATIO
     return BY_DUE if dice < aim.by_ratio + aim.by_due else BY_HOUR
@@ -150,7 +150,7 @@ def _within_queue(schedule: Schedule, j: int, here: int, there: int, swap: bool)
 
 
 @inlined_kernel
-def _propose(schedule: Schedule, aim: Aim, rng: Generator) -> Move:
+def _propose(schedule: Schedule, aim: Scalarisation, rng: Generator) -> Move:
     """A random move. Its first change has no printer if there is nothing to try."""
     pairs, queues = schedule.pairs, schedule.queues
     nothing = Move(_no_change(), _no_change(), 0.0)
@@ -201,7 +201,7 @@ def _effect(schedule: Schedule, change: Change, trial: Array) -> tuple[float, fl
 
 
 @inlined_kernel
-def _takes_tie(schedule: Schedule, aim: Aim, first: Change, second: Change, more_waiting: float) -> bool:
+def _takes_tie(schedule: Schedule, aim: Scalarisation, first: Change, second: Change, more_waiting: float) -> bool:
     """While it is warm, a queue drifts towards the order of due hours, which leaves most room for another job."""
     if aim.temperature == 0:
         return more_waiting < 0
@@ -218,7 +218,7 @@ def _is_new_point(schedule: Schedule, archive: Archive, cost: float, time: float
 
 
 @hot_kernel
-def stage(schedule: Schedule, archive: Archive, aim: Aim, work: int, rises: Array, rng: Generator) -> int:
+def stage(schedule: Schedule, archive: Archive, aim: Scalarisation, work: int, rises: Array, rng: Generator) -> int:
     """Anneal at one temperature. Puts the first changes for the worse that it meets in `rises`, and counts them."""
     cost = offer(schedule, archive, 0.0)
     slack = schedule.most_tardiness - of_plan(schedule).tardiness

@@ -1,4 +1,4 @@
-"""What no plan can beat. A bound on `rate` × cost + time is a line, and the front lies above all such lines."""
+"""Lower bounds on the Pareto front. A bound on `rate` × cost + time is a line, and the front lies above it."""
 
 import math
 from collections.abc import Callable
@@ -14,13 +14,13 @@ from ..pairs import Array, Pairs
 from ..pareto import Archive, Limit, nondominated, ratios
 from ..stopping import Clock
 from ..subgradient import maximise
-from .convex_bound import Relaxation
-from .schedule import Urgency
+from .convex_bound import ConvexRelaxation
+from .schedule import TardinessTerms
 from .time_indexed_bound import Grid
 
 
 @dataclass(frozen=True)
-class Params:
+class BoundParams:
     """The bounds' tuning constants.
 
     Attributes:
@@ -57,7 +57,7 @@ class Params:
     closed_gap: float = 2e-3
 
 
-PARAMS = Params()
+PARAMS = BoundParams()
 
 
 class Line(NamedTuple):
@@ -95,7 +95,7 @@ class Envelope:
 
 def for_waiting(
     pairs: Pairs,
-    urgency: Urgency,
+    urgency: TardinessTerms,
     archive: Archive,
     envelope: Envelope,
     offer: Callable[[Array], None],
@@ -112,7 +112,7 @@ def for_waiting(
     if archive.costs[0] > envelope.least_cost:
         steepest = 300 * archive.times[-1]
         rates += list(np.geomspace(0.01 * archive.times[0] + 1e-6 * steepest + 1e-100, steepest + 1e-100, count))
-    relaxation = Relaxation(pairs, urgency.weight, archive.row(0))
+    relaxation = ConvexRelaxation(pairs, urgency.weight, archive.row(0))
     passes = int(min(PARAMS.subset_work / np.sum(np.diff(relaxation.lines.first) ** 2), PARAMS.most_passes))
     relaxation.improve(0.0, PARAMS.convex_steps)  # the first rate has furthest to go
     plan = relaxation.rounded(rng)
@@ -133,11 +133,17 @@ def for_waiting(
 class _Visit(NamedTuple):
     rate: float
     premiums: Array  # the rewards, less rate × each order's least cost
-    level: int  # its place in `Params.grids`
+    level: int  # its place in `BoundParams.grids`
 
 
 def for_tardiness(
-    pairs: Pairs, urgency: Urgency, archive: Archive, envelope: Envelope, most_lines: float, clock: Clock, limit: Limit
+    pairs: Pairs,
+    urgency: TardinessTerms,
+    archive: Archive,
+    envelope: Envelope,
+    most_lines: float,
+    clock: Clock,
+    limit: Limit,
 ) -> None:
     """Add lines where the gap is widest, each from the rewards of the nearest so far."""
     rng = generator(0)
@@ -183,7 +189,7 @@ def _next_rate(archive: Archive, envelope: Envelope, limit: Limit, rng: Generato
 
 
 def _tardiness_line(
-    pairs: Pairs, urgency: Urgency, archive: Archive, start: _Visit, clock: Clock
+    pairs: Pairs, urgency: TardinessTerms, archive: Archive, start: _Visit, clock: Clock
 ) -> tuple[float, Array]:
     """A bound at this rate, and the premiums that prove it."""
     rate, steps = start.rate, PARAMS.grids[start.level]

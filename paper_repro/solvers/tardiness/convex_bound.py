@@ -39,7 +39,7 @@ class Lines(NamedTuple):
         return cls(first, line, order[line], pairs.print_time[line], weight[line], pairs.cost[line], lead[line])
 
 
-class Relaxation:
+class ConvexRelaxation:
     """It keeps its split plan from one rate to the next, which is a good start if they are near."""
 
     def __init__(self, pairs: Pairs, weight: Array, plan: Array) -> None:
@@ -49,7 +49,7 @@ class Relaxation:
         self.prices = np.zeros(pairs.n_orders)
 
     def improve(self, rate: float, steps: int) -> float:
-        """Gives the best bound on the way, and keeps its prices."""
+        """Return the best bound on the way, and keeps its prices."""
         return float(_frank_wolfe(self.lines, rate, self.shares, self.prices, steps))
 
     def dual(self, rate: float, prices: Array) -> tuple[float, Array]:
@@ -71,7 +71,7 @@ class Relaxation:
 
 @hot_kernel
 def _gradient(lines: Lines, rate: float, shares: Array, gradient: Array) -> float:
-    """Gives the relaxation's value."""
+    """Return the relaxation's value."""
     value = 0.0
     for j in range(len(lines.first) - 1):
         first, end = u64(lines.first[j]), u64(lines.first[j + 1])
@@ -146,7 +146,7 @@ class Sets(NamedTuple):
 
 @hot_kernel
 def _add_corner(sets: Sets, hull: Array, size: int, new: int) -> int:
-    """To a lower convex hull of sets, whose values fall as their hours rise. Gives its new size."""
+    """To a lower convex hull of sets, whose values fall as their hours rise. Returns its new size."""
     hours, value = sets.hours, sets.value
     if size and value[new] >= value[hull[size - 1]]:
         return size

@@ -17,7 +17,7 @@ from ..pairs import Array
 from ..pareto import NO_LIMIT, SAME, SHARE, Archive, Limit
 from ..stopping import Clock
 from . import annealing, identical_printers
-from .annealing import MOVE_WORK, Aim
+from .annealing import MOVE_WORK, Scalarisation
 from .schedule import (
     HOURS,
     LATEST,
@@ -25,7 +25,7 @@ from .schedule import (
     TARDINESS,
     WAITING,
     Schedule,
-    Urgency,
+    TardinessTerms,
     load,
     of_plan,
     offer,
@@ -35,11 +35,11 @@ from .schedule import (
 
 
 @dataclass(frozen=True)
-class Params:
+class TardinessParams:
     """The search's tuning constants.
 
     Attributes:
-        most_points, most_stored: the archive's room, in plans and in their jobs in all.
+        most_points, most_stored: the archive's capacity, in plans and in their jobs in all.
         stages: the temperatures of one anneal. The last two are 0.
         cooling: the last temperature above 0, as a share of the first.
         most_work: in one call of the kernel, which is a few hundredths of a second.
@@ -98,9 +98,9 @@ class Params:
     most_lines: int = 60
 
 
-PARAMS = Params()
+PARAMS = TardinessParams()
 # Tight deadlines need high temperatures and loose ones low, and each point needs anneals of its own.
-FOR_DEADLINES = Params(cooling=0.005, by_due=0, longest=120, patience=30_000)
+FOR_DEADLINES = TardinessParams(cooling=0.005, by_due=0, longest=120, patience=30_000)
 
 
 GOLDEN = 0.618034  # its multiples spread evenly from 0 to 1
@@ -110,7 +110,7 @@ class Start(NamedTuple):
     """A plan to start from."""
 
     plan: Array
-    turn: Array | None = None  # for each order, a figure by which its queue is sorted
+    turn: Array | None = None  # for each order, a value by which its queue is sorted
 
 
 class _Target(NamedTuple):
@@ -124,7 +124,7 @@ class Improver:
     """A schedule to work on, and the archive of the plans that it has been."""
 
     def __init__(
-        self, schedule: Schedule, urgency: Urgency, seed: int, params: Params, limit: Limit = NO_LIMIT
+        self, schedule: Schedule, urgency: TardinessTerms, seed: int, params: TardinessParams, limit: Limit = NO_LIMIT
     ) -> None:
         self.schedule = schedule
         self.pairs = pairs = schedule.pairs
@@ -138,17 +138,19 @@ class Improver:
         is_plain = not self.by_last and not schedule.calendar.any_closed
         # With nothing but waiting to go by, each queue is best in the order of hours over weight (Smith 1956).
         self.smith = is_plain and not urgency.due.any()
-        figures = pairs.cost, pairs.print_time, pairs.travel_time
-        identical = len(pairs.cost) == n * m and all((pairs.least(each) == pairs.most(each)).all() for each in figures)
+        values = pairs.cost, pairs.print_time, pairs.travel_time
+        identical = len(pairs.cost) == n * m and all((pairs.least(each) == pairs.most(each)).all() for each in values)
         self.is_tardiness = is_plain and schedule.measure == TARDINESS and not self.smith
         self.pooled = identical and self.is_tardiness and m > 1 and n * m <= params.most_pooled
         self.weight_behind = float(schedule.jobs[pairs.start[:-1], PENALTY].sum() / m / 2)
 
-    def aim(self, cost: float, time: float, temperature: float = 0.0) -> Aim:
+    def aim(self, cost: float, time: float, temperature: float = 0.0) -> Scalarisation:
         by_ratio = 1.0 if self.smith else self.params.by_ratio
         by_due = self.params.by_due if self.urgency.due.any() else 0.0
         offer_all = self.pairs.n_orders <= self.params.offer_all
-        return Aim(float(cost), float(time), float(temperature), self.weight_behind, by_ratio, by_due, offer_all)
+        return Scalarisation(
+            float(cost), float(time), float(temperature), self.weight_behind, by_ratio, by_due, offer_all
+        )
 
     def adopt(self, plan: Array, turn: Array | None = None) -> None:
         """Queue a plan in the order of `turn`, or by Smith's rule, and offer it."""
@@ -327,7 +329,7 @@ class Improver:
         return tidied
 
     def as_listed(self, row: Array) -> Array:
-        """Let jobs that are alike in every figure arrive in the order of their list, so that orders end in turn."""
+        """Let jobs that are alike in every value arrive in the order of their list, so that orders end in turn."""
         schedule, start = self.schedule, self.pairs.start
         load(schedule, row)
         arrivals = schedule.ends() + self.pairs.travel_time[schedule.plan]

@@ -36,7 +36,7 @@ class Goal(NamedTuple):
     sunk_time: float = 0.0
 
 
-class Figures(NamedTuple):
+class Measures(NamedTuple):
     """Of the jobs that are being planned."""
 
     cost: float
@@ -47,33 +47,33 @@ class Figures(NamedTuple):
 
 
 @inlined_kernel
-def _over(figure: float, limit: float) -> float:
-    if figure <= limit * (1 + 1e-9) + 1e-9:
+def _over(amount: float, limit: float) -> float:
+    if amount <= limit * (1 + 1e-9) + 1e-9:
         return 0.0
-    return BREACH * (1e-3 + (figure - limit) / (figure + 1e-9))
+    return BREACH * (1e-3 + (amount - limit) / (amount + 1e-9))
 
 
 @hot_kernel
-def value(goal: Goal, figures: Figures) -> float:
-    cost, waiting = goal.fixed_cost + figures.cost, goal.fixed_waiting + figures.waiting
+def value(goal: Goal, measures: Measures) -> float:
+    cost, waiting = goal.fixed_cost + measures.cost, goal.fixed_waiting + measures.waiting
     if goal.objective == TOTAL:
-        time = limited = goal.fixed_hours + figures.hours
+        time = limited = goal.fixed_hours + measures.hours
     elif goal.objective == LAST_DELIVERY:
-        time = limited = figures.latest
+        time = limited = measures.latest
     elif goal.objective == WAITING:
         time = limited = waiting
     else:
-        time, limited = waiting + LATE_HOUR * figures.tardiness, figures.tardiness
+        time, limited = waiting + LATE_HOUR * measures.tardiness, measures.tardiness
     cost_to_come, time_to_come = max(cost - goal.sunk_cost, 0.0), max(time - goal.sunk_time, 0.0)
     worth = goal.cost_weight * math.log(cost_to_come + goal.extra_cost + 1e-9)
     worth += goal.time_weight * math.log(time_to_come + 1e-9)
     tie_break = 1e-6 * math.log(waiting + 1e-9)
-    breaches = _over(cost, goal.budget) + _over(limited, goal.deadline) + _over(figures.tardiness, goal.most_tardiness)
+    breaches = _over(cost, goal.budget) + _over(limited, goal.deadline) + _over(measures.tardiness, goal.most_tardiness)
     return worth + tie_break + breaches
 
 
 @hot_kernel
-def figures_of(schedule: Schedule) -> Figures:
+def measures_of(schedule: Schedule) -> Measures:
     cost = hours = 0.0
     for j in range(len(schedule.queues.length)):
         for k in range(schedule.queues.length[j]):
@@ -81,16 +81,16 @@ def figures_of(schedule: Schedule) -> Figures:
             cost += schedule.pairs.cost[pair]
             hours += schedule.jobs[pair, HOURS] + schedule.jobs[pair, TRIP]
     totals = of_plan(schedule)
-    return Figures(cost, hours, totals.tardiness, totals.waiting, totals.latest)
+    return Measures(cost, hours, totals.tardiness, totals.waiting, totals.latest)
 
 
 @hot_kernel
-def _with_job(schedule: Schedule, without: Figures, pair: int, place: int) -> Figures:
-    """The figures if this pair went into its printer's queue at this place."""
+def _with_job(schedule: Schedule, without: Measures, pair: int, place: int) -> Measures:
+    """The values if this pair went into its printer's queue at this place."""
     j = i64(schedule.pairs.printer[pair])
     begin, count = edit(schedule, j, i64(NONE), pair, place, schedule.trial[0])
     old, new = of_queue(schedule, j), if_it_ran(schedule, j, begin, schedule.trial[0, :count])
-    return Figures(
+    return Measures(
         without.cost + schedule.pairs.cost[pair],
         without.hours + schedule.jobs[pair, HOURS] + schedule.jobs[pair, TRIP],
         without.tardiness + new.tardiness - old.tardiness,
@@ -113,7 +113,7 @@ def _reinsert(schedule: Schedule, goal: Goal, homes: Array, orders: Array, are_q
         now_pair, now_place = schedule.plan[i], schedule.place[i]
         if are_queued:
             _change(schedule, i64(pairs.printer[now_pair]), now_place, i64(NONE), i64(0))
-        without = figures_of(schedule)
+        without = measures_of(schedule)
         least, best_pair, best_place = math.inf, now_pair, now_place
         if are_queued:
             least = value(goal, _with_job(schedule, without, now_pair, now_place)) - 1e-10
@@ -139,7 +139,7 @@ def _reinsert(schedule: Schedule, goal: Goal, homes: Array, orders: Array, are_q
 def _in_batches(
     schedule: Schedule, goal: Goal, homes: Array, orders: Array, clock: Clock, *, queued: bool
 ) -> int | None:
-    """Gives how many changed place, or None if the time ran out."""
+    """Return how many changed place, or None if the time ran out."""
     changed = 0
     for first in range(0, len(orders), ORDERS_A_CALL):
         if first and not clock.tick():
@@ -161,11 +161,11 @@ def complete(schedule: Schedule, goal: Goal, homes: Array, turn: Array, clock: C
 
 
 def descend(schedule: Schedule, goal: Goal, homes: Array, clock: Clock) -> tuple[float, Array]:
-    """Improve the loaded plan until no job is worth moving. Gives its value with the penalties, and its queues."""
+    """Improve the loaded plan until no job is worth moving. Returns its value with the penalties, and its queues."""
     everyone = np.arange(len(homes))
     while clock.tick() and _in_batches(schedule, goal, homes, everyone, clock, queued=True):
         pass
     moved = np.sum((homes != NONE) & (homes != schedule.pairs.printer[schedule.plan]))
     row = np.empty(len(homes), np.uint32)
     write(schedule, row)
-    return value(goal, figures_of(schedule)) + goal.threshold * moved, row
+    return value(goal, measures_of(schedule)) + goal.threshold * moved, row

@@ -29,8 +29,8 @@ def cheapest(pairs: Pairs, plan: Array, last_end: Array, clock: Clock) -> Array:
         queue = everyone[(pairs.printer == j) & np.isfinite(last_end)]
         queue = queue[np.argsort(last_end[queue], kind="stable")]
         for count in np.unique(np.searchsorted(last_end[queue], last_end[queue], side="right")):
-            room = max(last_end[queue[count - 1]] - free, 0.0)
-            highs.addRow(-np.inf, room, count, queue[:count], pairs.print_time[queue[:count]])
+            capacity = max(last_end[queue[count - 1]] - free, 0.0)
+            highs.addRow(-np.inf, capacity, count, queue[:count], pairs.print_time[queue[:count]])
 
     start = highspy.HighsSolution()
     start.col_value = np.isin(everyone, plan).astype(float).tolist()

@@ -1,4 +1,4 @@
-"""A plan that is being changed: each printer's queue, with running totals so that a change is timed quickly."""
+"""A schedule under local search: each printer's queue, with prefix sums for incremental evaluation."""
 
 import math
 from typing import NamedTuple
@@ -19,7 +19,7 @@ NONE = -1  # no pair, or no place
 LEAST_OVERRUN = 0.25  # what missing a deadline counts for at the least, as a share of the mean job's hours
 
 
-class Urgency(NamedTuple):
+class TardinessTerms(NamedTuple):
     weight: Array  # of each order
     due: Array  # infinite where there is none
     settled: float = 0.0  # weight × hours late of the jobs that a re-plan keeps
@@ -52,7 +52,7 @@ class Schedule(NamedTuple):
 
     @classmethod
     def empty(
-        cls, pairs: Pairs, calendar: Calendar, urgency: Urgency, measure: int, most_tardiness: float = math.inf
+        cls, pairs: Pairs, calendar: Calendar, urgency: TardinessTerms, measure: int, most_tardiness: float = math.inf
     ) -> "Schedule":
         n, m, order = pairs.n_orders, len(pairs.available), pairs.order
         first_open = np.array([next_open(calendar, j, hour) for j, hour in enumerate(pairs.available)])
@@ -180,7 +180,7 @@ def run(schedule: Schedule, j: int, begin: int, jobs: Array) -> None:
 def edit(schedule: Schedule, j: int, out: int, into: int, at: int, trial: Array) -> tuple[int, int]:
     """Printer j's queue less the place `out`, and with the pair `into` before the place `at`. Either may be NONE.
 
-    Gives the first place that changes, and how many jobs from there on it has put in `trial`.
+    Returns the first place that changes, and how many jobs from there on it has put in `trial`.
     """
     length, first = schedule.queues.length[j], schedule.queues.first[j]
     if into == NONE:
@@ -235,7 +235,7 @@ def load(schedule: Schedule, row: Array) -> None:
 
 @hot_kernel
 def offer(schedule: Schedule, archive: Archive, cost: float) -> float:
-    """Archive the plan unless it is beaten. Gives its cost, added up afresh if `cost` let it through."""
+    """Archive the plan unless it is beaten. Returns its cost, added up afresh if `cost` let it through."""
     totals = of_plan(schedule)
     time = totals[schedule.measure]
     if totals.tardiness > schedule.most_tardiness or beaten(archive, cost, time, totals.waiting):

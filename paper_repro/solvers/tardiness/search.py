@@ -17,13 +17,13 @@ from ..stopping import Clock
 from . import bounds
 from .annealing import MOVE_WORK
 from .improver import FOR_DEADLINES, PARAMS, Improver, Start
-from .schedule import LATEST, TARDINESS, WAITING, Schedule, Urgency, load, of_plan
+from .schedule import LATEST, TARDINESS, WAITING, Schedule, TardinessTerms, load, of_plan
 
-__all__ = ["LATEST", "TARDINESS", "WAITING", "Start", "Urgency", "run"]
+__all__ = ["LATEST", "TARDINESS", "WAITING", "Start", "TardinessTerms", "run"]
 
 
 @dataclass
-class _Plans:
+class _ArchivedPlans:
     """A point's pairs, in the order of printing."""
 
     search: Improver
@@ -40,7 +40,7 @@ class _Plans:
 def run(
     pairs: Pairs,
     calendar: Calendar,
-    urgency: Urgency,
+    urgency: TardinessTerms,
     starts: Sequence[Start],
     *,
     measure: int,
@@ -88,7 +88,7 @@ def run(
     archive = search.archive
     costs, times = archive.costs[::-1].copy(), archive.times[::-1].copy()
     bound = envelope.points(archive) if envelope.lines else None
-    return Solution(costs, times, _Plans(search), "search", exact=annealer.proven, bound=bound, in_turn=True)
+    return Solution(costs, times, _ArchivedPlans(search), "search", exact=annealer.proven, bound=bound, in_turn=True)
 
 
 def _is_worth_repacking(search: Improver) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..jit import hot_kernel, inlined_kernel, kernel
 from ..pairs import Array, Pairs
-from .schedule import Urgency
+from .schedule import TardinessTerms
 
 KEPT = 6  # queues for each step, each with another last job. The worst of them stands for all the rest
 
@@ -28,7 +28,7 @@ class Grid(NamedTuple):
     steps: Array  # for each printer, how many are followed. A job may end later, but holds the printer no longer
 
     @classmethod
-    def of(cls, pairs: Pairs, urgency: Urgency, horizon: Array, steps: int, *, round_down: bool) -> "Grid":
+    def of(cls, pairs: Pairs, urgency: TardinessTerms, horizon: Array, steps: int, *, round_down: bool) -> "Grid":
         """With each printer's `horizon`, in hours, cut into so many steps. Only `round_down` gives a true bound."""
         order = pairs.order
         due = urgency.due[order] - pairs.travel_time - pairs.available[pairs.printer]

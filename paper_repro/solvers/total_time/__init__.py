@@ -1,1 +1,1 @@
-"""The paper's objective, total time: its convex hull and its exact front."""
+"""The paper's objective, total time: the supported points and the exact Pareto front."""

@@ -69,8 +69,13 @@ def _merge_two(
     old: Array, options: Options, own: Array, keys: Array, limits: Array, same: float, new: Array, trail: Array
 ) -> int:
     """`_merge` for two options, as most orders have, with no branch that depends on the data."""
-    cheap, dear = own[0], own[1]
-    cost_a, time_a, cost_b, time_b = options.cost[cheap], options.time[cheap], options.cost[dear], options.time[dear]
+    cheap, costly = own[0], own[1]
+    cost_a, time_a, cost_b, time_b = (
+        options.cost[cheap],
+        options.time[cheap],
+        options.cost[costly],
+        options.time[costly],
+    )
     for k in range(len(keys)):  # costs sort as their bits do, and whole numbers compare sooner
         keys[k, 0] = np.float64(old[k, 0] + cost_a).view(np.int64)
         keys[k, 1] = np.float64(old[k, 0] + cost_b).view(np.int64)
@@ -84,7 +89,7 @@ def _merge_two(
         time = old[head, 1] + (time_b if second else time_a)
         quicker = time <= below
         size -= u64(quicker & (size > 0) & (cost <= last_cost * (1 + same)))
-        new[size, 0], new[size, 1], trail[size, 0], trail[size, 1] = cost, time, dear if second else cheap, head
+        new[size, 0], new[size, 1], trail[size, 0], trail[size, 1] = cost, time, costly if second else cheap, head
         size, a, b = size + u64(quicker), a + (second ^ u64(1)), b + second
         last_cost, below = max(last_cost, cost * quicker), min(below, time * (1 - same) - 1e-300)
 
@@ -197,7 +202,7 @@ class _Adder:
 
     def __init__(self, hull: Hull) -> None:
         self.hull = hull
-        self.room = 2**13
+        self.capacity = 2**13
         self.extra = 0  # options beyond one for each order that the next window starts with
         self.work = 0.0
 
@@ -217,13 +222,13 @@ class _Adder:
 
     def add_up(self, window: Window) -> Sums:
         corner, ends = self.hull.corner(window.first), np.zeros(len(window.start), np.int64)
-        while self.room <= MOST_SUMS:
-            sums, trail = np.empty((2, self.room // 4, 2)), np.empty((self.room, 2), np.int32)
+        while self.capacity <= MOST_SUMS:
+            sums, trail = np.empty((2, self.capacity // 4, 2)), np.empty((self.capacity, 2), np.int32)
             if add_up(self.hull, window, corner, SAME, sums, trail, ends):
                 self.work += ends[-1]
                 cost, time = sums[(len(ends) - 1) % 2, : ends[-1] - ends[-2] if len(ends) > 1 else 1].T.copy()
                 return Sums(cost, time, corner, trail, ends)
-            self.room *= 4
+            self.capacity *= 4
         raise _too_large(f"one part of it alone takes over {MOST_SUMS // 4:,} partial sums")
 
     def solve(self, first: int, last: int) -> tuple[Window, Sums]:
@@ -249,7 +254,7 @@ class _Adder:
 
 
 @dataclass
-class _Plans:
+class _WindowPlans:
     """Finds a point's plan by summing its window again, so that no trail has to be kept for long."""
 
     adder: _Adder
@@ -308,5 +313,5 @@ def exact_front(hull: Hull, clock: Clock, *, effort: float = 1.0) -> Solution:
     windows, costs, times = zip(*(parts[first] for first in firsts), strict=True)
     cost, time = np.concatenate(costs), np.concatenate(times)
     kept = nondominated(cost, time)
-    plans = _Plans(adder, list(windows), np.cumsum([0, *map(len, costs)]), kept)
+    plans = _WindowPlans(adder, list(windows), np.cumsum([0, *map(len, costs)]), kept)
     return Solution(cost[kept], time[kept], plans, "exact", exact=True)

@@ -37,11 +37,11 @@ def crossovers(parents: Array, crossings: int = 500) -> Picture:
 
 
 @styled
-def thinning(front: Array, keep: int) -> Picture:
+def truncation(front: Array, keep: int) -> Picture:
     note = "Filled points stay. A gap is measured as in Eq. 12, with each objective as a share of its range."
     figure, panels = canvas(9, 3.3, note, ncols=3, sharey=True)
     for axes, (name, kind), colour in zip(panels, CROWDINGS.items(), (ORANGE, GREEN, BLUE), strict=True):
-        kept = front[~np.isnan(nsga2.thin(front, np.arange(len(front), dtype=np.uint32), keep, kind))]
+        kept = front[~np.isnan(nsga2.truncate_front(front, np.arange(len(front), dtype=np.uint32), keep, kind))]
         widest = abs(np.diff(kept, axis=0) / np.ptp(front, axis=0)).sum(axis=1).max()
         axes.plot(*front.T, "o", color="#BBBBBB", mfc="none", ms=4)
         axes.plot(*kept.T, "o", color=colour, ms=5.5)

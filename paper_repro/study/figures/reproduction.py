@@ -112,7 +112,7 @@ def figure5(experiment: Results) -> Picture:
 
 
 def _draw_runs(axes: Axes, experiment: Results, name: str, look: dict[str, Any]) -> Line2D:
-    """Gives the line of the median run."""
+    """Return the line of the median run."""
     median, lines = experiment.median_seed(name), {}
     for seed, run in experiment.fronts[experiment.fronts["algorithm"] == name].groupby("seed"):
         faint = {"color": look["color"], "marker": ".", "ms": 1.5, "lw": 0.7, "alpha": 0.3}
@@ -170,7 +170,7 @@ def _paired_panel(axes: Axes, values: pd.Series, labels: dict[str, str], label: 
     wide = values.unstack("algorithm")[list(labels)]
     shift = np.linspace(-0.12, 0.12, len(wide))  # so that equal runs do not hide each other
     axes.plot([k + shift for k in range(len(labels))], wide.to_numpy().T, color="#CCCCCC", lw=0.7, zorder=1)
-    for k, (name, look) in enumerate(zip(labels, of(labels.values()).values(), strict=True)):
+    for k, (name, look) in enumerate(zip(labels, styles_of(labels.values()).values(), strict=True)):
         sns.scatterplot(x=k + shift, y=wide[name].to_numpy(), ax=axes, **look)
         axes.hlines(wide[name].median(), k - 0.25, k + 0.25, color=INK, lw=1.2)
     axes.set_xticks(range(len(labels)), [text.replace(" ", "\n") for text in labels.values()], size=8)
@@ -216,20 +216,20 @@ def table6_audit(checked: pd.DataFrame, exact: Front) -> Picture:
 
 
 @styled
-def readings(fronts: list[Front]) -> Picture:
-    """A panel for each way to treat the oversize orders, a front for each reading of transport."""
+def model_variants(fronts: list[Front]) -> Picture:
+    """A panel for each way to treat the oversize orders, a front for each interpretation of transport."""
     notes = " ".join(f"({'abcd'[k]}) {front.problem.caveat}" for k, front in enumerate(fronts[::2]))
     figure, panels = canvas(11, 3.5, notes, ncols=len(fronts) // 2)
     for k, front in enumerate(fronts):
-        axes, reading = panels[k // 2], front.problem.reading
-        assert reading is not None
+        axes, model_options = panels[k // 2], front.problem.model_options
+        assert model_options is not None
         axes.plot(front.cost, front.time, MARKERS[k % 2], ms=2.5, color=PALETTE[k % 2])
         words = {"textcoords": "offset points", "color": PALETTE[k % 2], "fontsize": 8, "ha": ("left", "right")[k % 2]}
         axes.annotate(
-            f"By {reading.transport}:\n{len(front)} points", front.points[0], ((6, -12), (24, 7))[k % 2], **words
+            f"By {model_options.transport}:\n{len(front)} points", front.points[0], ((6, -12), (24, 7))[k % 2], **words
         )
-        title = f"({'abcd'[k // 2]}) {reading.oversize}"
-        if reading.rotate:
+        title = f"({'abcd'[k // 2]}) {model_options.oversize}"
+        if model_options.rotate:
             title += ", turning allowed"
         axes.set_title(title)
         _cost_and_time(axes)

@@ -24,13 +24,13 @@ FILLS = {"better": SKY, "worse": "#F5B895", "not detected": "#EEEEEE", TOO_FEW: 
 
 def verdict_cells(axes: Axes, table: pd.DataFrame, texts: pd.Series, titles: list[str]) -> None:
     """A column for each contrast, filled by its verdict."""
-    (rows, readings), (columns, _) = table["reading"].factorize(), table["contrast"].factorize()
+    (rows, interpretations), (columns, _) = table["interpretation"].factorize(), table["contrast"].factorize()
     axes.barh(rows, 0.96, 0.9, columns - 0.48, color=table["verdict"].map(FILLS))
     for x, y, text in zip(columns, rows, texts, strict=True):
         axes.text(x, y, text, ha="center", va="center", size=8)
-    axes.set_yticks(range(len(readings)), readings)
+    axes.set_yticks(range(len(interpretations)), interpretations)
     axes.set_xticks(range(len(titles)), titles)
-    axes.set(xlim=(-0.5, len(titles) - 0.5), ylim=(len(readings) - 0.5, -0.5), ylabel="Coding, genes, mutation")
+    axes.set(xlim=(-0.5, len(titles) - 0.5), ylim=(len(interpretations) - 0.5, -0.5), ylabel="Coding, genes, mutation")
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
     axes.grid(False)
@@ -72,7 +72,10 @@ ROWS: dict[str, dict[str, dict[str, Any]]] = {
 
 @styled
 def curve(runs: pd.DataFrame, caption: str = "") -> Picture:
-    """Each setting is a column: the improved algorithm's lead, how far mutation gets alone, and the choices made."""
+    """A specification curve (Simonsohn, Simmons and Nelson 2020).
+
+    Each setting is a column: the improved algorithm's lead, how far mutation gets alone, and the choices made.
+    """
     note = f"Wilcoxon tests, with Holm's correction over all settings for each baseline. {caption}"
     figure, (leads, alone, choices) = canvas(7.6, 6.6, note, nrows=3, sharex=True, height_ratios=[2.3, 1.1, 3.4])
     over = {baseline: sensitivity.lead(runs, IMPROVED, baseline) for baseline in BASELINES}

@@ -16,9 +16,9 @@ from ...errors import InputError
 from ...solvers.pairs import Array
 from ...widgets.message import Message
 from ..indicators import REFERENCE, Scorer
-from .controls import GENERATED, PAPER, Controls, number_in
+from .controls import GENERATED, PAPER, PlaygroundControls, number_in
 from .race import Race, Spread, Track
-from .setup import COLOURS, SIDES, Instance
+from .setup import COLOURS, SIDES, SolvedInstance
 
 HERE = Path(__file__).parent
 
@@ -81,7 +81,7 @@ class Playground:
     """Show it in a notebook. `race` and `seed` are always those of the picture, whatever the controls hold."""
 
     def __init__(self) -> None:
-        self.controls = Controls()
+        self.controls = PlaygroundControls()
         self.stage = Stage()
         self.message = Message(self.controls.labels, after="The last picture stays.")
         self.notes = ui.HTML()
@@ -89,7 +89,7 @@ class Playground:
         self.map = ui.HTML()
         self.race: Race | None = None
         self.seed = 0
-        self._instance: Instance | None = None  # that of the controls, once it has been loaded
+        self._instance: SolvedInstance | None = None  # that of the controls, once it has been loaded
 
         for widget in self.controls.of_instance:
             widget.observe(lambda _: self._attempt(self._load_and_run), "value")
@@ -129,16 +129,20 @@ class Playground:
         self._instance = None
         self._run()
 
-    def _load(self) -> Instance:
+    def _load(self) -> SolvedInstance:
         controls = self.controls
         if controls.source.value == PAPER:
-            return Instance.paper(controls.reading)
+            return SolvedInstance.paper(controls.model_options)
         if controls.source.value == GENERATED:
-            return Instance.generated(number_in(controls.orders), number_in(controls.printers), controls.reading)
+            return SolvedInstance.generated(
+                number_in(controls.orders), number_in(controls.printers), controls.model_options
+            )
         missing = [kind for kind, upload in controls.uploads.items() if not upload.value]
         if missing:
             raise InputError(f"Upload your {' and '.join(missing)}. The files in data/examples are templates.")
-        return Instance.own(controls.uploads["printers"].file(), controls.uploads["orders"].file(), controls.reading)
+        return SolvedInstance.own(
+            controls.uploads["printers"].file(), controls.uploads["orders"].file(), controls.model_options
+        )
 
     def _run(self) -> None:
         if self._instance is None:

@@ -1,11 +1,21 @@
-"""The playground's controls. They start at the headline reading, and hold no logic."""
+"""The playground's controls. They start at the main interpretation, and hold no logic."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import ipywidgets as ui
 
-from ...options import CODINGS, HEADLINE, MUTATIONS, NUMBERINGS, OVERSIZES, REPAIRS, TRANSPORTS, GeneticOptions, Reading
+from ...options import (
+    CODINGS,
+    MAIN_INTERPRETATION,
+    MUTATIONS,
+    NUMBERINGS,
+    OVERSIZES,
+    REPAIRS,
+    TRANSPORTS,
+    GeneticOptions,
+    ModelOptions,
+)
 from ...widgets.upload import Upload
 from .setup import ALL_IDEAS, IDEA_NAMES, NO_IDEAS, Ideas, Setup
 
@@ -72,9 +82,9 @@ class Switches:
         return Ideas(*(box.value for box in self.boxes))
 
 
-class Controls:
+class PlaygroundControls:
     def __init__(self) -> None:
-        paper = GeneticOptions(**HEADLINE)
+        paper = GeneticOptions(**MAIN_INTERPRETATION)
         self.left = Switches("left", NO_IDEAS)
         self.right = Switches("right", ALL_IDEAS)
         self.seed = Dial("Seed", 0, range(30))
@@ -106,8 +116,8 @@ class Controls:
         self.numbering = _field(ui.Dropdown, "Numbering", options=numberings)
         oversizes = _choices(OVERSIZES, ["leave out", "waive size"])
         self.model = {
-            "alpha": _field(ui.FloatText, "α, km/h", value=Reading.alpha),
-            "beta": _field(ui.FloatText, "β", value=Reading.beta),
+            "alpha": _field(ui.FloatText, "α, km/h", value=ModelOptions.alpha),
+            "beta": _field(ui.FloatText, "β", value=ModelOptions.beta),
             "transport": _field(ui.Dropdown, "Transport by", options=TRANSPORTS),
             "oversize": _field(ui.Dropdown, "Too large", options=oversizes, value="relax"),
             "rotate": _field(ui.Dropdown, "Parts", options=[("are not turned", False), ("may be turned", True)]),
@@ -151,7 +161,7 @@ class Controls:
         return [self.seed.box, *boxes, *self.unclear.values(), *self.left.boxes, *self.right.boxes]
 
     @property
-    def reading(self) -> dict[str, Any]:
+    def model_options(self) -> dict[str, Any]:
         return {name: widget.value for name, widget in self.model.items()}
 
     @property

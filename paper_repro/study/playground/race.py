@@ -12,7 +12,7 @@ from ...solvers.pairs import Array
 from ..indicators import Scorer
 from ..runs import executor
 from ..stats import LEVEL, paired
-from .setup import COLOURS, SIDES, Instance, Setup, as_literal
+from .setup import COLOURS, SIDES, Setup, SolvedInstance, as_literal
 
 MANY_SEEDS = 30
 SAMPLED_GENERATIONS = 50  # at which each of many seeds is scored
@@ -56,7 +56,7 @@ class Spread(NamedTuple):
 
 @dataclass(frozen=True)
 class Race:
-    instance: Instance
+    instance: SolvedInstance
     setup: Setup
 
     def track(self, side: str, seed: int) -> Track:

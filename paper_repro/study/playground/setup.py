@@ -18,7 +18,7 @@ from ...core.solve import solve
 from ...errors import InputError, InputWarning, MisfitWarning, check_number
 from ...instances import generate, load_paper, renumber
 from ...lists.problem import read_instance
-from ...options import ALGORITHMS, PRESETS, GeneticOptions, Reading
+from ...options import ALGORITHMS, PRESETS, GeneticOptions, ModelOptions
 from ...plotting.style import BLUE, ORANGE
 from ...utils import suggestions
 from .. import results
@@ -121,30 +121,30 @@ SECONDS = 5.0  # for the exact front, after which one with a proven gap takes it
 
 
 @dataclass(frozen=True)
-class Instance:
+class SolvedInstance:
     problem: Problem
     best: Front  # the exact front, unless that is too large
     code: str
     notes: tuple[str, ...]  # what was assumed, waived or left out
 
     @classmethod
-    def paper(cls, reading: dict[str, Any]) -> "Instance":
-        """`reading` has keywords of `load_paper`, here and below."""
-        return cls._solved(load_paper(**reading), _call(load_paper, [], reading))
+    def paper(cls, model_options: dict[str, Any]) -> "SolvedInstance":
+        """`model_options` has keywords of `load_paper`, here and below."""
+        return cls._solved(load_paper(**model_options), _call(load_paper, [], model_options))
 
     @classmethod
-    def generated(cls, orders: int, printers: int, reading: dict[str, Any]) -> "Instance":
+    def generated(cls, orders: int, printers: int, model_options: dict[str, Any]) -> "SolvedInstance":
         _check_size(orders, printers)
-        used = {name: reading[name] for name in ("transport", "alpha", "beta")}  # every order fits as it stands
+        used = {name: model_options[name] for name in ("transport", "alpha", "beta")}  # every order fits as it stands
         return cls._solved(generate(orders, printers, **used), _call(generate, [orders, printers], used))
 
     @classmethod
-    def own(cls, printers: io.BytesIO, orders: io.BytesIO, reading: dict[str, Any]) -> "Instance":
-        with warnings.catch_warnings(record=True) as caught, suggestions.speaking(suggestions.as_edit):
+    def own(cls, printers: io.BytesIO, orders: io.BytesIO, model_options: dict[str, Any]) -> "SolvedInstance":
+        with warnings.catch_warnings(record=True) as caught, suggestions.worded_by(suggestions.as_edit):
             warnings.simplefilter("always", InputWarning)
             try:
-                problem = read_instance(printers, orders, Reading(**reading))
-            except InputError as error:  # a warning may say how to mend it
+                problem = read_instance(printers, orders, ModelOptions(**model_options))
+            except InputError as error:  # a warning may say how to fix it
                 advice = [*(str(each.message) for each in caught if each.category is InputWarning), error.advice]
                 raise InputError(*error.problems, advice="\n".join(advice).strip()) from None
             notes = [str(each.message) for each in caught if each.category in (InputWarning, MisfitWarning)]
@@ -152,18 +152,18 @@ class Instance:
         if not problem.n_orders:
             raise InputError(f"No order of {orders.name} can be assigned.", advice="\n".join(notes))
         _check_size(problem.n_orders, problem.n_printers)
-        code = as_call("read_problem", [as_literal(_kept(file)) for file in (printers, orders)], reading)
+        code = as_call("read_problem", [as_literal(_kept(file)) for file in (printers, orders)], model_options)
         return cls._solved(problem, code, notes)
 
     @classmethod
-    def _solved(cls, problem: Problem, code: str, notes: list[str] | None = None) -> "Instance":
+    def _solved(cls, problem: Problem, code: str, notes: list[str] | None = None) -> "SolvedInstance":
         best = solve(problem, time_limit=SECONDS, progress=False)
         notes = list(notes or filter(None, [problem.caveat]))
         if not best.exact:
             notes.append(f"The exact front is too large. The one in its place is {best.proof}.")
         return cls(problem, best, f"problem = {code}", tuple(notes))
 
-    def renumbered(self, numbering: str) -> "Instance":
+    def renumbered(self, numbering: str) -> "SolvedInstance":
         problem = renumber(self.problem, numbering)
         if problem is self.problem:
             return self

@@ -34,7 +34,7 @@ class ListError(InputError):
         self._own_advice = advice
 
     def without_mappings(self) -> InputError:
-        """For a face that shows them in its own way."""
+        """For an interface that shows them in its own way."""
         return InputError(*self.problems, advice=self._own_advice)
 
 
