@@ -12,7 +12,7 @@ PY := .venv/bin/python
 needs = .venv/has-$1
 endif
 
-.PHONY: help install reproduce study article lab test test-browser bench lock clean
+.PHONY: help install reproduce study article lab test test-quick test-browser bench lock clean
 .DELETE_ON_ERROR:
 
 help: ## List the targets
@@ -45,6 +45,9 @@ test: $(call needs,test) ## Run ruff, mypy, import-linter and the tests, noteboo
 	$(PY) -m mypy
 	$(PY) -c 'from importlinter.cli import lint_imports_command as lint; lint()' --no-cache
 	$(PY) -m pytest -n auto --dist loadfile
+
+test-quick: $(call needs,test) ## Run the tests that are not marked slow
+	$(PY) -m pytest -n auto --dist loadfile -m 'not slow and not browser'
 
 test-browser: $(call needs,test) ## Test the playground, the explorer and the plan's page; needs Chromium on PATH or in $CHROMIUM
 	$(PY) -m pytest -m browser

@@ -9,7 +9,9 @@ dependencies:
   - pip
   - typst>=0.14
   - anywidget>=0.9.13
-  - charset-normalizer>=3.3
+  - lazy-loader>=0.4
+  - filelock>=3.16
+  - joblib>=1.4
   - click>=8.2
   - highspy>=1.10
   - ipykernel>=6.29
@@ -20,7 +22,7 @@ dependencies:
   - nbconvert>=7.16.6
   - numba>=0.61
   - numpy>=2
-  - openpyxl>=3.1.2,<3.2
+  - openpyxl>=3.1.2
   - pandas>=2.2.2
   - papermill>=2.6
   - pillow>=10
@@ -33,5 +35,6 @@ dependencies:
   - xlsxwriter>=3.2
   - distributed>=2024.8
   - pip:
+      - chardet>=7
       - moocore>=0.2
       - --editable=.[test]

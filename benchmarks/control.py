@@ -14,6 +14,7 @@ from pymoo.problems import get_problem
 
 from paper_repro.solvers.pairs import Array
 from paper_repro.study import zdt as ours
+from paper_repro.study.algorithms import WITH
 from paper_repro.study.tables import save_csv
 
 from .harness import judge, show
@@ -57,4 +58,4 @@ def zdt() -> None:
     save_csv(pd.DataFrame(rows, columns=["problem", "algorithm", "seed", "igd"]), ours.PYMOO)
     medians = ours.run(SEEDS).pivot_table("igd", "problem", "algorithm", "median")
     show(f"Median IGD on ZDT, {SEEDS} seeds", medians.round(4).reset_index().to_dict("records"))
-    judge("within a quarter of matched pymoo", (medians["nsga2"] / medians["pymoo, matched"]).between(0.8, 1.25).all())
+    judge("within a quarter of matched pymoo", (medians[WITH] / medians["pymoo, matched"]).between(0.8, 1.25).all())

@@ -1,13 +1,11 @@
 """What can be chosen, and the defaults. It imports no library, so that `--help` is quick."""
 
-import ast
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from .errors import InputError, check_choice, check_number, check_whole
-from .utils.shipped import PACKAGE
 
 TRANSPORTS = ("volume", "distance")
 OVERSIZES = ("skip", "relax")
@@ -95,16 +93,6 @@ def read_header_rows(texts: Iterable[str]) -> dict[str, int]:
     return rows
 
 
-def _papers_constants(*names: str) -> list[float]:
-    """Numbers that paper/model.py defines. They are read from the text, since importing that file loads numba."""
-    statements = ast.parse((PACKAGE / "paper" / "model.py").read_bytes()).body
-    values = {ast.unparse(each.targets[0]): each.value for each in statements if isinstance(each, ast.Assign)}
-    return [float(ast.literal_eval(values[name])) for name in names]
-
-
-_ALPHA, _BETA = _papers_constants("ALPHA", "BETA")
-
-
 @dataclass(frozen=True, kw_only=True)
 class ModelOptions:
     """How the paper is read where it is unclear, and its two constants (see docs/model.md)."""
@@ -112,8 +100,8 @@ class ModelOptions:
     transport: str = "volume"
     oversize: str = "skip"
     rotate: bool | str = False  # any quarter turn, or with "flat" only those on the bed
-    alpha: float = _ALPHA  # km/h
-    beta: float = _BETA
+    alpha: float = 20.0  # km/h. These two repeat paper/model.py, whose import would load numba
+    beta: float = 3.5
 
     def __post_init__(self) -> None:
         check_choice("transport", self.transport, TRANSPORTS)

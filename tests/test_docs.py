@@ -6,6 +6,7 @@ from tests.oracles import ROOT
 
 PAGES = [
     ROOT / "README.md",
+    ROOT / "CHANGELOG.md",
     ROOT / "figures/README.md",
     ROOT / "data/examples/README.md",
     *sorted((ROOT / "docs").glob("*.md")),
@@ -33,5 +34,5 @@ def anchors(page):
 
 
 def test_the_index_of_figures_lists_them_all():
-    linked = re.findall(r"\]\((\w+)\.\w+\)", (ROOT / "figures/README.md").read_text(encoding="utf-8"))
-    assert set(linked) == {path.stem for path in (ROOT / "figures").iterdir()} - {"README"}
+    linked = re.findall(r"\]\((?:studies/)?(\w+)\.\w+\)", (ROOT / "figures/README.md").read_text(encoding="utf-8"))
+    assert set(linked) == {path.stem for path in (ROOT / "figures").rglob("*.*")} - {"README"}

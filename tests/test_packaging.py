@@ -19,7 +19,7 @@ from paper_repro.study.notebooks import JOBS, _own_kernel, _run
 from tests.oracles import ROOT, needs_make, python
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-HOLD_RUNNING_TIMES = ("running_time", "table5", "audit_verdicts")
+HOLD_RUNNING_TIMES = ("checksums", "running_time", "table5", "audit_verdicts")
 OTHER = {"seeds": 2, "population": 9, "generations": 5, "transport": "distance", "oversize": "skip", "swap": False}
 OTHER |= {"coding": "printer", "real_genes": True, "reading_seeds": 2, "verdict_seeds": 2}
 
@@ -113,6 +113,8 @@ def test_the_wheel_does_the_whole_job_outside_the_checkout_with_other_parameters
     assert pd.read_csv(out / "data/results/convergence.csv").generation.max() == 5
     fronts = pd.read_csv(out / "data/results/fronts.csv").query("seed == 1")
     problem = pr.load_paper(transport="distance", oversize="skip")
-    for name, swap in (("improved", True), ("nsga2", False)):  # swap is a reading of the baseline alone
-        front = pr.solve(problem, name, preset="paper", seed=1, population=9, generations=5, swap=swap, real_genes=True)
-        assert list(fronts.cost[fronts.algorithm == name]) == pytest.approx(front.cost)
+    for name, solver, swap in (("Improved NSGA-II", "improved", True), ("NSGA-II without exchange", "nsga2", False)):
+        front = pr.solve(
+            problem, solver, preset="paper", seed=1, population=9, generations=5, swap=swap, real_genes=True
+        )
+        assert list(fronts.cost[fronts.algorithm_name == name]) == pytest.approx(front.cost)

@@ -124,7 +124,7 @@ again. After any one of these, all three algorithms and the control cover #chang
 lands on an ineligible printer, and the repair takes it back. Only #changes.moved of mutations move an order, against
 #changes.moved_by_technology when the printers are numbered by technology, and mutation alone covers only #changes.alone.
 
-#exhibit("Figure A", "07c-choices")[
+#exhibit("Figure A", "studies/choices")[
   All #grid.settings settings on the paper's instance, as a specification curve [7]. Each is one column: follow it down from
   the lead to the choices that made it. Points are means over #grid.seeds seeds. A step is a polynomial mutation, and is
   longer at a lower index. The tests against each baseline are corrected together.
@@ -149,7 +149,7 @@ is not enough. The second is wrong as it stands. Of its #grid.idle_failures clea
 #grid.idle_failures_at_low_index have an SBX index under 20, at which the baseline's crossover does help; at #grid.largest
 that crossover does harm on average. The third holds but for a few settings, and fails clearly only on the paper's instance.
 
-#exhibit("Table B", "07c-choices")[
+#exhibit("Table B", "studies/choices")[
   The settings in which a prediction fails. It fails _clearly_ if the whole 95% interval is beyond its limit. Each simulated
   column is over #grid.instances instances, with one seed each.
 ][#ruled(grid.failures, columns: (1.7fr, 1fr, 1fr, 1fr), size: 8.4pt)]
@@ -157,25 +157,25 @@ that crossover does harm on average. The third holds but for a few settings, and
 *The crossover's two halves largely stand in for each other.* Over #ideas.seeds seeds, the exchange alone adds
 #ideas.exchange to the baseline's ratio, and the wider spread alone adds #ideas.spread. Both together add #ideas.both: once
 genes are exchanged, the wider spread does harm here. We detect no effect of the new crowding under any of twelve readings.
-A likely reason is that this instance's whole front fits into the population (notebook `07a-ideas`).
+A likely reason is that this instance's whole front fits into the population (notebook `studies/ideas`).
 
 *Other sizes.* We simulated #sizes.instances instances each of #sizes.sizes orders, and ran #sizes.seeds seeds on each,
 at the paper's mutation rate and at one gene per child on average. The instance is the unit of
 these tests, and the reference point is the worst cost and time of any plan. The improved algorithm is ahead of NSGA-II without
 exchange in #sizes.ahead of the #sizes.conditions conditions, and behind at #sizes.largest orders with the paper's rate.
-It is behind NSGA-II with exchange in all of them (notebook `07-improvements`).
+It is behind NSGA-II with exchange in all of them (notebook `studies/sizes`).
 
 *Other algorithms.* With a coding and a mutation that suit an assignment, and equal evaluations, the improved algorithm
 covers #rivals.improved on the paper's instance, beside #rivals.pymoo for pymoo's [10] SMS-EMOA and MOEA/D. On one instance
 of #rivals.larger it covers #rivals.improved_larger, against #rivals.pymoo_larger for those two and #rivals.weighted_larger
-for a hundred weighted sums (#rivals.seeds seeds; notebook `09-your-algorithm`).
+for a hundred weighted sums (#rivals.seeds seeds; notebook `studies/your-algorithm`).
 
 *Continuous problems.* On five ZDT problems [8], our NSGA-II with exchange has a median distance to the true front (IGD [9])
 within #zdt.from_pymoo of that of the library pymoo with matching operators, which is a check of our code. There the
 idea of measuring the crowding again does pay: on four problems it lowers the distance by #zdt.recomputing, and
 the improved algorithm beats NSGA-II with exchange. On ZDT1 to ZDT3, NSGA-II without exchange ends #zdt.without_exchange times
 as far away as the improved algorithm. On ZDT4, which has many local fronts, the improved algorithm ends #zdt.zdt4 times as
-far away as NSGA-II with exchange (notebook `07b-control`).
+far away as NSGA-II with exchange (notebook `studies/zdt`).
 
 = The printed results and the printed data <audit>
 

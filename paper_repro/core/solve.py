@@ -13,11 +13,13 @@ from ..errors import InputError, TooLargeError, check_choice, check_number, chec
 from ..options import ALGORITHMS, MEANS, OBJECTIVES, PRESETS, SOLVERS
 from ..paper import Array
 from ..solvers import genetic, stability
-from ..solvers.makespan import search as delivery
+from ..solvers.makespan import search as makespan
 from ..solvers.pairs import Pairs
 from ..solvers.pareto import Limit, Solution
 from ..solvers.stopping import Clock, held_interrupts
-from ..solvers.tardiness import search as sequence
+from ..solvers.tardiness import search as tardiness
+from ..solvers.tardiness.improver import Start
+from ..solvers.tardiness.schedule import LATEST, TARDINESS, WAITING
 from ..solvers.total_time import convex_hull, minkowski
 from ..utils.dates import When
 from .front import Front, check_limits, read_deadline
@@ -166,7 +168,7 @@ def _by_assignment(request: _Request, clock: Clock) -> Solution:
             return genetic.run(pairs, request.settings, queued=request.queued, seed=request.seed, clock=clock)
         if not request.queued:
             return _total_time(pairs, request.solver, clock)
-        return delivery.run(
+        return makespan.run(
             pairs,
             request.solver,
             seed=request.seed,
@@ -190,15 +192,15 @@ def _with_sequences(request: _Request, clock: Clock) -> Solution:
     bound = None
     if by_last:  # no plan is sooner for printers that close, so the bound for those that never do holds
         with clock.part(NEVER_CLOSING):
-            relaxed = delivery.run(pairs, "auto", seed=request.seed, clock=clock, iterations=30, limit=request.limit())
-        starts += [sequence.Start(relaxed.plan(k)) for k in _spread(len(relaxed.cost), 30)]
+            relaxed = makespan.run(pairs, "auto", seed=request.seed, clock=clock, iterations=30, limit=request.limit())
+        starts += [Start(relaxed.plan(k)) for k in _spread(len(relaxed.cost), 30)]
         bound = np.column_stack([relaxed.cost, relaxed.time]) if relaxed.exact else relaxed.bound
-    solution = sequence.run(
+    solution = tardiness.run(
         pairs,
         problem.open_hours,
         urgency,
         starts,
-        measure=sequence.LATEST if by_last else sequence.TARDINESS,
+        measure=LATEST if by_last else TARDINESS,
         seed=request.seed,
         clock=clock,
         iterations=request.iterations,
@@ -214,29 +216,29 @@ def _spread(length: int, count: int) -> Array:
     return np.unique(np.linspace(0, length - 1, count).astype(int))
 
 
-def _starts(problem: Problem) -> list[sequence.Start]:
+def _starts(problem: Problem) -> list[Start]:
     """The running plan if there is one, and some corners of the front of total time."""
     pairs, starts = problem.pairs, []
     if problem.earlier:  # first, so that it wins ties
         at_home = pairs.printer == homes_of(problem)[pairs.order]
-        starts.append(sequence.Start(pairs.best(np.where(at_home, -1, pairs.cost)), problem.earlier.turn))
+        starts.append(Start(pairs.best(np.where(at_home, -1, pairs.cost)), problem.earlier.turn))
     corners = convex_hull.build(pairs)
-    return starts + [sequence.Start(corners.plan(k)) for k in _spread(len(corners.rate) + 1, 4)]
+    return starts + [Start(corners.plan(k)) for k in _spread(len(corners.rate) + 1, 4)]
 
 
 def _among_least_late(request: _Request, lateness: Solution) -> Solution:
     """Cost against waiting, for the plans that are no later than the least late one of a front."""
     problem = request.problem
     queued = lateness.plan(len(lateness.cost) - 1)
-    least_late = sequence.Start(np.sort(queued), np.argsort(queued))
+    least_late = Start(np.sort(queued), np.argsort(queued))
     seconds = request.time_limit and request.time_limit * (1 - FIRST_SEARCH) / FIRST_SEARCH
     with held_interrupts(), closing(Clock(seconds)) as clock:
-        solution = sequence.run(
+        solution = tardiness.run(
             problem.pairs,
             problem.open_hours,
             problem.tardiness_terms(),
             [least_late, *_starts(problem)],
-            measure=sequence.WAITING,
+            measure=WAITING,
             seed=request.seed,
             clock=clock,
             iterations=request.iterations and math.ceil(request.iterations / 2),

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Mapping
 
-from .sheets import Sheet, letter, untitled
+from xlsxwriter.utility import xl_col_to_name
+
+from .sheets import Sheet, untitled
 from .words import plain
 
 LETTERS_MEAN = ("orders", "printers", "parts")  # the first of these lists that has such a column
@@ -25,7 +27,7 @@ def locate(address: str, sheets: Mapping[str, Sheet]) -> dict[str, list[int]]:
             for place, title in sheets[kind].titles.items():
                 # Earlier plans know a column without a header by its number.
                 number = str(place + 1) if title == untitled(place) else None
-                if by_position[1] in (letter(place).lower(), number):
+                if by_position[1] in (xl_col_to_name(place).lower(), number):
                     return {kind: [place]}
     return {}
 

@@ -6,6 +6,7 @@ from datetime import datetime
 
 import numpy as np
 import pandas as pd
+from xlsxwriter.utility import xl_col_to_name
 
 from ..solvers.calendar import Spell
 from . import cells, doubts, filling, ids, lacks, needs, opening, severity
@@ -14,7 +15,6 @@ from .fields import MOST_PIECES, MOST_PRINTERS
 from .issues import HEADER, Code, Issue, Where, errors
 from .mapping import Mapping, has_data_for_header
 from .select import NOT_ROWS, Rows
-from .sheets import letter
 from .words import DONE, PRIORITIES, plain, priority
 
 MOST_LOTS = 200_000
@@ -214,7 +214,7 @@ def _details(orders: Draft, parts: Draft | None) -> pd.DataFrame:
     table: dict[str, list[str]] = {}
     for place, title in _worth_showing(orders, ("item", "material", "file", "name", "job")):
         if title in table:
-            title = f"{title} ({letter(place)})"
+            title = f"{title} ({xl_col_to_name(place)})"
         table[title] = [cells.shown(row.cell(place)) for row in orders.mapping.sheet.rows]
     if parts:
         row_of = {plain(item): parts.mapping.sheet.rows[k] for k, item in parts.frame["item"].items()}

@@ -6,13 +6,15 @@ and counts only if the column's cells suit it.
 
 from collections import abc
 
+from xlsxwriter.utility import xl_col_to_name
+
 from ..utils import dates
 from ..utils.suggestions import offer
 from . import advice, cells, parsers, severity, titles
 from .fields import SIDES, Field, Layout, Need
 from .issues import Code, Issue
 from .mapping import GIVEN, LEFT_OUT, OWN_NAME, SYNONYM, UNKNOWN, Column, Given, Mapping, context_for
-from .sheets import Sheet, letter
+from .sheets import Sheet
 from .titles import Match
 from .units import METRES
 from .words import plain
@@ -120,7 +122,7 @@ def _take(mapping: Mapping, column: Column, field: Field) -> Mapping:
 
 
 def _repeat(mapping: Mapping, first: Column, second: Column, field: Field) -> Issue:
-    detail = f"{first.title} (columns {letter(first.place)} and {letter(second.place)})"
+    detail = f"{first.title} (columns {xl_col_to_name(first.place)} and {xl_col_to_name(second.place)})"
     if second.origin is GIVEN:
         mend = f"To leave the second out, give {advice.to_leave_out(mapping, second)}."
     else:

@@ -27,7 +27,6 @@ class Code(Enum):
 
     # Opening
     CANNOT_OPEN = ERROR, "{detail}"
-    GUESSED_ENCODING = WARNING, "is not Unicode. Read as {detail}"
     OTHER_SHEETS = WARNING, "{detail}; only {cell} was read"
     HIDDEN_ROWS = WARNING, "{detail}. Delete any that are not wanted, or give them a status"
     ABOVE_HEADER = WARNING, "not read, as it is above the header"

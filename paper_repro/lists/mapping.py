@@ -8,6 +8,7 @@ from enum import Enum
 from typing import NamedTuple, TypeAlias
 
 import pandas as pd
+from xlsxwriter.utility import xl_col_to_name
 
 from ..errors import InputError
 from ..utils.suggestions import offer
@@ -16,7 +17,7 @@ from . import addresses, cells, titles
 from .fields import LAYOUTS, Field, Layout
 from .issues import HEADER, Code, Issue, Where
 from .parsers import Context
-from .sheets import Sheet, Source, find_sheet, is_source, letter, untitled
+from .sheets import Sheet, Source, find_sheet, is_source, untitled
 from .units import Unit
 from .words import plain
 
@@ -102,7 +103,7 @@ class Mapping:
         if column is None:
             return Where(self.sheet.name, number, name, k, name)
         by_letter = self.sheet.is_repeated(column.place) or column.title == untitled(column.place)
-        return Where(self.sheet.name, number, column.title, k, name, letter(column.place) if by_letter else "")
+        return Where(self.sheet.name, number, column.title, k, name, xl_col_to_name(column.place) if by_letter else "")
 
     def name_of(self, column: Column) -> str:
         """What tells it from the other columns of this list."""

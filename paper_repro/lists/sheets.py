@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from string import ascii_uppercase
 from typing import IO, NamedTuple, TypeAlias, TypeGuard
 
+import chardet
 import pandas as pd
+from xlsxwriter.utility import xl_col_to_name
 
 from ..errors import InputError
 from ..utils.suggestions import offer
 from . import delimited, workbooks
 from .cells import is_blank
-from .decoding import decode
 from .headers import HEADER_WITHIN, MOST_SCANNED, Score, Search, find_header, late_header, width
 from .issues import Code, Issue, Where
 from .words import plain
@@ -55,18 +55,8 @@ class Dropped(NamedTuple):
     numbers: tuple[object, ...]
 
 
-def letter(place: int) -> str:
-    """As a spreadsheet names a column.
-
-    >>> letter(0), letter(25), letter(26), letter(702)
-    ('A', 'Z', 'AA', 'AAA')
-    """
-    before, last = divmod(place, 26)
-    return (letter(before - 1) if before else "") + ascii_uppercase[last]
-
-
 def untitled(place: int) -> str:
-    return f"column {letter(place)}"
+    return f"column {xl_col_to_name(place)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,9 +144,7 @@ def find_sheet(
     name, data = _read(source, kind)
     if data.startswith(workbooks.STARTS):
         return _from_workbook(workbooks.open_workbook(data, name), name, search, wanted, rivals)
-    text, issues = decode(data, name, encoding)
-    sheet = _from_text(text, name, search)
-    return replace(sheet, issues=(*issues, *sheet.issues))
+    return _from_text(_decode(data, name, encoding), name, search)
 
 
 def every_sheet(source: Source, score: Score, encoding: str | None = None) -> list[Sheet]:
@@ -166,7 +154,7 @@ def every_sheet(source: Source, score: Score, encoding: str | None = None) -> li
     name, data = _read(source, "sheet's")
     search = Search("", score)
     if not data.startswith(workbooks.STARTS):
-        return [_from_text(decode(data, name, encoding)[0], name, search)]
+        return [_from_text(_decode(data, name, encoding), name, search)]
     pages = workbooks.open_workbook(data, name)
     return [_from_page(page, pages, name, search) for page in pages if _fit(page, search)]
 
@@ -185,6 +173,15 @@ def _read(source: str | os.PathLike[str] | IO[bytes] | IO[str], kind: str) -> tu
     if len(data) > MOST_BYTES:
         raise InputError(f"{name} is over the limit of {MOST_BYTES // 10**6} MB")
     return name, data.encode() if isinstance(data, str) else data
+
+
+def _decode(data: bytes, name: str, encoding: str | None) -> str:
+    codec = encoding or chardet.detect(data, max_bytes=len(data) or 1)["encoding"]
+    try:
+        return data.decode(codec or "").removeprefix("\ufeff")
+    except (LookupError, UnicodeError):
+        what = f"{codec} text" if codec else "text or a workbook"
+        raise InputError(f"{name} cannot be read as {what}: save it again as CSV UTF-8 or XLSX") from None
 
 
 def _filled(rows: Iterable[Sequence[object]], name: str) -> Iterator[Row]:

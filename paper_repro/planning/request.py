@@ -197,14 +197,13 @@ def remembered(folder: Path) -> PlanSettings:
         InputError: if an option has a value that no run could have written.
     """
     settings = PlanSettings.load(folder)
-    if settings is None:
+    if not (folder / "settings.json").exists():
         warnings.warn(f"{folder} has no settings.json, so give the earlier plan's options again.", InputWarning, 2)
-        return PlanSettings()
     for name in settings.options.keys() & DEFAULTS.keys():
         try:
             check_option(name, settings.options[name])
         except InputError as error:
-            advice = "Mend it, or delete it there and give it again"
+            advice = "Fix it, or delete it there and give it again"
             raise InputError(f"{folder / 'settings.json'}, option {name}: {error}. {advice}") from None
     if "parts" in settings.options:
         parts = Path(settings.options["parts"])

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from .. import migrations
 from ..errors import InputError, check_choice, check_number, check_type, check_whole
 from ..options import EVERY_SOLVER, OBJECTIVES, OVERSIZES, PICKS, TRANSPORTS, read_header_rows, read_pairs, read_values
 from ..utils.dates import read_start
 
 FILE = "settings.json"
-FORMAT = 1
 PARTS_COPY = "kept-parts"  # in the plan's folder, for when the list itself has gone
 LISTS = ("assume", "sheet", "take_out", "header_row", "keep", "drop")  # the options that may be given several times
 READERS = {"assume": read_pairs, "header_row": read_header_rows, "keep": read_values, "drop": read_values}
@@ -25,25 +25,22 @@ class PlanSettings:
     files: list[str] = field(default_factory=list)  # those of the folder whose names vary
 
     def to_bytes(self) -> bytes:
-        return (json.dumps({"format": FORMAT, **vars(self)}, indent=2, ensure_ascii=False) + "\n").encode()
+        return (json.dumps({"format": migrations.FORMAT, **vars(self)}, indent=2, ensure_ascii=False) + "\n").encode()
 
     @classmethod
-    def load(cls, folder: Path) -> "PlanSettings | None":
-        """None if the folder has none, as one from an earlier release does not. Raises InputError if it is damaged."""
+    def load(cls, folder: Path) -> "PlanSettings":
+        """Read a folder's settings, of any format. Raises InputError if they are damaged."""
         path = folder / FILE
-        if not path.exists():
-            return None
         try:
-            stored = json.loads(path.read_text(encoding="utf-8-sig"))
-            if stored.get("format", FORMAT) != FORMAT:
-                raise ValueError("it is from a later release")
+            text = path.read_text(encoding="utf-8-sig") if path.exists() else "null"
+            stored = migrations.plan_settings(json.loads(text), path)
             columns = [
                 [str(part) for part in (header, name, kind, unit)] for header, name, kind, unit in stored["columns"]
             ]
             return cls(dict(stored["options"]), columns, [str(name) for name in stored["files"]])
         except (ValueError, TypeError, KeyError, AttributeError) as error:
             raise InputError(
-                f"{path} cannot be read ({error}). Mend it, or delete it and give the options again"
+                f"{path} cannot be read ({error}). Fix it, or delete it and give the options again"
             ) from None
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from ..core.problem import Problem
 from ..core.solve import solve
 from ..options import CODINGS, MUTATIONS
-from .algorithms import BASELINES, IMPROVED, WITH, WITHOUT, with_names
+from .algorithms import BASELINES, IMPROVED, NDX_RECOMPUTED, NDX_WITHOUT, WITH, WITH_NDX, WITHOUT
 from .indicators import Scorer
 from .runs import executor
 from .stats import TOO_FEW, holm, paired, verdict
@@ -36,17 +36,17 @@ ALGORITHMS: dict[str, Variant] = {
     WITHOUT: Variant("sbx", False, "one-shot"),
 }
 PARTS: dict[str, Variant] = ALGORITHMS | {
-    "ndx without exchange": Variant("ndx", False, "one-shot"),
-    "ndx": Variant("ndx", True, "one-shot"),
-    "ndx recomputed": Variant("ndx", True, "recomputed"),
+    NDX_WITHOUT: Variant("ndx", False, "one-shot"),
+    WITH_NDX: Variant("ndx", True, "one-shot"),
+    NDX_RECOMPUTED: Variant("ndx", True, "recomputed"),
 }
 # The last four lead, one step at a time, from NSGA-II without exchange to the improved algorithm.
 IDEAS = {
-    "Wider spread alone": ("ndx without exchange", WITHOUT),
+    "Wider spread alone": (NDX_WITHOUT, WITHOUT),
     "Exchange": (WITH, WITHOUT),
-    "then wider spread": ("ndx", WITH),
-    "then recomputing": ("ndx recomputed", "ndx"),
-    "then Eq. 13": (IMPROVED, "ndx recomputed"),
+    "then wider spread": (WITH_NDX, WITH),
+    "then recomputing": (NDX_RECOMPUTED, WITH_NDX),
+    "then Eq. 13": (IMPROVED, NDX_RECOMPUTED),
 }
 
 
@@ -80,7 +80,7 @@ def run(
     row(interpretations[0], 0, next(iter(variants)))  # compiles
     with executor() as pool:
         rows = pool.map(row, *zip(*product(interpretations, range(seeds), variants), strict=True))
-        return with_names(pd.DataFrame(rows))
+        return pd.DataFrame(rows)
 
 
 def label(table: pd.DataFrame) -> pd.Series:
@@ -135,6 +135,6 @@ def crossover_gains(runs: pd.DataFrame) -> pd.DataFrame:
     The runs are those of PARTS. If the halves worked apart, the gain of both would be their sum.
     """
     means = runs.assign(interpretation=label(runs)).pivot_table("hv_ratio", "interpretation", "algorithm", sort=False)
-    variants = {"exchange": WITH, "spread": "ndx without exchange", "both": "ndx"}
+    variants = {"exchange": WITH, "spread": NDX_WITHOUT, "both": WITH_NDX}
     gains = pd.DataFrame({name: means[variant] - means[WITHOUT] for name, variant in variants.items()})
     return gains.assign(sum=gains["exchange"] + gains["spread"])

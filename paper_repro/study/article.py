@@ -19,10 +19,11 @@ from ..instances import load_paper, paper_table
 from ..options import GeneticOptions, ModelOptions
 from ..utils import shipped
 from . import ablation, audit, captions, claims, factorial, paper_tables, predictions, sensitivity
-from .algorithms import CONTROL, IMPROVED, WITH, WITHOUT
+from .algorithms import CONTROL, IMPROVED, NDX_RECOMPUTED, WITH, WITH_NDX, WITHOUT
 from .experiment import Experiment
 from .figures import reproduction, studies
 from .stats import count_verdicts
+from .storage import load_result
 
 PAPERS_MODEL = ModelOptions(oversize="relax")
 ERASING = ("Printers numbered by technology", "Mutation index 5", "An ineligible gene is drawn again")
@@ -51,7 +52,7 @@ class Article:
         }
 
     def _stored(self, name: str) -> pd.DataFrame:
-        return pd.read_csv(self.results / f"{name}.csv")
+        return load_result(self.root, name)
 
     def _premise(self, statement: str, true: object) -> None:
         if not true:
@@ -82,7 +83,7 @@ class Article:
         costs = experiment.per_run()["mean_cost"].groupby("algorithm").mean()
         printed = paper_table("table5").set_index("algorithm")
         least_cost, least_time = experiment.exact.min(axis=0)
-        self._premise("Table 5 has the improved algorithm ahead", ratios["improved"].mean() > ratios["nsga2"].mean())
+        self._premise("Table 5 has the improved algorithm ahead", ratios[IMPROVED].mean() > ratios[WITHOUT].mean())
         printed_cost, printed_time = 1e4 * printed["cost_optimal_1e4"].min(), printed["time_optimal_h"].min()
         by_distance = solve(load_paper(transport="distance"), "exact")
         self._premise("the printed time is below the least possible", printed_time < min(least_time, *by_distance.time))
@@ -91,8 +92,8 @@ class Article:
             "table5": _rows(paper_tables.show_table5(experiment)),
             "table6": _rows(paper_tables.show_table6(paper_tables.table6(experiment))),
             "origin": paper_tables.origin_of_table6(experiment),
-            "wins": int((ratios["improved"] > ratios["nsga2"]).sum()),
-            "cost_below_printed": f"{1 - costs['improved'] / (1e4 * printed['cost_average_1e4']['improved']):.0%}",
+            "wins": int((ratios[IMPROVED] > ratios[WITHOUT]).sum()),
+            "cost_below_printed": f"{1 - costs[IMPROVED] / (1e4 * printed['cost_average_1e4']['improved']):.0%}",
             "printed_cost_over_least": f"{printed_cost / least_cost - 1:.0%}",
             "printed_cost_under_least_by_distance": f"{1 - printed_cost / by_distance.cost[0]:.0%}",
             "printed_least_time": int(printed_time),
@@ -130,7 +131,7 @@ class Article:
         }
 
     def _changes(self) -> dict[str, object]:
-        runs = sensitivity.read(self.results / "change_runs.csv")
+        runs = self._stored("change_runs")
         means, settings = sensitivity.means(runs), sensitivity.one_at_a_time(sensitivity.Setting())
         erasing = means.loc[[settings[name] for name in ERASING]]
         self._premise("each of three changes erases the lead", (erasing[IMPROVED] - erasing[WITHOUT]).max() < 0.005)
@@ -144,7 +145,7 @@ class Article:
         }
 
     def _grid(self) -> dict[str, object]:
-        runs = sensitivity.read(self.results / "grid_runs.csv")
+        runs = self._stored("studies/choices")
         on_paper, simulated = (runs[(runs["instances"] == sensitivity.PAPER) == kept] for kept in (True, False))
         without, exchanging = (sensitivity.lead(on_paper, IMPROVED, baseline) for baseline in (WITHOUT, WITH))
         enough = sensitivity.means(on_paper)[CONTROL] >= predictions.ENOUGH
@@ -177,7 +178,7 @@ class Article:
         }
 
     def _ideas(self) -> dict[str, object]:
-        runs = self._stored("ideas")
+        runs = self._stored("studies/ideas")
         gains = ablation.crossover_gains(runs).loc["printer, rounded, polynomial"]
         steps = ablation.contrasts(runs, ablation.IDEAS, "hv_ratio")
         crowding = steps[steps["contrast"].isin(["then recomputing", "then Eq. 13"])]
@@ -195,13 +196,15 @@ class Article:
         }
 
     def _sizes(self) -> dict[str, object]:
-        runs = self._stored("study_runs")
+        runs = self._stored("studies/sizes")
         wide = factorial.effects(runs).query("score == 'hv_wide'").set_index(["contrast", "orders", "mutation"])
         printed = wide["verdict"]["Improved − NSGA-II without exchange"]
         exception = (runs["orders"].max(), "0.05")
         self._premise("it is ahead at every size but one", set(printed.drop([exception])) == {"better"})
         self._premise("it is behind at the largest size", printed[exception] == "worse")
-        self._premise("exchange wins at every size", set(wide["verdict"]["Improved − NSGA-II"]) == {"worse"})
+        self._premise(
+            "exchange wins at every size", set(wide["verdict"]["Improved − NSGA-II with exchange"]) == {"worse"}
+        )
         return {
             "sizes": _listed(runs["orders"].unique()),
             "largest": int(runs["orders"].max()),
@@ -212,7 +215,7 @@ class Article:
         }
 
     def _rivals(self) -> dict[str, object]:
-        runs = self._stored("rival_runs")
+        runs = self._stored("studies/rivals")
         means = runs.pivot_table("hv_ratio", "algorithm", "instance", sort=False)
         on_paper, on_larger = (means[instance] for instance in means)
         pymoo, redrawing = ["SMS-EMOA", "MOEA/D"], "Improved, redrawing"
@@ -230,9 +233,9 @@ class Article:
         }
 
     def _zdt(self) -> dict[str, object]:
-        medians = self._stored("zdt").pivot_table("igd", "problem", "algorithm", "median")
+        medians = self._stored("studies/zdt").pivot_table("igd", "problem", "algorithm", "median")
         against = medians[IMPROVED] / medians[WITH]
-        recomputed = (medians["ndx recomputed"] / medians["ndx"]).drop("ZDT4")
+        recomputed = (medians[NDX_RECOMPUTED] / medians[WITH_NDX]).drop("ZDT4")
         without = (medians[WITHOUT] / medians[IMPROVED])[["ZDT1", "ZDT2", "ZDT3"]]
         self._premise("it is ahead on all ZDT problems but ZDT4", list(against.index[against >= 1]) == ["ZDT4"])
         self._premise("recomputing helps on the others", recomputed.max() < 1)
@@ -336,7 +339,7 @@ def write(root: Path) -> None:
 def draw(root: Path) -> None:
     """Write the article's figures to `root`/build/article/figures."""
     experiment = Experiment.load(root)
-    grid = sensitivity.read(root / "data" / "results" / "grid_runs.csv")
+    grid = load_result(root, "studies/choices")
     total, queued = (solve(experiment.problem, "exact", time=time) for time in ("total", "last-delivery"))
     pictures = {
         "figure5": reproduction.figure5(experiment),

@@ -10,7 +10,7 @@ from ..core.solve import solve
 from ..instances import paper_table
 from ..solvers.genetic import Settings
 from . import ablation
-from .algorithms import IMPROVED, LABELS
+from .algorithms import IMPROVED
 from .experiment import Experiment
 from .indicators import Scorer
 from .stats import TOO_FEW
@@ -69,8 +69,7 @@ def compare_optima(runs: pd.DataFrame) -> pd.DataFrame:
 def running_time_changes(experiment: Experiment) -> dict[str, float]:
     """The improved algorithm's mean running time in Table 5, as a change from each baseline's in percent."""
     seconds = experiment.running_times.groupby("algorithm")["seconds"].mean()
-    baselines = {name: kind for name, kind in experiment.kinds.items() if name != IMPROVED}
-    return {kind: 100 * (seconds[IMPROVED] / seconds[name] - 1) for name, kind in baselines.items()}
+    return {name: 100 * (seconds[IMPROVED] / seconds[name] - 1) for name in experiment.algorithms if name != IMPROVED}
 
 
 def verdicts(experiment: Experiment, runs: pd.DataFrame) -> pd.DataFrame:
@@ -89,18 +88,12 @@ def verdicts(experiment: Experiment, runs: pd.DataFrame) -> pd.DataFrame:
     rows += [_on_front(runs, test) for test in tests.loc[["hv_ratio"]].itertuples()]
     rows += [_on_convergence(runs, test) for test in tests.loc[["converged_at"]].itertuples()]
     rows.append(_on_true_front(experiment.problem))
-    table = pd.DataFrame(rows, columns=["Claim", "Published", "Baseline", "Found here", "Verdict"])
-    return table.fillna("").assign(baseline_name=table["Baseline"].replace(LABELS))
-
-
-def show(table: pd.DataFrame) -> pd.DataFrame:
-    """The `verdicts`, with the baselines named for readers."""
-    return table.assign(Baseline=table["Baseline"].replace(LABELS)).drop(columns="baseline_name", errors="ignore")
+    return pd.DataFrame(rows, columns=["Claim", "Published", "Baseline", "Found here", "Verdict"])
 
 
 def side_by_side(table: pd.DataFrame) -> pd.DataFrame:
     """The `verdicts` that compare algorithms, with a row for each claim and a column for each baseline."""
-    rows = show(table).query("Baseline != ''")
+    rows = table.query("Baseline != ''")
     rows = rows.assign(text=rows["Verdict"] + ": " + rows["Found here"], Baseline="Against " + rows["Baseline"])
     wide = rows.pivot_table("text", ["Claim", "Published"], "Baseline", "first", sort=False)
     return wide.rename_axis(columns=None).reset_index()

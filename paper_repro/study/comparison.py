@@ -186,12 +186,12 @@ class Comparison(Results):
 
     def _named(self, algorithm: str | None) -> str:
         if algorithm is None:
-            return next(iter(self.labels))
-        check_choice("algorithm", algorithm, self.labels)
+            return self.algorithms[0]
+        check_choice("algorithm", algorithm, self.algorithms)
         return algorithm
 
     def _summary(self) -> str:
-        return f"{len(self.labels)} algorithms on {counted(self.problem.n_orders, 'order')}. {self.note}"
+        return f"{len(self.algorithms)} algorithms on {counted(self.problem.n_orders, 'order')}. {self.note}"
 
     def __repr__(self) -> str:
         return f"{paper_tables.show_table5(self).to_string(index=False)}\n\n{self._summary()}"

@@ -2,7 +2,7 @@
 
 import json
 import platform
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from .. import migrations
 from ..core.problem import Problem
 from ..errors import InputError
 from ..instances import load_paper
@@ -17,15 +18,13 @@ from ..lists.problem import read_instance
 from ..options import ModelOptions
 from ..solvers.genetic import Settings
 from ..utils import shipped
-from . import captions, results
-from .algorithms import IMPROVED, LABELS, NAME, WITH, WITHOUT
+from . import captions, storage
+from .algorithms import IMPROVED, WITH, WITHOUT
 from .comparison import compare
-from .results import TABLES, Results
-from .tables import read_csv
+from .results import Results
 
-BASELINE = "nsga2"  # in these tables, the baseline as the settings read it
-THIRD = "nsga2 with exchange"  # run as well, where that baseline has no exchange
 LIBRARIES = ("NumPy", "numba", "SciPy", "moocore")  # those that can change a result
+FIXED = ("crossover", "crowding", "record")  # the options that the experiment sets itself
 TIMINGS = 5  # a run's time is the least of this many repeats
 
 
@@ -55,10 +54,20 @@ def load_problem(lists: OwnLists | None, model_options: dict[str, Any]) -> Probl
     return problem
 
 
+def _read_settings(path: Path) -> dict[str, Any]:
+    try:
+        stored = json.loads(path.read_bytes())
+        record = migrations.results_settings(stored, path)
+        ModelOptions(**record["model"]), Settings(**record["settings"])
+        return {name: record[name] for name in ("model", "settings", "lists", "gap")}
+    except (ValueError, TypeError, KeyError, AttributeError) as error:
+        raise storage.damaged(path, error) from None
+
+
 def keep_papers_results(out: Path) -> None:
     """Raise InputError if results for other lists would replace, or mix with, those for the paper's instance."""
     record = out / "data" / "results" / "settings.json"
-    if record.exists() and "lists" not in json.loads(record.read_text()):
+    if record.exists() and not _read_settings(record)["lists"]:
         raise InputError(f"{out} holds results for the paper's instance: give another folder as out")
 
 
@@ -78,45 +87,53 @@ class Experiment(Results):
     def run(
         cls, seeds: int, model_options: dict[str, Any], settings: dict[str, Any], lists: OwnLists | None = None
     ) -> "Experiment":
+        """Run the experiment. `swap` in `settings` describes the baseline alone, and without it both baselines run."""
         algorithms = {}
-        for name in _kinds(settings):
-            solver = IMPROVED if name == IMPROVED else "nsga2"
-            algorithms[name] = {"solver": solver, "record": True} | options_for(name, settings)
+        for name in (IMPROVED, WITH) if Settings(**settings).swap else (IMPROVED, WITHOUT, WITH):
+            solver = "improved" if name == IMPROVED else "nsga2"
+            algorithms[name] = settings | {"solver": solver, "swap": name != WITHOUT, "record": True}
         comparison = compare(load_problem(lists, model_options), algorithms, seeds, repeats=TIMINGS)
-        tables = {name: getattr(comparison, name) for name in TABLES}
+        tables = {name: getattr(comparison, name) for name in storage.TABLES}
         return cls(model_options, settings, **tables, gap=comparison.gap, lists=lists)
 
     def save(self, out: str | Path) -> None:
-        """One's own lists are copied too, so that the results always open with the instance that they are of."""
-        folder = Path(out, "data", "results")
-        record: dict[str, Any] = {"reading": self.model_options, "settings": self.settings, "note": self.problem.caveat}
-        record["versions"] = {"Python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
+        """Write the results, with every option spelt out and a copy of one's own lists, so that they always open."""
+        folder, names = Path(out, "data", "results"), None
         if self.lists:
             keep_papers_results(Path(out))
             names = [f"lists/{kind}/{path.name}" for kind, path in self.lists._asdict().items()]
             for name, path in zip(names, self.lists, strict=True):
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).write_bytes(path.read_bytes())
-            record |= {"lists": names, "gap": self.gap}
+        record = {
+            "format": migrations.FORMAT,
+            "model": vars(self.problem.model_options),
+            "settings": {name: value for name, value in vars(Settings(**self.settings)).items() if name not in FIXED},
+            "lists": names,
+            "gap": self.gap,
+            "note": self.problem.caveat,
+            "versions": {"Python": platform.python_version()} | {name: version(name) for name in LIBRARIES},
+        }
         self.save_tables(out)
         (folder / "settings.json").write_text(json.dumps(record, indent=2) + "\n")
 
     @classmethod
     def load(cls, out: str | Path) -> "Experiment":
+        """Read results of any format. Raises InputError, with the file's name, if one is cut short or damaged."""
         folder = Path(out, "data", "results")
         if not (folder / "settings.json").exists():
             raise FileNotFoundError(f"{folder} has no runs yet: run 02-runs.ipynb with the same `out` first")
-        record = json.loads((folder / "settings.json").read_text())
-        tables = [read_csv(folder / f"{name}.csv").drop(columns=NAME, errors="ignore") for name in TABLES]
-        experiment = cls(record["reading"], record["settings"], *tables)
-        if "lists" not in record:
-            return experiment
-        return replace(experiment, gap=record["gap"], lists=OwnLists(*(folder / name for name in record["lists"])))
+        record = _read_settings(folder / "settings.json")
+        tables = storage.load_tables(out, record["settings"])
+        if len(tables["convergence"]) != len(tables["runs"]) * (record["settings"]["generations"] + 1):
+            raise storage.damaged(folder / "convergence.csv", "it lacks some generations")
+        lists = record["lists"] and OwnLists(*(folder / name for name in record["lists"]))
+        return cls(record["model"], record["settings"], **tables, gap=record["gap"], lists=lists)
 
     @classmethod
     def find(cls, out: str | Path | None) -> "Experiment":
         """For a notebook: a folder that is named must have runs. With none, it says which runs it takes."""
-        folder = results.output_folder(out)
+        folder = storage.output_folder(out)
         if out is not None:
             return cls.load(folder)
         if (folder / "data" / "results" / "settings.json").exists():
@@ -134,17 +151,6 @@ class Experiment(Results):
         return self.lists is None
 
     @property
-    def kinds(self) -> dict[str, str]:
-        """For each algorithm in the tables, which of the three in `algorithms` it is."""
-        stored = set(self.runs["algorithm"])
-        return {name: kind for name, kind in _kinds(self.settings).items() if name in stored}
-
-    @property
-    def labels(self) -> dict[str, str]:
-        """For each algorithm in the tables, its name for readers."""
-        return {name: LABELS[kind] for name, kind in self.kinds.items()}
-
-    @property
     def note(self) -> str:
         """What a table or value of these runs must say: their settings, and how the paper was read."""
         sentences = [
@@ -156,14 +162,3 @@ class Experiment(Results):
             *self.remarks,
         ]
         return " ".join(filter(None, sentences))
-
-
-def _kinds(settings: dict[str, Any]) -> dict[str, str]:
-    if Settings(**settings).swap:
-        return {IMPROVED: IMPROVED, BASELINE: WITH}
-    return {IMPROVED: IMPROVED, BASELINE: WITHOUT, THIRD: WITH}
-
-
-def options_for(algorithm: str, settings: dict[str, Any]) -> dict[str, Any]:
-    """`swap` is an interpretation of the baseline alone. The other two exchange genes in any case."""
-    return settings if algorithm == BASELINE else settings | {"swap": True}

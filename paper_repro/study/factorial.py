@@ -17,7 +17,7 @@ from ..instances import generate
 from ..solvers.genetic import CROSSOVERS, CROWDINGS
 from ..utils.text import counted
 from . import captions
-from .algorithms import FULL_NAMES, IMPROVED, NAME, WITH, WITHOUT
+from .algorithms import IMPROVED, NDX_RECOMPUTED, WITH, WITH_NDX, WITHOUT
 from .indicators import Scorer
 from .runs import Run, run_all
 from .stats import holm, paired, verdict
@@ -30,7 +30,7 @@ EQ9 = ("eq. 9", "one-shot")  # SBX without the exchange of genes
 # Each contrast is a weighted sum of one seed's scores.
 CONTRASTS: dict[str, dict[tuple[str, str], float]] = {
     "Improved − NSGA-II without exchange": {NDX13: 1, EQ9: -1},
-    "Improved − NSGA-II": {NDX13: 1, SBX: -1},
+    "Improved − NSGA-II with exchange": {NDX13: 1, SBX: -1},
     "Exchange − none": {SBX: 1, EQ9: -1},
     "NDX − SBX": {NDX: 0.5, NDX13: 0.5, SBX: -0.5, SBX13: -0.5},
     "Dynamic − one-shot": {SBX13: 0.5, NDX13: 0.5, SBX: -0.5, NDX: -0.5},
@@ -39,22 +39,20 @@ CONTRASTS: dict[str, dict[tuple[str, str], float]] = {
     "Eq. 13 − recomputed": {SBX13: 0.5, NDX13: 0.5, SBX_AGAIN: -0.5, NDX_AGAIN: -0.5},
 }
 
-SHOWN_AS = {"Improved − NSGA-II": "Improved − NSGA-II with exchange"}
 NAMES = {
-    EQ9: FULL_NAMES[WITHOUT],
-    SBX: FULL_NAMES[WITH],
+    EQ9: WITHOUT,
+    SBX: WITH,
     SBX_AGAIN: "NSGA-II with exchange and recomputed crowding",
     SBX13: "NSGA-II with exchange and dynamic crowding",
-    NDX: FULL_NAMES["ndx"],
-    NDX_AGAIN: FULL_NAMES["ndx recomputed"],
-    NDX13: FULL_NAMES[IMPROVED],
+    NDX: WITH_NDX,
+    NDX_AGAIN: NDX_RECOMPUTED,
+    NDX13: IMPROVED,
 }
 
 
 @dataclass(frozen=True)
 class Study:
-    runs: pd.DataFrame  # a row of scores for each run, with its points in the column `front`
-    scorers: dict[int, Scorer]  # of the first instance, by number of orders
+    runs: pd.DataFrame  # a row of scores for each run
 
     @classmethod
     def run(
@@ -86,8 +84,8 @@ class Study:
         fronts = [result.points for result in run_all(runs, pool, store=store)]
         scores = pd.DataFrame([scorers[row[0], row[-1]](points) for row, points in zip(design, fronts, strict=True)])
         table = table.join(scores.round(9))
-        table[NAME] = [NAMES[key] for key in zip(table["crossover"], table["crowding"], strict=True)]
-        return cls(table.assign(front=fronts), {n: scorers[n, 0] for n in sizes})
+        table["algorithm"] = [NAMES[key] for key in zip(table["crossover"], table["crowding"], strict=True)]
+        return cls(table)
 
     def medians(self, score: str = "hv_ratio") -> pd.DataFrame:
         table = self.runs.pivot_table(score, CONDITION, ["crossover", "crowding"], "median", sort=False)
@@ -136,7 +134,7 @@ def agreement(table: pd.DataFrame) -> pd.DataFrame:
     """
     conditions = table["orders"].astype(str) + " orders, mutation " + table["mutation"].astype(str)
     cells: dict[str, dict[str, str]] = {}
-    for (contrast, condition), rows in table.groupby([table["contrast"].replace(SHOWN_AS), conditions], sort=False):
+    for (contrast, condition), rows in table.groupby([table["contrast"], conditions], sort=False):
         cells.setdefault(condition, {})[contrast] = _in_words(rows)
     return pd.DataFrame(cells).rename_axis("Contrast").reset_index()
 
@@ -146,17 +144,3 @@ def _in_words(rows: pd.DataFrame) -> str:
         return str(rows["verdict"].iloc[0])
     detected = rows[rows["verdict"] != "not detected"].groupby("verdict")["score"]
     return "; ".join(f"{name} on {' and '.join(scores)}" for name, scores in detected)
-
-
-def show_effects(table: pd.DataFrame) -> pd.DataFrame:
-    return table[["score", "contrast", *CONDITION]].assign(
-        contrast=table["contrast"].replace(SHOWN_AS),
-        **{
-            "effect (95% interval)": [
-                f"{e:+z.4f} ({a:+z.4f}, {b:+z.4f})" for e, a, b in table[["effect", "low", "high"]].to_numpy()
-            ],
-            "rank-biserial": table["rank_biserial"].map("{:+z.2f}".format),
-            "Holm p": table["p_holm"].map("{:.2g}".format),
-            "verdict": table["verdict"],
-        },
-    )

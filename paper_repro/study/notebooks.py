@@ -45,7 +45,7 @@ JOBS = {
         "06-last-delivery",
         "00-start",  # it draws the runs of 02
     ),
-    "study": ("07-improvements", "07a-ideas", "07b-control", "07c-choices", "08-replanning", "09-your-algorithm"),
+    "study": tuple(f"studies/{name}" for name in ("sizes", "ideas", "zdt", "choices", "replanning", "your-algorithm")),
     "own": ("01-instance", "02-runs", "03-tables", "04-comparison", "04b-readings"),  # for one's own lists
 }
 PLACES = ("out", "store", "workers", "scheduler")  # parameters that say where work is done, and change no result
@@ -97,10 +97,11 @@ def run_notebooks(paths: Sequence[Path], out: Path, report: str, parameters: dic
             }
             executed = _run(notebooks[path], path.name, given, kernel)
             titles[path.stem] = _write_page(executed, folder / path.name)
-            if path.parent.resolve() == out.resolve() / "notebooks" and not own_lists:
-                (stage / "notebooks").mkdir(exist_ok=True)
+            if path.resolve().is_relative_to(out.resolve() / "notebooks") and not own_lists:
+                target = stage / path.resolve().relative_to(out.resolve())
+                target.parent.mkdir(parents=True, exist_ok=True)
                 kept = with_outputs(notebooks[path], executed, _changed(notebooks[path], given))
-                nbformat.write(kept, stage / "notebooks" / path.name)
+                nbformat.write(kept, target)
         title = "The experiment of He et al. (2021), on your lists" if own_lists else "He et al. (2021) reproduced"
         _write_index(folder, title, dict(sorted(titles.items())), provenance)
     return out / "build" / report / "index.html"

@@ -11,7 +11,7 @@ from ..instances import paper_table
 from ..utils import shipped
 from ..utils.text import name_some
 from . import ranking
-from .algorithms import NAME, PUBLISHED, with_names
+from .algorithms import IMPROVED, PUBLISHED
 from .results import Results
 from .tables import save_csv, save_table
 
@@ -52,9 +52,9 @@ def table5(experiment: Results) -> pd.DataFrame:
         columns[f"{each.name}_optimal_{each.unit}"] = runs[each.best].min() / each.scale
         columns[f"{each.name}_sd_{each.unit}"] = runs[each.average].std() / each.scale
     cost, time = experiment.exact.min(axis=0)
-    ours = pd.DataFrame(columns).loc[list(experiment.labels)].reset_index()
+    ours = pd.DataFrame(columns).loc[experiment.algorithms].reset_index()
     ours = ours.assign(cost_exact_1e4=cost / 1e4, time_exact_h=time, note=experiment.problem.caveat)
-    sources = {"published": paper_table("table5")} if experiment.published else {}
+    sources = {"published": paper_table("table5").replace({"algorithm": PUBLISHED})} if experiment.published else {}
     table = pd.concat(sources | {"regenerated": ours}, names=["source"])
     return table.reset_index("source").reset_index(drop=True)
 
@@ -63,12 +63,11 @@ def table5_in_full(experiment: Results) -> pd.DataFrame:
     """`table5` with the hypervolume ratio, and with the published values as text, which keeps their digits."""
     ours = table5(experiment).query("source == 'regenerated'")
     ratios = experiment.runs.groupby("algorithm")["hv_ratio"].agg(hv_ratio_average="mean", hv_ratio_sd="std")
-    table = with_names(ours.join(ratios, on="algorithm"), experiment.labels)
+    table = ours.join(ratios, on="algorithm")
     if experiment.published:
-        published = pd.read_csv(shipped.PAPER / "table5.csv", dtype=str)
+        published = pd.read_csv(shipped.PAPER / "table5.csv", dtype=str).replace({"algorithm": PUBLISHED})
         published.insert(0, "source", "published")
         table = pd.concat([published, table], ignore_index=True)
-        table[NAME] = table[NAME].fillna(published["algorithm"].map(PUBLISHED))
     return table.assign(note=table.pop("note"))  # the last column
 
 
@@ -79,9 +78,9 @@ def show_table5(experiment: Results) -> pd.DataFrame:
     columns = [("Quantity", [*names, "Hypervolume ratio"])]
     for row in table5_in_full(experiment).to_dict("records"):
         if row["source"] == "published":
-            columns.append((f"Published, {row[NAME]}", _published_cells(row)))
+            columns.append((f"Published, {row['algorithm']}", _published_cells(row)))
         else:
-            heading = f"Regenerated, {row[NAME]}" if experiment.published else row[NAME]
+            heading = f"Regenerated, {row['algorithm']}" if experiment.published else row["algorithm"]
             columns.append((heading, _regenerated_cells(row, quantities)))
     columns.append((experiment.best_label, _exact_cells(experiment, quantities)))
     return pd.concat([pd.Series(cells, name=heading) for heading, cells in columns], axis=1)
@@ -113,7 +112,7 @@ def _with_spread(mean: float, sd: float, digits: int) -> str:
     return f"{mean:.{digits}f}" if np.isnan(sd) else f"{mean:.{digits}f} ± {sd:.{digits}f}"
 
 
-def table6(experiment: Results, algorithm: str = "improved") -> pd.DataFrame:
+def table6(experiment: Results, algorithm: str = IMPROVED) -> pd.DataFrame:
     """Plans spread evenly along an algorithm's pooled front, both ends included."""
     front = experiment.pooled(algorithm).query("assignment != ''").reset_index(drop=True)
     rows = np.unique(np.linspace(0, len(front) - 1, TABLE6_ROWS).round().astype(int))
@@ -121,7 +120,7 @@ def table6(experiment: Results, algorithm: str = "improved") -> pd.DataFrame:
     return table.assign(note=experiment.problem.caveat, seed=front["seed"][rows].to_numpy())
 
 
-def origin_of_table6(experiment: Results, algorithm: str = "improved") -> str:
+def origin_of_table6(experiment: Results, algorithm: str = IMPROVED) -> str:
     """Which runs found the plans of Table 6."""
     seeds = sorted(set(table6(experiment, algorithm)["seed"]))
     if len(seeds) > 1:
@@ -155,13 +154,13 @@ def save_table5(results: Results, out: str | Path) -> str:
 def save_table6(results: Results, algorithm: str, out: str | Path) -> str:
     """The whole pooled front goes to table6_all.csv."""
     pooled = results.pooled(algorithm).assign(note=results.problem.caveat)
-    save_csv(with_names(pooled, results.labels), Path(out, "figures", "table6_all.csv"))
+    save_csv(pooled, Path(out, "figures", "table6_all.csv"))
     table, origin = table6(results, algorithm), origin_of_table6(results, algorithm)
-    caption = f"Table 6: plans from the pooled front of {results.labels[algorithm]}. {origin} {results.note}"
+    caption = f"Table 6: plans from the pooled front of {algorithm}. {origin} {results.note}"
     return save_table(table, show_table6(table, results.currency), caption, out, "table6")
 
 
 def save_verdicts(results: Results, out: str | Path) -> str:
     table = ranking.verdicts(results)
     caption = f"Each pair of algorithms, by hypervolume ratio. Wilcoxon tests, corrected together. {results.note}"
-    return save_table(with_names(table, {}), ranking.show(table), caption, out, "verdicts")
+    return save_table(table, ranking.show(table), caption, out, "verdicts")

@@ -18,10 +18,9 @@ def verdicts(results: Results) -> pd.DataFrame:
     all tests are corrected together by Holm's method. `why` explains a verdict that no test gave.
     """
     ratios, distances = (
-        results.runs.pivot(index="seed", columns="algorithm", values=score).rename(columns=results.labels)
-        for score in ("hv_ratio", "igd_plus")
+        results.runs.pivot(index="seed", columns="algorithm", values=score) for score in ("hv_ratio", "igd_plus")
     )
-    best_first = sorted(results.labels.values(), key=lambda name: (-ratios[name].mean(), distances[name].mean()))
+    best_first = sorted(results.algorithms, key=lambda name: (-ratios[name].mean(), distances[name].mean()))
     rows = []
     for first, second in combinations(best_first, 2):
         rows.append({"algorithm": first, "against": second} | paired((ratios[first] - ratios[second]).round(9)))

@@ -11,11 +11,8 @@ import pandas as pd
 from ..core.problem import Problem
 from ..solvers.pairs import Array
 from ..solvers.pareto import nondominated
-from .algorithms import with_names
+from . import storage
 from .indicators import Scorer
-from .tables import save_csv
-
-TABLES = ("exact_front", "runs", "fronts", "convergence", "running_times")
 
 
 class Results:
@@ -30,9 +27,8 @@ class Results:
     gap: float  # 0, unless the exact front is too large and `exact_front` has one with this proven gap
 
     @property
-    def labels(self) -> dict[str, str]:
-        """For each algorithm in the tables, its name for readers."""
-        return {name: name for name in self.runs["algorithm"].unique()}
+    def algorithms(self) -> list[str]:
+        return list(self.runs["algorithm"].unique())
 
     @property
     def note(self) -> str:
@@ -77,7 +73,7 @@ class Results:
         if self.seeds == 1:
             remarks.append("A single seed shows no spread, and tests nothing.")
         best = self.runs.groupby("algorithm", sort=False)["hv_ratio"].max()
-        if far := [self.labels[name] for name in best.index[best == 0]]:
+        if far := list(best.index[best == 0]):
             remarks.append(
                 f"Every run of {' and of '.join(far)} ends beyond the reference point, and so scores 0 however near "
                 "it came. IGD+ still measures such runs."
@@ -112,11 +108,8 @@ class Results:
 
     def save_tables(self, out: str | Path) -> None:
         """Write the five tables in `out`/data/results."""
-        for name in TABLES:
-            table = getattr(self, name)
-            if "algorithm" in table:
-                table = with_names(table, self.labels)
-            save_csv(table, Path(out, "data", "results", f"{name}.csv"))
+        for name in storage.TABLES:
+            storage.save_result(getattr(self, name), out, name)
 
 
 def points_of(table: pd.DataFrame) -> Array:
@@ -136,14 +129,3 @@ def join_ids(ids: Iterable[str]) -> str:
 
 def split_ids(assignment: str) -> list[str]:
     return next(csv.reader([assignment], delimiter=" "))
-
-
-def output_folder(given: str | Path | None, default: str = "lab") -> Path:
-    """The folder that was `given`, or else that name under the project's build/, which git ignores.
-
-    JupyterLab runs a notebook in notebooks/, and papermill wherever it was started.
-    """
-    if given is not None:
-        return Path(str(given)).expanduser()  # papermill makes a number of a name such as 2027
-    here = Path.cwd()
-    return (here.parent if here.name == "notebooks" else here) / "build" / default

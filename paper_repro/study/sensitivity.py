@@ -20,7 +20,7 @@ from ..options import CODINGS, MAIN_INTERPRETATION, NUMBERINGS, REPAIRS, Genetic
 from ..paper import nsga2
 from ..solvers.genetic import Settings
 from .ablation import ALGORITHMS, options
-from .algorithms import BASELINES, CONTROL, FULL_NAMES, IMPROVED, LABELS, WITH, WITHOUT
+from .algorithms import BASELINES, CONTROL, IMPROVED, WITH, WITHOUT
 from .indicators import Scorer
 from .runs import Run, run_all
 from .stats import holm, interval, paired, verdict
@@ -127,16 +127,6 @@ def _as_used(setting: Setting, algorithm: str) -> Setting:
     return setting if algorithm in BASELINES else setting._replace(sbx_index=MAIN_INTERPRETATION["sbx_index"])
 
 
-def to_store(runs: pd.DataFrame) -> pd.DataFrame:
-    """With the algorithms' full names over their columns."""
-    return runs.rename(columns=FULL_NAMES)
-
-
-def read(path: Path) -> pd.DataFrame:
-    """Runs that were saved by way of `to_store`."""
-    return pd.read_csv(path, keep_default_na=False).rename(columns={FULL_NAMES[name]: name for name in VARIANTS})
-
-
 def means(runs: pd.DataFrame) -> pd.DataFrame:
     """Each algorithm's mean hypervolume ratio, by setting."""
     return runs.groupby(CHOICES, sort=False)[list(VARIANTS)].mean()
@@ -163,7 +153,7 @@ def lead(runs: pd.DataFrame, first: str, second: str) -> pd.DataFrame:
 
 def count_leads(runs: pd.DataFrame) -> pd.DataFrame:
     """For each baseline and verdict on the improved algorithm: the settings that give it, and the size of the lead."""
-    tables = {LABELS[baseline]: lead(runs, IMPROVED, baseline) for baseline in BASELINES}
+    tables = {baseline: lead(runs, IMPROVED, baseline) for baseline in BASELINES}
     leads = pd.concat(tables, names=["baseline"]).groupby(["baseline", "verdict"])["effect"]
     return leads.agg(settings="size", least="min", median="median", most="max").loc[list(tables)].reset_index()
 
@@ -197,10 +187,10 @@ def one_at_a_time(start: Setting, *, has_technology: bool = True) -> dict[str, S
 def show_changes(runs: pd.DataFrame, changes: dict[str, Setting]) -> pd.DataFrame:
     """A row for each of `one_at_a_time`: the four means, and the improved algorithm's lead over each baseline."""
     rows = list(changes.values())
-    shown = to_store(means(runs).loc[rows]).map("{:.3f}".format).reset_index(drop=True)
+    shown = means(runs).loc[rows].map("{:.3f}".format).reset_index(drop=True)
     for baseline in BASELINES:
         found = lead(runs, IMPROVED, baseline).loc[rows]
-        shown[f"Lead over {LABELS[baseline]}"] = [f"{row.effect:+z.3f}, {row.verdict}" for row in found.itertuples()]
+        shown[f"Lead over {baseline}"] = [f"{row.effect:+z.3f}, {row.verdict}" for row in found.itertuples()]
     shown.insert(0, "Change", list(changes))
     return shown
 

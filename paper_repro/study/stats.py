@@ -20,10 +20,12 @@ def interval(differences: ArrayLike) -> dict[str, float]:
     {'effect': 2.0, 'low': -0.48, 'high': 4.48}
     """
     values = np.asarray(differences, float)
-    mean, half = float(values.mean()), math.nan
-    if len(values) > 1:
-        half = float(stats.t.ppf(1 - LEVEL / 2, len(values) - 1) * stats.sem(values))
-    return {"effect": mean, "low": mean - half, "high": mean + half}
+    mean = float(values.mean())
+    if np.ptp(values) <= 1e-12 * abs(mean):  # the t statistic is undefined
+        low = high = mean if len(values) > 1 else math.nan
+    else:
+        low, high = stats.ttest_1samp(values, 0).confidence_interval(1 - LEVEL)
+    return {"effect": mean, "low": float(low), "high": float(high)}
 
 
 def paired(differences: ArrayLike) -> dict[str, float]:

@@ -2,9 +2,11 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from .. import migrations
 from ..utils.text import guard, unguard
 
 _LATEX = str.maketrans(
@@ -15,6 +17,7 @@ _LATEX = str.maketrans(
 )
 _MARKUP = re.compile(r"[\\|<*`$\[&~]|(?<![^\W_])_|_(?![^\W_])")  # an underscore within a word marks nothing
 USERS_TEXT = ("algorithm", "algorithm_name", "against", "assignment")  # the columns that may start with it
+IN_FILES = {"algorithm": "algorithm_name", "Baseline": "baseline_name"}  # the headers of these columns in a CSV file
 # From 3.1 on, pandas reads a number back exactly by itself, and deprecates this option.
 EVERY_DIGIT = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
 WIDE = 40  # characters: a longer LaTeX column wraps
@@ -24,14 +27,15 @@ LONG = 40  # rows: a longer LaTeX table runs over pages
 def save_csv(table: pd.DataFrame, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     table = table.assign(**{name: table[name].map(guard, na_action="ignore") for name in USERS_TEXT if name in table})
-    table.to_csv(path, index=False, lineterminator="\n")
+    table.rename(columns=IN_FILES).to_csv(path, index=False, lineterminator="\n")
 
 
-def read_csv(path: Path) -> pd.DataFrame:
-    """What `save_csv` wrote."""
+def read_csv(path: Path, settings: dict[str, Any] | None = None) -> pd.DataFrame:
+    """Read what `save_csv` wrote, in any format. One before format 3 needs the `settings` of its runs."""
     table = pd.read_csv(
         path, dtype=dict.fromkeys(USERS_TEXT, str), keep_default_na=False, na_values=[""], **EVERY_DIGIT
     )
+    table = migrations.results_table(table, settings or {}).rename(columns={new: old for old, new in IN_FILES.items()})
     return table.assign(**{name: table[name].fillna("").map(unguard) for name in USERS_TEXT if name in table})
 
 

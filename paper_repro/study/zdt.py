@@ -14,8 +14,8 @@ from ..solvers.pairs import Array
 from ..solvers.pareto import nondominated
 from ..utils import shipped
 from .ablation import PARTS, Variant, options
-from .algorithms import with_names
 from .runs import executor
+from .tables import read_csv
 
 GENES = {1: 30, 2: 30, 3: 30, 4: 10, 6: 10}  # by problem
 GENERATIONS = 250
@@ -93,4 +93,4 @@ def run(seeds: int) -> pd.DataFrame:
 
     with executor() as pool:
         ours = pd.DataFrame(pool.map(row, *zip(*product(GENES, PARTS, range(seeds)), strict=True)))
-    return with_names(pd.concat([ours, pd.read_csv(PYMOO)], ignore_index=True))
+    return pd.concat([ours, read_csv(PYMOO)], ignore_index=True)

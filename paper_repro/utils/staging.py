@@ -7,12 +7,12 @@ permissions. A journal lists the moves until all are made. Whoever finds a journ
 import json
 import os
 import shutil
-import sys
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+
+from filelock import FileLock
 
 from ..errors import InputError
 
@@ -32,8 +32,7 @@ def staged(folder: Path, *, protect: Iterable[Path] = (), remove: Iterable[str] 
     stage = folder.resolve() / f"{PREFIX}{uuid.uuid4().hex[:8]}"
     (stage / "work").mkdir(parents=True)  # tempfile's folders admit only their owner, and on Windows their files too
     try:
-        with (stage / LOCK).open("w") as lock:
-            _take(lock)
+        with FileLock(stage / LOCK):
             yield stage / "work"
             _commit(stage, list(protect), list(remove))
     finally:
@@ -116,26 +115,8 @@ def recover(folder: Path) -> None:
     """Put back what a killed run had begun to replace, and clear what it left."""
     for stage in folder.resolve().glob(f"{PREFIX}*"):
         with suppress(OSError):  # then its run is still at work, or the folder is only for reading
-            with (stage / LOCK).open("a") as lock:
-                _take(lock)
+            FileLock(stage / LOCK, timeout=0).acquire().lock.release()
             _clear(stage)
-
-
-def _take(lock: IO[str]) -> None:
-    """Raises OSError if another run holds it. The system lets go of it when a run ends, however that comes."""
-    if sys.platform == "win32":
-        import msvcrt
-
-        msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
-    else:
-        import errno
-        import fcntl
-
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:
-            if error.errno in (errno.EAGAIN, errno.EACCES):  # any other means a disk that has no locks
-                raise
 
 
 def refuse_overwrite(target: Path, inputs: Iterable[Path]) -> None:

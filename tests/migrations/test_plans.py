@@ -3,13 +3,17 @@
 import io
 import json
 import shutil
+import zipfile
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import paper_repro as pr
 from paper_repro.planning.report.summary import Report
+from paper_repro.planning.settings import PlanSettings
 from tests.oracles import ROOT, assert_same_points
+from tests.planning.test_explorer import give, opened
 from tests.planning.test_plan_command import plan, table
 
 FORMAT_1, FORMAT_2, FORMAT_3, FORMAT_4 = (ROOT / f"tests/migrations/format_{n}" for n in range(1, 5))
@@ -103,3 +107,31 @@ def test_a_format_3_folder_gives_the_re_plan_that_it_gave_then(folders, monkeypa
 def test_the_marks_in_format_3_folders_are_not_erased(name, folders):
     lists = folders / "printers.csv", folders / "orders.csv"
     assert "erase" in plan(*lists, folders / name, "--parts", folders / "parts.csv", status=2).output
+
+
+@pytest.fixture
+def format_4(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(FORMAT_4 / "folder", tmp_path / "folder"))
+
+
+def test_a_format_4_folder_gives_the_re_plan_that_it_gave_then(format_4):
+    plan("printers.csv", "orders.csv", "third", "--previous", "second", "--now", 14)
+    ours, theirs = table("third/plan.csv"), table("third.csv")
+    assert_same_jobs(ours[ours.start_h < 14], theirs[theirs.start_h < 14])
+    assert ours.cost.sum() == pytest.approx(theirs.cost.sum())
+    counts = ["order", "wanted", "confirmed", "assumed", "to_make"]
+    pd.testing.assert_frame_equal(table("third/deliveries.csv")[counts], table("third-deliveries.csv")[counts])
+
+
+def test_the_explorers_zip_of_format_4_opens_with_its_options(format_4):
+    explorer = opened(Path("printers.csv"), Path("orders.csv"))
+    give(explorer, "previous", "plan-1.zip", (FORMAT_4 / "plan-1.zip").read_bytes())
+    explorer.controls.lists["now"].value = "1000"
+    with zipfile.ZipFile(FORMAT_4 / "plan-1.zip") as archive:
+        assert_same_jobs(explorer.report.jobs, pd.read_csv(archive.open("plan-1/plan.csv")))
+
+
+@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_2 / "clock", FORMAT_3 / "folder/first", FORMAT_4 / "folder/first"])
+def test_an_upgrade_states_the_defaults_that_a_plan_relied_on(folder):
+    then = {"beta": 3.5, "alpha": 20, "transport": "volume", "rotate": False, "turn_on_bed": False}
+    assert PlanSettings.load(folder).options.items() >= then.items()

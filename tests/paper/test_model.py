@@ -7,6 +7,8 @@ from hypothesis import given
 
 import paper_repro as pr
 from paper_repro.instances import paper_table
+from paper_repro.options import ModelOptions
+from paper_repro.paper import model
 from tests.oracles import seeds, small_problem
 
 
@@ -97,3 +99,7 @@ def test_generated_instances_are_seeded_and_whole():
     first, again, other = (pr.generate(80, 7, seed=seed) for seed in (1, 1, 2))
     assert first.eligible.shape == (80, 7) and first.caveat == ""
     assert np.array_equal(first.cost, again.cost) and not np.array_equal(first.cost, other.cost)
+
+
+def test_the_default_constants_are_those_of_the_papers_module():
+    assert (ModelOptions.alpha, ModelOptions.beta) == (model.ALPHA, model.BETA) == (20, 3.5)

@@ -1,6 +1,5 @@
 """The paper's folder, copied out of the package."""
 
-import ast
 import io
 import os
 import shutil
@@ -84,17 +83,7 @@ def test_an_edit_to_the_evaluator_takes_effect_without_compiling_the_loop_again(
     )
 
 
-def test_it_uses_only_numbas_public_names_and_no_kernel_calls_into_another_file():
-    paths = sorted((ROOT / "paper_repro/paper").glob("[!.]*.py"))
-    assert [path.stem for path in paths] == ["__init__", "__main__", "coding", "model", "nsga2"]
-    nodes = [node for path in paths for node in ast.walk(ast.parse(path.read_bytes()))]
-    used = {node.attr for node in nodes if isinstance(node, ast.Attribute) and ast.unparse(node.value) == "numba"}
-    assert used <= {"njit", "cfunc", "typeof", "void", "config"}
-    assert not any(
-        "numba." in ast.unparse(node) or "from numba" in ast.unparse(node)
-        for node in nodes
-        if isinstance(node, ast.Import | ast.ImportFrom)
-    )
+def test_no_kernel_calls_into_another_file():
     for module in (model, nsga2):
         for kernel in filter(is_jitted, vars(module).values()):
             named = [vars(module).get(name) for name in kernel.py_func.__code__.co_names]

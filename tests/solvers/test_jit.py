@@ -81,8 +81,8 @@ def test_a_numba_without_one_of_its_private_parts_still_compiles(removal):
 import numba, paper_repro as pr
 numba.njit(lambda: 0)()  # numba itself has loaded what it needs
 {removal}
-from paper_repro.solvers import operators
-with operators.running([print], 0):
+from paper_repro.solvers import user_operators
+with user_operators.running([print], 0):
     print(len(pr.solve(pr.load_paper(), "bounded")))
 """
     assert python("-c", code).stdout.split() == [str(len(pr.solve(pr.load_paper(), "bounded")))]

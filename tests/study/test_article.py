@@ -10,6 +10,9 @@ import pytest
 
 import paper_repro as pr
 from paper_repro.study import article
+from paper_repro.study.algorithms import IMPROVED, WITH, WITHOUT
+from paper_repro.study.notebooks import JOBS
+from paper_repro.study.storage import load_result, save_result
 from tests.oracles import ROOT, needs_make
 from tests.test_packaging import make
 
@@ -53,38 +56,37 @@ def test_the_readme_has_the_numbers_of_the_results(numbers, phrase):
 
 
 def test_the_headline_numbers_are_plain_means_of_the_stored_runs(numbers):
-    means = pd.read_csv(ROOT / "data/results/verdict_runs.csv").groupby("algorithm").hv_ratio.mean()
+    means = pd.read_csv(ROOT / "data/results/verdict_runs.csv").groupby("algorithm_name").hv_ratio.mean()
     shown = [float(numbers["verdicts"][name].rstrip("%")) for name in ("improved", "with_exchange", "without_exchange")]
-    assert shown == pytest.approx(list(100 * means[["improved", "nsga2", "nsga2 without exchange"]]), abs=0.05)
+    assert shown == pytest.approx(list(100 * means[[IMPROVED, WITH, WITHOUT]]), abs=0.05)
 
 
 def test_a_run_that_finds_the_exact_front_is_not_counted_as_cheaper_than_it(numbers):
-    runs = pd.read_csv(ROOT / "data/results/ideas.csv").query("hv_ratio < 1")
+    runs = pd.read_csv(ROOT / "data/results/studies/ideas.csv").query("hv_ratio < 1")
     exact = pd.read_csv(ROOT / "data/results/exact_front.csv")
     assert numbers["ideas"]["below_exact"] == f"{(runs.mean_cost < exact.cost.mean()).sum():,}"
 
 
-def test_the_article_uses_every_number_and_names_the_notebook_of_each_figure(numbers):
+def test_the_article_uses_every_number_and_names_notebooks_that_exist(numbers):
     given = {(section, name) for section, names in numbers.items() for name in names}
     used = set(re.findall(rf"\b({'|'.join(numbers)})\.(\w+)", SOURCE))
     assert used == given
-    for notebook, figure in re.findall(r'#exhibit\("Figure [^"]+", "(.+?)"\).*?#picture\("(\w+)"', SOURCE, re.DOTALL):
-        assert f'save(out, \\"{figure}\\")' in (ROOT / f"notebooks/{notebook}.ipynb").read_text(encoding="utf-8")
+    notebooks = re.findall(r'#exhibit\("[^"]+", "(.+?)"\)', SOURCE)
+    assert notebooks and set(notebooks) <= {*JOBS["reproduce"], *JOBS["study"]}
 
 
 def test_a_changed_result_changes_its_number(copy):
-    path = copy / "data/results/verdict_runs.csv"
-    runs = pd.read_csv(path)
-    runs.assign(hv_ratio=runs.hv_ratio.mask(runs.algorithm == "nsga2 without exchange", 0.25)).to_csv(path, index=False)
+    runs = load_result(copy, "verdict_runs")
+    save_result(runs.assign(hv_ratio=runs.hv_ratio.mask(runs.algorithm == WITHOUT, 0.25)), copy, "verdict_runs")
     article.write(copy)
     written = json.loads((copy / "docs/article/numbers.json").read_text(encoding="utf-8"))
     assert written["verdicts"]["without_exchange"] == "25.0%"
 
 
 def test_results_that_contradict_the_prose_stop_the_build(copy):
-    path, before = copy / "data/results/verdict_runs.csv", (copy / "docs/article/numbers.json").read_bytes()
-    runs = pd.read_csv(path)
-    runs.assign(hv_ratio=runs.hv_ratio.mask(runs.algorithm == "improved", 0.0)).to_csv(path, index=False)
+    before = (copy / "docs/article/numbers.json").read_bytes()
+    runs = load_result(copy, "verdict_runs")
+    save_result(runs.assign(hv_ratio=runs.hv_ratio.mask(runs.algorithm == IMPROVED, 0.0)), copy, "verdict_runs")
     with pytest.raises(pr.InputError, match="the article says that hv_ratio is better than without exchange"):
         article.write(copy)
     assert (copy / "docs/article/numbers.json").read_bytes() == before

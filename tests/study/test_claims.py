@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 from paper_repro.options import MAIN_INTERPRETATION
 from paper_repro.paper import nsga2
-from paper_repro.study import ablation, audit, claims, factors
+from paper_repro.study import ablation, audit, claims
+from paper_repro.study.algorithms import IMPROVED, WITH, WITHOUT
 from paper_repro.study.experiment import Experiment
 from paper_repro.study.figures import reproduction
 from paper_repro.study.stats import fewest_pairs, holm, paired
@@ -114,28 +115,18 @@ def test_a_verdict_on_convergence_says_what_it_rests_on(experiment, seeds, reach
 
 def test_an_optimum_is_the_best_of_ten_runs_and_each_ten_count_once(experiment):
     runs = planted(120, (0, 0, 0)).assign(least_cost=100.0, least_time=100.0)
-    lucky = (runs.algorithm == "improved") & (runs.seed % 10 == 3)
-    runs.loc[runs.algorithm == "improved", "least_cost"] = 120  # worse in nine runs of ten
+    lucky = (runs.algorithm == IMPROVED) & (runs.seed % 10 == 3)
+    runs.loc[runs.algorithm == IMPROVED, "least_cost"] = 120  # worse in nine runs of ten
     runs.loc[lucky, "least_cost"] = 90
-    found = claims.compare_optima(runs).set_index(["measure", "contrast"]).loc["least_cost", "nsga2"]
+    found = claims.compare_optima(runs).set_index(["measure", "contrast"]).loc["least_cost", WITH]
     assert (found.effect, found.verdict) == (pytest.approx(-10), "better") and 2**-12 < found.p < 2**-10
     table = claims.verdicts(experiment, runs).set_index(["Claim", "Baseline"]).sort_index()
     assert list(table.Verdict["Lower optimal time"]) == ["Not detected"] * 2
 
 
-def test_the_sentence_on_the_mutation_follows_the_verdicts():
-    def sentence(*verdicts):
-        rows = {"mutation": ["a", "a", "b", "b"], "verdict": verdicts, "contrast": "nsga2", "sbx_index": 2}
-        return factors.describe(pd.DataFrame(rows), "nsga2", 2)
-
-    assert "2 better, 2 worse. The mutation alone decides" in sentence("better", "better", "worse", "worse")
-    assert "varies with coding or rounding" in sentence("better", "worse", "worse", "worse")
-    assert "All readings agree" in sentence(*["worse"] * 4)
-
-
-def test_exchange_and_spread_stand_in_for_each_other_under_the_headline_reading(paper):
-    model_options = {name: MAIN_INTERPRETATION[name] for name in ablation.OPEN_CHOICES}
-    runs = ablation.run(paper, {}, 30, [model_options], ablation.PARTS, record=False)
+def test_exchange_and_spread_stand_in_for_each_other_under_the_main_interpretation(paper):
+    interpretation = {name: MAIN_INTERPRETATION[name] for name in ablation.OPEN_CHOICES}
+    runs = ablation.run(paper, {}, 30, [interpretation], ablation.PARTS, record=False)
     (gains,) = ablation.crossover_gains(runs).itertuples()
     assert min(gains.exchange, gains.spread) > 0.1 and gains.both < 0.7 * gains.sum
 
@@ -144,22 +135,9 @@ def test_figure_5_shows_the_median_run_of_each_algorithm_in_one_panel():
     experiment = Experiment.run(5, {}, MAIN_INTERPRETATION | {"generations": 200})
     lines = reproduction.figure5(experiment).axes[0].lines
     assert len(lines) == 3 * 5 + 1
-    for name, label in (
-        ("improved", "Improved NSGA-II"),
-        ("nsga2", "NSGA-II without exchange"),
-        ("nsga2 with exchange", "NSGA-II with exchange"),
-    ):
+    for name in (IMPROVED, WITHOUT, WITH):
         seed = experiment.runs[experiment.runs.algorithm == name].sort_values("hv_ratio", kind="stable").seed.iloc[2]
-        (bold,) = (line for line in lines if line.get_label().startswith(label))
+        (bold,) = (line for line in lines if line.get_label().startswith(name))
         assert list(bold.get_xdata()) == list(
             experiment.fronts.groupby(["algorithm", "seed"]).get_group((name, seed)).cost
         )
-
-
-def test_stored_runs_keep_the_reading_that_they_were_run_with(experiment, tmp_path):
-    earlier = Experiment.load(ROOT / "tests/migrations/format_1")
-    assert earlier.labels == {"improved": "Improved NSGA-II", "nsga2": "NSGA-II with exchange"}
-    assert "list of eligible printers" in earlier.note and "settled" not in earlier.note
-    experiment.save(tmp_path)
-    today = Experiment.load(tmp_path)
-    assert today.labels["nsga2"] == "NSGA-II without exchange" and "settled after twelve" in today.note

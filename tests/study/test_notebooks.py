@@ -18,6 +18,7 @@ from click.testing import CliRunner
 import paper_repro as pr
 from paper_repro import cli
 from paper_repro.study import audit
+from paper_repro.study.algorithms import IMPROVED, WITH, WITHOUT
 from paper_repro.study.experiment import Experiment
 from paper_repro.study.indicators import Scorer
 from paper_repro.study.notebooks import JOBS, PLACES, NotebookError, run_notebooks
@@ -25,10 +26,10 @@ from tests.oracles import ROOT, assert_same_points, expected_front, python
 from tests.tables import EXAMPLES
 
 PRINTER_GENES = {"coding": "printer", "mutation": "polynomial"}
-MAIN_INTERPRETATION = {
-    "improved": {"solver": "improved", **PRINTER_GENES},
-    "nsga2": {"solver": "nsga2", "swap": False, **PRINTER_GENES},
-    "nsga2 with exchange": {"solver": "nsga2", **PRINTER_GENES},
+TABLE_5 = {
+    IMPROVED: {"solver": "improved", **PRINTER_GENES},
+    WITHOUT: {"solver": "nsga2", "swap": False, **PRINTER_GENES},
+    WITH: {"solver": "nsga2", **PRINTER_GENES},
 }
 
 
@@ -60,7 +61,7 @@ def test_the_exact_fronts_are_the_reference_ones(out):
 
 def test_scores_match_a_plain_calculation(out):
     runs, fronts = (pd.read_csv(out / f"data/results/{name}.csv") for name in ("runs", "fronts"))
-    assert runs.groupby("algorithm").seed.apply(list).to_dict() == {name: [*range(10)] for name in MAIN_INTERPRETATION}
+    assert runs.groupby("algorithm_name").seed.apply(list).to_dict() == {name: [*range(10)] for name in TABLE_5}
     exact = expected_front("total")
     low, span = exact.min(axis=0), np.ptp(exact, axis=0)
     exact = (exact - low) / span
@@ -69,7 +70,7 @@ def test_scores_match_a_plain_calculation(out):
         return np.diff(points[:, 0].clip(max=1.1), append=1.1) @ (1.1 - points[:, 1]).clip(min=0)
 
     for run in runs.itertuples():
-        points = fronts[(fronts.algorithm == run.algorithm) & (fronts.seed == run.seed)][["cost", "time_h"]]
+        points = fronts[(fronts.algorithm_name == run.algorithm_name) & (fronts.seed == run.seed)][["cost", "time_h"]]
         points = (points.to_numpy() - low) / span
         behind = np.linalg.norm((points - exact[:, None]).clip(min=0), axis=2).min(axis=1)
         expected = area(points) / area(exact), behind.mean(), np.sum(behind < 1e-6)
@@ -78,16 +79,19 @@ def test_scores_match_a_plain_calculation(out):
 
 def test_table5_has_the_published_rows_and_the_means_of_the_runs(out, paper):
     table, published = pd.read_csv(out / "figures/table5.csv"), pd.read_csv(ROOT / "data/paper/table5.csv")
+    published = published.replace({"improved": IMPROVED, "nsga2": "NSGA-II"}).rename(
+        columns={"algorithm": "algorithm_name"}
+    )
     assert list(table.columns[:8]) == ["source", *published.columns]
     assert table.query("source == 'published'")[published.columns].values.tolist() == published.values.tolist()
     for row in table.query("source == 'regenerated'").itertuples():
-        fronts = [pr.solve(paper, seed=seed, **MAIN_INTERPRETATION[row.algorithm]) for seed in range(10)]
+        fronts = [pr.solve(paper, seed=seed, **TABLE_5[row.algorithm_name]) for seed in range(10)]
         assert row.cost_average_1e4 == pytest.approx(np.mean([front.cost.mean() for front in fronts]) / 1e4)
         assert row.time_sd_h == pytest.approx(np.std([front.time.mean() for front in fronts], ddof=1))
         assert row.time_optimal_h == pytest.approx(min(front.time.min() for front in fronts))
         score = Scorer(expected_front("total"))
         assert row.hv_ratio_average == pytest.approx(np.mean([score.hv_ratio(each.points) for each in fronts]), 1e-6)
-    assert list(table.algorithm) == ["improved", "nsga2", *MAIN_INTERPRETATION]
+    assert list(table.algorithm_name) == [IMPROVED, "NSGA-II", *TABLE_5]
 
 
 @pytest.mark.parametrize("suffix", ["csv", "md", "tex"])
@@ -104,7 +108,7 @@ def test_a_caption_says_in_words_how_its_runs_were_made(out, name):
 
 
 def test_no_table_or_notebook_prints_a_negative_zero(out):
-    paths = [*out.glob("figures/*.md"), *ROOT.glob("figures/*.md"), *ROOT.glob("notebooks/*.ipynb")]
+    paths = [*out.glob("figures/*.md"), *ROOT.glob("figures/**/*.md"), *ROOT.glob("notebooks/**/*.ipynb")]
     assert [path.name for path in paths if re.search(r"-0\.0+(?!\d)", path.read_text(encoding="utf-8"))] == []
 
 
@@ -164,21 +168,21 @@ def test_a_full_name_means_one_algorithm_in_every_file(out):
         first_runs.append(runs.set_index("algorithm_name").hv_ratio.round(6).to_dict())
     assert first_runs[0] == first_runs[1] and len(first_runs[0]) == 3
     assert pd.read_csv(out / "data/results/change_runs.csv").iloc[0][list(first_runs[0])].to_dict() == first_runs[0]
-    for path in [*ROOT.glob("data/results/*.csv"), *ROOT.glob("figures/*.csv")]:
+    for path in [*ROOT.glob("data/results/**/*.csv"), *ROOT.glob("figures/**/*.csv")]:
         columns = set(pd.read_csv(path, nrows=0))
-        assert "algorithm_name" in columns or not columns & {"algorithm", "crossover"}, path.name
+        assert "algorithm" not in columns and ("algorithm_name" in columns or "crossover" not in columns), path.name
 
 
 def test_the_verdicts_rest_on_hundreds_of_seeds_and_on_the_hypervolume(out):
-    runs = pd.read_csv(out / "data/results/verdict_runs.csv").groupby("algorithm")
-    means, baseline = runs.mean(numeric_only=True), "nsga2 without exchange"
+    runs = pd.read_csv(out / "data/results/verdict_runs.csv").groupby("algorithm_name")
+    means, baseline = runs.mean(numeric_only=True), WITHOUT
     assert set(runs.size()) == {200}
-    assert list(means.hv_ratio[["improved", baseline, "nsga2"]]) == pytest.approx([0.885, 0.618, 0.986], abs=0.03)
-    change = 100 * (means.loc["improved"] / means.loc[baseline] - 1)
+    assert list(means.hv_ratio[[IMPROVED, baseline, WITH]]) == pytest.approx([0.885, 0.618, 0.986], abs=0.03)
+    change = 100 * (means.loc[IMPROVED] / means.loc[baseline] - 1)
     assert (change.mean_cost, change.mean_time) == pytest.approx((-0.98, -0.17), abs=0.1)
-    table = pd.read_csv(out / "figures/audit_verdicts.csv").set_index(["Claim", "Baseline"]).sort_index()
+    table = pd.read_csv(out / "figures/audit_verdicts.csv").set_index(["Claim", "baseline_name"]).sort_index()
     assert table["Found here"]["Lower average cost", baseline].startswith(f"{change.mean_cost:+.2f}%")
-    assert table.Verdict["A better front"].to_dict() == {baseline: "Holds", "nsga2": "Reversed"}
+    assert table.Verdict["A better front"].to_dict() == {baseline: "Holds", WITH: "Reversed"}
     assert set(table.Verdict["Lower average cost"]) == {"Cannot rank algorithms"}
 
 
@@ -219,11 +223,11 @@ def test_run_alone_from_the_root_a_notebook_finds_the_stored_runs_and_writes_und
     assert "the runs that come with the project" in executed.cells[2].outputs[0].text
 
 
-def test_a_mistyped_folder_is_refused_and_never_shows_the_stored_runs(tmp_path):
+@pytest.mark.parametrize("name", ["00-start", "03-tables", "04-comparison", "04b-readings", "05-audit"])
+def test_a_mistyped_folder_is_refused_and_never_shows_the_stored_runs(name, tmp_path):
+    cells = [cell.source for cell in nbformat.read(ROOT / f"notebooks/{name}.ipynb", 4).cells if "outputs" in cell]
     with pytest.raises(FileNotFoundError, match="has no runs yet"):
-        Experiment.find(tmp_path / "mistyped")
-    for name in ("00-start", "03-tables", "04-comparison", "04b-readings", "05-audit"):
-        assert "Experiment.find(out)" in (ROOT / f"notebooks/{name}.ipynb").read_text(encoding="utf-8")
+        exec(cells[1], {"out": tmp_path / "mistyped"})
 
 
 def test_ones_own_lists_get_the_experiment_and_not_a_word_on_the_papers_instance(tmp_path):

@@ -62,7 +62,7 @@ def give(playground, kind, name, content):
 
 
 def test_it_opens_on_the_first_runs_of_table_5(playground):
-    stored = pd.read_csv(ROOT / "data/results/runs.csv").set_index(["algorithm", "seed"]).hv_ratio
+    stored = pd.read_csv(ROOT / "data/results/runs.csv").set_index(["algorithm_name", "seed"]).hv_ratio
     assert [on_screen(playground, side)[1] for side in (0, 1)] == pytest.approx(stored.loc[["nsga2", "improved"], 0])
     assert on_screen(playground, 0)[0].shape == (100, 2)
     assert "Size limits waived: orders 1, 3, 34." in playground.notes.value
@@ -236,4 +236,6 @@ def test_a_notebooks_links_lead_somewhere(name):
     links = re.findall(r"\]\((?!https?:)([^)#]+)", text)
     assert links and [link for link in links if not (ROOT / "notebooks" / link).exists()] == []
     if name == "00-start":
-        assert {path.name for path in (ROOT / "notebooks").glob("*.ipynb")} - set(links) == {"00-start.ipynb"}
+        assert {*(ROOT / "notebooks").glob("**/[!.]*.ipynb")} - {ROOT / "notebooks" / link for link in links} == {
+            ROOT / "notebooks/00-start.ipynb"
+        }

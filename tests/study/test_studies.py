@@ -10,7 +10,6 @@ import paper_repro as pr
 from benchmarks.control import run_pymoo
 from paper_repro.solvers.genetic import CROSSOVERS, CROWDINGS
 from paper_repro.study import factorial, replanning, zdt
-from paper_repro.study.figures.studies import attained
 from paper_repro.study.indicators import Scorer
 from paper_repro.study.stats import paired
 from paper_repro.study.tables import latex
@@ -87,12 +86,6 @@ def test_standard_nsga2_agrees_with_pymoo_on_zdt():
     assert 0.8 * stored.min() < zdt.igd(run_pymoo(6, seed=0, matched=True), zdt.true_front(6)) < 1.2 * stored.max()
 
 
-def test_attainment_by_hand():
-    fronts = [np.array([[1.0, 4], [3, 1]]), np.array([[2.0, 2]])]
-    assert attained(fronts, 50).tolist() == [[1, 4], [2, 2], [3, 1]]
-    assert attained(fronts, 100).tolist() == [[2, 4], [3, 2]]
-
-
 def test_latex_escapes_its_special_signs():
     assert r"a\_b & 5\% $\pm$ 1 \\" in latex(pd.DataFrame({"x": ["a_b"], "y": ["5% ± 1"]}), "")
 
@@ -118,12 +111,12 @@ def test_make_study_runs_its_notebooks_and_writes_the_solvers_results(tmp_path):
     given += ["--grid-seeds", "2", "--grid-sizes", "9", "--grid-instances", "2", "--larger-orders", "15"]
     result = python("-m", "paper_repro", "study", "--out", tmp_path, "--instances", 2, "--verdict-seeds", 2, *given)
     assert result.returncode == 0, result.stderr
-    runs = pd.read_csv(tmp_path / "data/results/study_runs.csv")
-    assert len(runs) == 2 * 2 * 2 * 7 * 3 and len(pd.read_csv(tmp_path / "data/results/grid_runs.csv")) == 288 * 4
+    runs = pd.read_csv(tmp_path / "data/results/studies/sizes.csv")
+    assert len(runs) == 2 * 2 * 2 * 7 * 3 and len(pd.read_csv(tmp_path / "data/results/studies/choices.csv")) == 288 * 4
     assert len(list((tmp_path / "build/runs").glob("*.npz"))) == len(runs) + 4 * (2 * 288 + 2 * 96)
     problem = pr.generate(30, 20, seed=1)
     last = pr.solve(problem, "improved", preset="paper", seed=2, generations=20, mutation_rate=1 / 30)
     assert runs.igd_plus.iloc[-1] == pytest.approx(Scorer(pr.solve(problem).points).igd_plus(last.points), abs=1e-8)
-    assert len(pd.read_csv(tmp_path / "figures/study_effects.csv")) == 3 * 4 * 8 and runs.hv_wide.min() > 0
-    assert len(pd.read_csv(tmp_path / "data/results/rival_runs.csv")) == 2 * 6 * 3
-    assert len(pd.read_csv(tmp_path / "data/results/replanning.csv")) == 2 * len(replanning.POLICIES)
+    assert pd.read_csv(tmp_path / "figures/studies/sizes_verdicts.csv").shape == (8, 1 + 4) and runs.hv_wide.min() > 0
+    assert len(pd.read_csv(tmp_path / "data/results/studies/rivals.csv")) == 2 * 6 * 3
+    assert len(pd.read_csv(tmp_path / "data/results/studies/replanning.csv")) == 2 * len(replanning.POLICIES)

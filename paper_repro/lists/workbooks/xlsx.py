@@ -1,43 +1,28 @@
-"""XLSX. openpyxl pads its rows out to the last formatted cell, and so we go to its parser, which is private."""
+"""XLSX, through openpyxl's streaming reader. That omits hidden rows and merged cells, so those come from the XML."""
 
 import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from datetime import date, time, timedelta
+from itertools import repeat
 from typing import Any
-from xml.etree.ElementTree import Element
 
 import openpyxl
-from openpyxl.cell.read_only import ReadOnlyCell
-from openpyxl.worksheet._read_only import ReadOnlyWorksheet
-from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.cell.read_only import EMPTY_CELL
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.utils import range_boundaries
+from openpyxl.utils.datetime import to_excel
 
 from ..cells import Unread, is_blank
 from .page import DAYS_TO_1904, MOST_FILLED_ROWS, NEVER_CALCULATED, Page, formatted, too_many_rows
 
 STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 ESCAPED_CONTROL = re.compile("_x(00[01][0-9A-Fa-f])_")  # as Excel writes a carriage return
-
-
-class _Parser(WorkSheetParser):
-    def __init__(self, xml: io.IOBase, sheet: ReadOnlyWorksheet, extra_days: int, *, uncalculated: bool) -> None:
-        super().__init__(xml, sheet._shared_strings, data_only=True)
-        self.sheet = sheet
-        self.extra_days = extra_days
-        self.uncalculated = uncalculated
-
-    def parse_cell(self, element: Element) -> dict[str, Any]:
-        cell = super().parse_cell(element)
-        value, formula = cell["value"], element.find(FORMULA_TAG)
-        has_no_result = value is None and element.get("t") != "str"
-        if formula is not None and (has_no_result or (self.uncalculated and value == 0)):
-            cell["value"] = Unread(f"={formula.text or '…'}", NEVER_CALCULATED)
-        elif type(value) in (int, float) and cell["style_id"]:
-            cell["value"] = formatted(value, ReadOnlyCell(self.sheet, **cell).number_format, self.extra_days)
-        elif isinstance(value, str) and "_x00" in value:
-            cell["value"] = ESCAPED_CONTROL.sub(lambda found: chr(int(found[1], 16)), value)
-        return cell
+FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
+MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 
 
 def pages(archive: zipfile.ZipFile, data: bytes, name: str) -> Iterator[Page]:
@@ -48,25 +33,55 @@ def pages(archive: zipfile.ZipFile, data: bytes, name: str) -> Iterator[Page]:
         data = _transitional(archive)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions, which do not matter
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        extra_days = DAYS_TO_1904 if book.epoch.year == 1904 else 0
-        for sheet in book.worksheets:
-            page = Page(sheet.title, sheet.sheet_state == "visible", extra_days)
-            with sheet._get_source() as xml:
-                _fill(page, _Parser(xml, sheet, extra_days, uncalculated=uncalculated), name)
+        reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
+        reader.read()
+        parts = {sheet.name: relation.target for sheet, relation in reader.parser.find_sheets()}
+        for sheet in reader.wb.worksheets:
+            xml = archive.read(parts[sheet.title])
+            formulas = None
+            if FORMULA.search(xml):
+                formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[sheet.title]
+            page = Page(sheet.title, sheet.sheet_state == "visible", DAYS_TO_1904 * (reader.wb.epoch.year == 1904))
+            _fill(page, sheet, formulas, name, uncalculated=uncalculated)
+            page.hidden = set(map(int, HIDDEN_ROW.findall(xml)))
+            for area in MERGED.findall(xml):
+                column, first, _, last = range_boundaries(area.decode())
+                page.spread(first, last, column - 1)
             yield page
 
 
-def _fill(page: Page, parser: _Parser, name: str) -> None:
-    for number, cells in parser.parse():
-        if row := {cell["column"]: cell["value"] for cell in cells if not is_blank(cell["value"])}:
-            page.cells[number] = row
+def _rows(sheet: Any) -> Iterator[list[Any]]:
+    sheet.reset_dimensions()  # the size that a file states may be false
+    for row in sheet.rows:
+        yield [cell for cell in row if cell is not EMPTY_CELL]
+
+
+def _fill(page: Page, sheet: Any, formulas: Any, name: str, *, uncalculated: bool) -> None:
+    """Read the values of `sheet`. `formulas` is the same sheet with its formulas, if it has any."""
+    for cells, typed in zip(_rows(sheet), _rows(formulas) if formulas else repeat(None), strict=False):
+        row: dict[int, object] = {}
+        for cell, as_typed in zip(cells, typed or cells, strict=True):
+            has_no_result = cell.value is None and cell.data_type != "str"
+            if as_typed.data_type == "f" and (has_no_result or (uncalculated and cell.value == 0)):
+                row[cell.column - 1] = Unread(str(getattr(as_typed.value, "text", as_typed.value)), NEVER_CALCULATED)
+            elif not is_blank(cell.value):
+                row[cell.column - 1] = _value(cell, page.extra_days)
+        if row:
+            page.cells[cells[0].row] = row
         if len(page.cells) > MOST_FILLED_ROWS:
             raise too_many_rows(name)
-    page.hidden = {int(k) for k, row in parser.row_dimensions.items() if row.get("hidden") in ("1", "true")}
-    if parser.merged_cells:
-        for merged in parser.merged_cells.mergeCell:
-            page.spread(merged.min_row, merged.max_row, merged.min_col)
+
+
+def _value(cell: Any, extra_days: int) -> Any:
+    """openpyxl takes 30:00 in the format h:mm for a date in 1900, so every number goes through `formatted`."""
+    value = cell.value
+    if isinstance(value, str):
+        return ESCAPED_CONTROL.sub(lambda found: chr(int(found[1], 16)), value) if "_x00" in value else value
+    if isinstance(value, bool) or cell.number_format == "General":
+        return value
+    if isinstance(value, date | time | timedelta):
+        value = to_excel(value, cell.parent.parent.epoch)
+    return formatted(value, cell.number_format, extra_days)
 
 
 def _transitional(archive: zipfile.ZipFile) -> bytes:

@@ -66,14 +66,12 @@ def _extract(upload: io.BytesIO) -> Path:
         if sum(each.file_size for each in entries) > MOST_UNPACKED or len(entries) > MOST_FILES:
             limits = f"{MOST_UNPACKED // 10**6} MB or {MOST_FILES:,} files"
             raise InputError(f"{upload.name} is over the limit of {limits}, once it is unpacked")
-        paths = [PurePosixPath(each.filename.replace("\\", "/")) for each in entries]
-        root = _root(paths, upload.name)
-        folder = Path(root.name or f"{Path(upload.name).stem.strip('.') or 'plan'}")
-        for entry, path in zip(entries, paths, strict=True):
-            target = folder / path.relative_to(root)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            target.write_bytes(archive.read(entry))
-    return folder
+        for entry in entries:
+            entry.filename = entry.filename.replace("\\", "/")
+        root = _root([PurePosixPath(entry.filename) for entry in entries], upload.name)
+        around = Path() if root.name else Path(Path(upload.name).stem.strip(".") or "plan")
+        archive.extractall(around, entries)
+    return around / root
 
 
 def _is_litter(name: str) -> bool:
@@ -85,16 +83,11 @@ def _root(paths: list[PurePosixPath], name: str) -> PurePosixPath:
     roots = sorted({path.parent for path in paths if path.name in PLANS}, key=lambda root: (len(root.parts), root))
     if not roots:
         raise InputError(f"{name} has no {' or '.join(PLANS)}: upload the zip of an earlier plan")
-    outside = [path for path in paths if not path.is_relative_to(roots[0]) or _leaves(path)]
+    outside = [path for path in paths if not path.is_relative_to(roots[0]) or path.is_absolute() or ".." in path.parts]
     if outside:
         files = name_some("", [str(path) for path in outside], 3)
         raise InputError(f"{name} must hold one plan's folder and nothing else, but it also has {files}")
     return roots[0]
-
-
-def _leaves(path: PurePosixPath) -> bool:
-    """Whether it could lead out of the folder into which it is unpacked."""
-    return path.is_absolute() or ".." in path.parts or ":" in str(path)
 
 
 Folder = tuple[str, dict[str, bytes]]  # its name, and its files

@@ -106,7 +106,7 @@ def refuse_to_erase_marks(folder: Path, successor: Account | None = None) -> Non
 def _written_before(folder: Path) -> set[str]:
     names = set()
     with suppress(InputError):  # it is about to be replaced
-        names |= set(settings.files if (settings := PlanSettings.load(folder)) else ())
+        names |= set(PlanSettings.load(folder).files)
     for name in account.written if (account := Account.load(folder)) else ():
         names |= {name, str(PurePosixPath(name).with_suffix(".html"))}
     return {name for name in names if Path(name).parent == Path(SITES)}

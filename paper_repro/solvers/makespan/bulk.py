@@ -17,7 +17,7 @@ from .lots import Kinds
 from .params import OVER_COUNTS, SEARCH
 
 if TYPE_CHECKING:
-    pass
+    from .linear_relaxation import LinearRelaxation
 
 MOST_TRANSFERS = 200_000  # in one anneal
 MOST_LINEAR = 60_000  # pairs: with more, a solve by HiGHS costs as much as several anneals

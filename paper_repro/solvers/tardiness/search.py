@@ -17,9 +17,7 @@ from ..stopping import Clock
 from . import bounds
 from .annealing import MOVE_WORK
 from .improver import FOR_DEADLINES, PARAMS, Improver, Start
-from .schedule import LATEST, TARDINESS, WAITING, Schedule, TardinessTerms, load, of_plan
-
-__all__ = ["LATEST", "TARDINESS", "WAITING", "Start", "TardinessTerms", "run"]
+from .schedule import LATEST, WAITING, Schedule, TardinessTerms, load, of_plan
 
 
 @dataclass

@@ -33,7 +33,7 @@ from ...plotting.style import (
 )
 from ...utils.text import counted
 from .. import captions
-from ..algorithms import CONTROL, IMPROVED, LABELS, PUBLISHED, WITH, WITHOUT
+from ..algorithms import CONTROL, IMPROVED, PUBLISHED, WITH, WITHOUT
 from ..results import Results, points_of
 
 COLOURS = {IMPROVED: BLUE, WITHOUT: ORANGE, WITH: GREEN, CONTROL: GREY}
@@ -44,7 +44,7 @@ SPARE = [(BLUE, "o"), (ORANGE, "s"), (GREEN, "^"), (PURPLE, "D"), (SKY, "v"), (R
 def styles_of(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
     """A colour and a marker for each of up to eight names. Our three algorithms keep their own."""
     labels = list(labels)
-    own = {LABELS[kind]: (COLOURS[kind], SYMBOLS[kind]) for kind in LABELS if LABELS[kind] in labels}
+    own = {name: (COLOURS[name], SYMBOLS[name]) for name in (IMPROVED, WITHOUT, WITH) if name in labels}
     spare = iter(look for look in SPARE if look not in own.values())
     return {label: dict(zip(("color", "marker"), own.get(label) or next(spare), strict=True)) for label in labels}
 
@@ -99,8 +99,8 @@ def figure5(experiment: Results) -> Picture:
     else:
         figure, ours = canvas(7.6, 5.2, note)
         ours.set_title("Lower and further left is better")
-    styles = styles_of(experiment.labels.values())
-    keys = [_draw_runs(ours, experiment, name, styles[label]) for name, label in experiment.labels.items()]
+    styles = styles_of(experiment.algorithms)
+    keys = [_draw_runs(ours, experiment, name, look) for name, look in styles.items()]
     exact = experiment.exact
     label = f"{experiment.best_label}\n({counted(len(exact), 'point')})"
     shown = exact[np.unique(np.linspace(0, len(exact) - 1, MOST_DRAWN).astype(int))]
@@ -119,7 +119,7 @@ def _draw_runs(axes: Axes, experiment: Results, name: str, look: dict[str, Any])
         bold = look | {"ms": 3.5, "lw": 1.5, "zorder": 3, "markevery": max(1, len(run) // 60)}
         (lines[seed],) = axes.step(*points_of(run).T, where="post", **bold if seed == median else faint)
     ratio = experiment.per_run()["hv_ratio"][name, median]
-    lines[median].set_label(f"{textwrap.fill(experiment.labels[name], 26)}\n(hypervolume ratio {ratio:.2f})")
+    lines[median].set_label(f"{textwrap.fill(name, 26)}\n(hypervolume ratio {ratio:.2f})")
     return lines[median]
 
 
@@ -151,13 +151,13 @@ def convergence(experiment: Results) -> Picture:
     note = f"Lines are medians over seeds; bands hold the middle 80%. {experiment.note}"
     figure, (left, right) = canvas(8, 4, note, ncols=2)
     table = experiment.convergence.assign(missing=lambda rows: (1 - rows["hv_ratio"]).clip(lower=FLOOR))
-    styles = styles_of(experiment.labels.values())
-    for name, label in experiment.labels.items():
-        colour = styles[label]["color"]
+    styles = styles_of(experiment.algorithms)
+    for name, look in styles.items():
+        colour = look["color"]
         runs = table[table["algorithm"] == name].groupby("generation")
         for axes, column in ((left, "hv_ratio"), (right, "missing")):
             low, median, high = runs[column].quantile([0.1, 0.5, 0.9]).unstack().T.to_numpy()
-            axes.plot(median, color=colour, label=label)
+            axes.plot(median, color=colour, label=name)
             axes.fill_between(range(len(median)), low, high, color=colour, alpha=0.2, lw=0)
     left.set(xlabel="Generation", ylabel="Hypervolume ratio", title="What is covered")
     right.set(xlabel="Generation", ylabel=f"1 − ratio (at least {FLOOR:g})", yscale="log", title="What is missing")
@@ -165,15 +165,15 @@ def convergence(experiment: Results) -> Picture:
     return figure
 
 
-def _paired_panel(axes: Axes, values: pd.Series, labels: dict[str, str], label: str) -> None:
+def _paired_panel(axes: Axes, values: pd.Series, labels: list[str], label: str) -> None:
     """A dot for each run, and a line between the runs of a seed."""
-    wide = values.unstack("algorithm")[list(labels)]
+    wide = values.unstack("algorithm")[labels]
     shift = np.linspace(-0.12, 0.12, len(wide))  # so that equal runs do not hide each other
     axes.plot([k + shift for k in range(len(labels))], wide.to_numpy().T, color="#CCCCCC", lw=0.7, zorder=1)
-    for k, (name, look) in enumerate(zip(labels, styles_of(labels.values()).values(), strict=True)):
+    for k, (name, look) in enumerate(styles_of(labels).items()):
         sns.scatterplot(x=k + shift, y=wide[name].to_numpy(), ax=axes, **look)
         axes.hlines(wide[name].median(), k - 0.25, k + 0.25, color=INK, lw=1.2)
-    axes.set_xticks(range(len(labels)), [text.replace(" ", "\n") for text in labels.values()], size=8)
+    axes.set_xticks(range(len(labels)), [text.replace(" ", "\n") for text in labels], size=8)
     axes.set(xlim=(-0.45, len(labels) - 0.55), ylabel=label)
     axes.grid(axis="x", visible=False)
 
@@ -189,7 +189,7 @@ def quality(experiment: Results) -> Picture:
     }
     runs = experiment.per_run()
     for axes, (column, label) in zip(panels, labels.items(), strict=True):
-        _paired_panel(axes, runs[column], experiment.labels, label)
+        _paired_panel(axes, runs[column], experiment.algorithms, label)
     panels[-1].locator_params(axis="y", integer=True)
     return figure
 
@@ -197,7 +197,7 @@ def quality(experiment: Results) -> Picture:
 @styled
 def running_time(experiment: Results) -> Picture:
     figure, axes = canvas(6, 3.8, f"One core, compiled beforehand. {experiment.note}")
-    _paired_panel(axes, 1000 * experiment.per_run()["seconds"], experiment.labels, "Running time (ms)")
+    _paired_panel(axes, 1000 * experiment.per_run()["seconds"], experiment.algorithms, "Running time (ms)")
     axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
     return figure
 

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import moocore
 import numpy as np
 import pandas as pd
 import seaborn as sns
@@ -10,11 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ...plotting.style import BLUE, GREY, INK, PALETTE, PURPLE, RED, SKY, Picture, canvas, styled
-from ...solvers.pairs import Array
+from ...plotting.style import BLUE, GREY, INK, PALETTE, RED, SKY, Picture, canvas, styled
 from .. import sensitivity
-from ..algorithms import BASELINES, CONTROL, IMPROVED, LABELS, WITH, WITHOUT
-from ..factorial import CONDITION, EQ9, NDX, NDX13, SBX, SBX13, SHOWN_AS, Study
+from ..algorithms import BASELINES, CONTROL, IMPROVED, WITH, WITHOUT
+from ..factorial import CONDITION
 from ..sensitivity import MUTATION_INDICES, SBX_INDICES, Setting
 from ..stats import TOO_FEW
 from .reproduction import COLOURS, SYMBOLS
@@ -95,7 +93,7 @@ def curve(runs: pd.DataFrame, caption: str = "") -> Picture:
         headline - 2, 0.95, "Our Table 5", color=RED, ha="right", va="top", transform=leads.get_xaxis_transform()
     )
     choices.set(xticks=[], xlim=(-2, len(settings) + 1))
-    choices.set_xlabel(f"{len(settings)} settings, in the order of the lead over {LABELS[WITHOUT]}")
+    choices.set_xlabel(f"{len(settings)} settings, in the order of the lead over {WITHOUT}")
     for axes in (leads, alone):
         axes.yaxis.set_label_coords(-0.085, 0.5)
     return figure
@@ -110,7 +108,7 @@ def _draw_leads(axes: Axes, over: dict[str, pd.DataFrame], settings: pd.Index) -
         detected = found["verdict"].isin(["better", "worse"])
         axes.plot(found["effect"][detected], ms=3, **look)
         axes.plot(found["effect"][~detected], ms=3, mfc="white", **look)
-        keys.insert(0, Line2D([], [], label=f"over {LABELS[baseline]}", **look))
+        keys.insert(0, Line2D([], [], label=f"over {baseline}", **look))
     keys.append(Line2D([], [], color=GREY, marker="s", mfc="white", ls="", label="hollow: no difference detected"))
     axes.legend(handles=keys, loc="upper left", handletextpad=0.2)
     axes.set(title="How far the improved algorithm is ahead", ylabel="Lead in\nhypervolume ratio")
@@ -134,13 +132,6 @@ def _draw_choices(axes: Axes, settings: pd.DataFrame) -> None:
 
 
 VERDICTS = {"better": (BLUE, "o"), "worse": (RED, "s"), "not detected": (GREY, "D"), TOO_FEW: (GREY, "x")}
-CORNERS = {
-    EQ9: (LABELS[WITHOUT], COLOURS[WITHOUT], "-"),
-    SBX: (LABELS[WITH], COLOURS[WITH], "-"),
-    SBX13: ("With exchange and dynamic crowding", SKY, "--"),
-    NDX: ("NDX only", PURPLE, "--"),
-    NDX13: (LABELS[IMPROVED], COLOURS[IMPROVED], "-"),
-}
 
 
 @styled
@@ -148,7 +139,7 @@ def effects(table: pd.DataFrame, score: str, label: str, caption: str = "") -> P
     """A panel for each condition, and in it a row for each contrast."""
     table = table[table["score"] == score]
     note = f"Means with 95% intervals; verdicts by Wilcoxon tests with Holm's correction. {caption}"
-    contrasts = table["contrast"].replace(SHOWN_AS).unique()
+    contrasts = table["contrast"].unique()
     figure, panels = canvas(10, 5.6, note, nrows=2, ncols=table["orders"].nunique(), sharey=True, squeeze=False)
     for axes, ((orders, mutation), rows) in zip(panels.T.flat, table.groupby(CONDITION), strict=True):
         axes.axvline(0, color=INK, lw=0.8)
@@ -167,43 +158,11 @@ def effects(table: pd.DataFrame, score: str, label: str, caption: str = "") -> P
     return figure
 
 
-def attained(fronts: list[Array], percent: float) -> Array:
-    """The corners of the region that this share of the runs dominate."""
-    runs = np.repeat(np.arange(len(fronts)), [len(points) for points in fronts])
-    corners = moocore.eaf(np.concatenate(fronts), runs, percentiles=[percent])[:, :2]
-    return corners[np.argsort(corners[:, 0], kind="stable")]
-
-
-@styled
-def attainment(study: Study, caption: str = "") -> Picture:
-    note = f"The first instance of each size. Half the runs reach a line; the best and all reach the dots. {caption}"
-    figure, panels = canvas(9, 6.2, note, nrows=2, ncols=len(study.scorers), squeeze=False)
-    for axes, ((orders, mutation), rows) in zip(
-        panels.T.flat, study.runs.query("instance == 0").groupby(CONDITION), strict=True
-    ):
-        exact = study.scorers[orders].exact
-        axes.plot(*(exact[:: len(exact) // 1000 + 1] / [1000, 1]).T, color=INK, lw=1, label="Exact front")
-        for corner, (name, colour, dashes) in CORNERS.items():
-            fronts = [
-                points / [1000, 1] for points in rows.groupby(["crossover", "crowding"]).get_group(corner)["front"]
-            ]
-            axes.step(*attained(fronts, 50).T, where="post", color=colour, ls=dashes, lw=1.2, label=name)
-            for percent in (100 / len(fronts), 100) if dashes == "-" else ():
-                axes.step(*attained(fronts, percent).T, where="post", color=colour, ls=":", lw=0.7)
-        axes.set(title=f"{orders} orders, mutation {mutation}", xlabel="Cost (¥1,000)", ylabel="Total time (h)")
-        axes.locator_params(nbins=5)
-    figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
-    return figure
-
-
 @styled
 def control(runs: pd.DataFrame, caption: str = "") -> Picture:
     figure, axes = canvas(9, 3.8, f"A dot is one run. Lower is better. {caption}")
-    colours = {"pymoo": GREY, "pymoo, matched": INK} | {
-        LABELS[name]: COLOURS[name] for name in (WITH, WITHOUT, IMPROVED)
-    }
+    colours = {"pymoo": GREY, "pymoo, matched": INK} | {name: COLOURS[name] for name in (WITH, WITHOUT, IMPROVED)}
     look = {"hue_order": list(colours), "palette": colours, "size": 3.5, "alpha": 0.6, "dodge": True, "jitter": False}
-    runs = runs.assign(algorithm=runs["algorithm"].replace(LABELS))
     runs = runs[runs["algorithm"].isin(list(colours))]
     sns.stripplot(runs, x="problem", y="igd", hue="algorithm", log_scale=True, ax=axes, **look)
     axes.set(xlabel="", ylabel="IGD to the true front")

@@ -21,8 +21,8 @@ from ...lists.problem import read_instance
 from ...options import ALGORITHMS, PRESETS, GeneticOptions, ModelOptions
 from ...plotting.style import BLUE, ORANGE
 from ...utils import suggestions
-from .. import results
-from ..algorithms import IMPROVED, LABELS, WITH, WITHOUT
+from ..algorithms import IMPROVED, WITH, WITHOUT
+from ..storage import output_folder
 
 SIDES = ("left", "right")
 COLOURS = {"left": ORANGE, "right": BLUE}
@@ -62,7 +62,7 @@ class Ideas(NamedTuple):
         """
         named = {NO_IDEAS: WITHOUT, ONLY_EXCHANGE: WITH, ALL_IDEAS: IMPROVED}
         if self in named:
-            return LABELS[named[self]]
+            return named[self]
         return "NSGA-II with " + " + ".join(name for name, used in zip(IDEA_NAMES, self, strict=True) if used)
 
 
@@ -98,7 +98,7 @@ class Setup:
         >>> Setup(NO_IDEAS, ALL_IDEAS, PRESETS["paper"]["nsga2"] | {"sbx_index": 2}).code("left", 0, 500)
         'left = pr.solve(problem, "nsga2", preset="paper", seed=0, sbx_index=2)'
         """
-        solver = IMPROVED if self.ideas(side).ndx else "nsga2"
+        solver = "improved" if self.ideas(side).ndx else "nsga2"
         implied = vars(GeneticOptions(**ALGORITHMS[solver], **PRESETS["paper"][solver]))
         wanted = self.options(side) | {"generations": generation}
         differing = {name: value for name, value in wanted.items() if value != implied[name]}
@@ -176,7 +176,7 @@ def _kept(file: io.BytesIO) -> str:
     """The path of a copy of an upload, so that the Python that we show can read it."""
     content = file.getvalue()
     name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", file.name).strip(". ") or "list"
-    path = results.output_folder(None) / "uploads" / hashlib.sha256(content).hexdigest()[:8] / name
+    path = output_folder(None) / "uploads" / hashlib.sha256(content).hexdigest()[:8] / name
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(content)
     return Path(os.path.relpath(path)).as_posix()
