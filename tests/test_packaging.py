@@ -80,7 +80,7 @@ def out(tmp_path_factory):
         with suppress(shutil.Error):  # another worker may be writing one
             shutil.copytree(kernels, folder / "site" / kernels.relative_to(ROOT))
     options = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(folder / "site")}}
-    where = python("-c", "from paper_repro import shipped; print(shipped.NOTEBOOKS)", **options).stdout
+    where = python("-c", "from paper_repro.utils import shipped; print(shipped.NOTEBOOKS)", **options).stdout
     assert where.startswith(str(folder / "site"))
     given = [f"--{name.replace('_', '-')}={value}" for name, value in OTHER.items()]
     result = python("-m", "paper_repro", "reproduce", "--out", "out", *given, **options)

@@ -34,6 +34,8 @@ SHEET_NAMES = {
     "jobs": ("jobs by printer",),
 }
 LISTS = ("printers", "orders", "parts")
+ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp932", "cp949", "gb18030"]
+ENCODINGS += [f"cp{page}" for page in range(1250, 1258)]  # with those, what spreadsheets commonly save
 SAMPLE = 50  # cells that show what a column holds
 
 
@@ -176,7 +178,7 @@ def _read(source: str | os.PathLike[str] | IO[bytes] | IO[str], kind: str) -> tu
 
 
 def _decode(data: bytes, name: str, encoding: str | None) -> str:
-    codec = encoding or chardet.detect(data, max_bytes=len(data) or 1)["encoding"]
+    codec = encoding or chardet.detect(data, max_bytes=len(data) or 1, include_encodings=ENCODINGS)["encoding"]
     try:
         return data.decode(codec or "").removeprefix("\ufeff")
     except (LookupError, UnicodeError):

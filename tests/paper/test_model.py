@@ -66,8 +66,8 @@ def test_arrays_are_copied_and_ineligible_cells_ignored():
     assert pr.solve(problem).points.tolist() == [[3, 2]]
 
 
-@pytest.mark.parametrize("reading", [{"transport": "air"}, {"oversize": "cut"}, {"alpha": 0}, {"beta": np.nan}])
-def test_unknown_readings_are_refused(model_options):
+@pytest.mark.parametrize("model_options", [{"transport": "air"}, {"oversize": "cut"}, {"alpha": 0}, {"beta": np.nan}])
+def test_unknown_model_options_are_refused(model_options):
     with pytest.raises(pr.InputError, match=next(iter(model_options))):
         pr.load_paper(**model_options)
 

@@ -15,7 +15,7 @@ from paper_repro.paper import nsga2
 from paper_repro.paper.coding import make_coding
 from paper_repro.paper.nsga2 import generator
 from paper_repro.solvers import genetic
-from paper_repro.solvers.genetic import Genes, Settings
+from paper_repro.solvers.genetic import PairGenes, Settings
 from paper_repro.study.indicators import Scorer
 from tests.oracles import assert_real_plans, assert_same_points, brute_front, expected_front, seeds, small_problem
 
@@ -163,7 +163,7 @@ def test_polynomial_mutation_steps_by_debs_delta_times_the_range(given, n):
 def test_a_gene_that_names_an_ineligible_printer_moves_to_the_nearest_and_the_lower_on_a_tie(seed, real):
     problem = small_problem(seed, most_printers=9)
     before = np.random.default_rng(seed).uniform(-2, 11, problem.n_orders)
-    meaning, genes = Genes(problem.pairs, by_printer=True, real=real), before.copy()
+    meaning, genes = PairGenes(problem.pairs, by_printer=True, real=real), before.copy()
     nsga2.repair(genes, meaning.coding)
     printers = problem.pairs.printer[meaning.plans(genes)]
     for old, new, printer, fits in zip(
@@ -176,7 +176,7 @@ def test_a_gene_that_names_an_ineligible_printer_moves_to_the_nearest_and_the_lo
 @pytest.mark.parametrize("real", [False, True])
 def test_a_redrawn_gene_takes_each_eligible_printer_alike_and_an_eligible_one_stays(real):
     problem = pr.Problem.from_arrays(np.ones((3, 5)), np.ones((3, 5)), eligible=[[0, 1, 1, 0, 1]] * 3)
-    coding, rng = Genes(problem.pairs, by_printer=True, real=real).coding, generator(0)
+    coding, rng = PairGenes(problem.pairs, by_printer=True, real=real).coding, generator(0)
     children = np.tile([2.6, -7, 2.4], (3000, 1))  # ineligible, ineligible once it is clipped, and eligible
     for genes in children:
         nsga2.redraw_ineligible(genes, coding, rng)
@@ -206,7 +206,7 @@ def test_renumbering_changes_no_plan(seed):
     ],
 )
 def test_the_readings_agree_with_a_separate_implementation(paper, coding, real_genes, mutation, expected):
-    score, model_options = (
+    score, interpretation = (
         Scorer(expected_front("total")),
         {"coding": coding, "real_genes": real_genes, "mutation": mutation},
     )
@@ -214,7 +214,7 @@ def test_the_readings_agree_with_a_separate_implementation(paper, coding, real_g
         [("improved", True), ("nsga2", True), ("nsga2", False)], expected, strict=True
     ):
         ratios = [
-            score.hv_ratio(pr.solve(paper, solver, swap=swap, seed=seed, **model_options).points) for seed in range(40)
+            score.hv_ratio(pr.solve(paper, solver, swap=swap, seed=seed, **interpretation).points) for seed in range(40)
         ]
         assert np.mean(ratios) == pytest.approx(mean, abs=3 * np.hypot(sd, np.std(ratios)) / 40**0.5)
 

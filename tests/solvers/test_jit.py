@@ -144,7 +144,8 @@ import tempfile
 def refuse(*args, **options): raise PermissionError
 tempfile.TemporaryFile = refuse  # how numba tries each folder
 import paper_repro as pr
-print(pr.model.cost.stats.cache_path, pr.load_paper().n_orders)
+from paper_repro.paper import model
+print(model.cost.stats.cache_path, pr.load_paper().n_orders)
 """
     assert python("-c", code).stdout.split() == ["None", "50"]
 
@@ -166,7 +167,8 @@ def test_long_work_shows_progress_and_stops_on_ctrl_c(call):
     code = f"""
 import signal, paper_repro as pr
 signal.signal(signal.SIGINT, signal.default_int_handler)
-pr.solvers.base.Clock.PATIENCE = 0
+from paper_repro.solvers.stopping import Clock
+Clock.PATIENCE = 0
 pr.solve(pr.generate(500, 100), {call})
 """
     with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as process:

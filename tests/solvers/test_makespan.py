@@ -167,7 +167,7 @@ def test_prices_from_a_sample_still_give_a_true_bound(seed):
 def test_a_large_instance_has_a_small_gap_and_the_same_front_on_any_number_of_cores(monkeypatch):
     problem, fronts = pr.generate(6000, 100), []
     for count in (1, 3):
-        monkeypatch.setattr(search, "cores", lambda count=count: count)
+        monkeypatch.setattr(search, "cpu_count", lambda count=count: count)
         fronts.append(solve(problem, iterations=60))
     assert np.array_equal(fronts[0].points, fronts[1].points) and fronts[0].gap < 0.05
     assert_real_plans(fronts[0], most=5)
@@ -175,7 +175,7 @@ def test_a_large_instance_has_a_small_gap_and_the_same_front_on_any_number_of_co
 
 def test_bulk_orders_on_many_printers_are_planned_with_two_workers(monkeypatch):
     """The earliest last delivery is 15.45 h, by matching lots to places in queues."""
-    monkeypatch.setattr(search, "cores", lambda: 2)
+    monkeypatch.setattr(search, "cpu_count", lambda: 2)
     lists = [ROOT / f"tests/cases/bulk-on-many-printers/{kind}.csv" for kind in ("printers", "orders")]
     front = solve(pr.read_problem(*lists), iterations=200)
     assert 15.3 <= front.bound[:, 1].min() <= 15.45 <= front.time[-1] + 0.005 <= 15.45 * 1.015
@@ -201,7 +201,7 @@ def test_two_workers_give_the_front_of_one_on_each_side_of_a_change_of_method(ki
     """
     problem, fronts = bulk(kinds, max(5 * kinds, 100), printers), []
     for workers in (1, 2):
-        monkeypatch.setattr(search, "cores", lambda workers=workers: workers)
+        monkeypatch.setattr(search, "cpu_count", lambda workers=workers: workers)
         fronts.append(solve(problem, iterations=24))
     assert isinstance(fronts[1]._plan.parts[0][1], shape)
     assert np.array_equal(fronts[0].points, fronts[1].points)

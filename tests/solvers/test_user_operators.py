@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import paper_repro as pr
-from paper_repro.paper import nsga2
+from paper_repro.paper import model, nsga2
 from paper_repro.study.indicators import Scorer
 from paper_repro.study.runs import Run
 from tests.oracles import assert_real_plans, expected_front
@@ -103,7 +103,7 @@ def test_a_faulty_operator_gets_a_clear_error(paper, role, function, message):
         pr.solve(paper, "improved", **{role: function})
 
 
-@pytest.mark.parametrize(("module", "name"), [(nsga2, "ndx_spread"), (pr.nsga2, "cross"), (pr.model, "cost")])
+@pytest.mark.parametrize(("module", "name"), [(nsga2, "ndx_spread"), (nsga2, "cross"), (model, "cost")])
 def test_a_patched_kernel_is_not_ignored_in_silence(paper, monkeypatch, module, name):
     monkeypatch.setattr(module, name, lambda rng: 1.0)
     with pytest.raises(pr.InputError, match=f"{name} was replaced"):

@@ -93,6 +93,7 @@ def planted(seeds, reached):
     for rank, (name, count) in enumerate(zip(ablation.ALGORITHMS, reached, strict=True)):
         for seed in range(seeds):
             figures = {"hv_ratio": 1 / (1 + rank + seed / 99), "mean_cost": 5 + rank, "mean_time": 5 + rank}
+            figures |= {"least_cost": 4 + rank, "least_time": 4 + rank}
             converged_at = 10 * rank + seed if seed < count else np.nan
             rows.append({"algorithm": name, "seed": seed, "converged_at": converged_at, **figures})
     return pd.DataFrame(rows).assign(**ablation.INTERPRETATIONS[0])
@@ -109,7 +110,7 @@ def planted(seeds, reached):
 )
 def test_a_verdict_on_convergence_says_what_it_rests_on(experiment, seeds, reached, words, verdict):
     table = claims.verdicts(experiment, planted(seeds, reached)).set_index(["Claim", "Baseline"]).sort_index()
-    row = table.loc["Faster convergence", "nsga2"]
+    row = table.loc["Faster convergence", WITHOUT]
     assert words in row["Found here"] and "not reached" not in row["Found here"] and row.Verdict == verdict
 
 

@@ -140,7 +140,7 @@ def test_a_front_of_one_point_is_said_to_be_one():
 
 
 def test_where_the_exact_front_is_too_large_the_bounded_one_scores_and_is_named(paper, monkeypatch):
-    monkeypatch.setattr(comparison, "solve", lambda problem, **_: pr.solve(problem, "bounded"))
+    monkeypatch.setattr(comparison, "solve", lambda problem, solver="bounded", **_: pr.solve(problem, solver))
     found = pr.compare(paper, {"Exact": EXACT, "One": cheapest}, 1)
     assert found.gap == pr.solve(paper, "bounded").gap > 0 and found.runs.hv_ratio[0] > 1
     assert "too large" in found.note and "Bounded front" in repr(found) and "Exact front" not in repr(found)

@@ -81,7 +81,7 @@ def test_the_zdt_problems_and_fronts_are_pymoos(number):
 def test_standard_nsga2_agrees_with_pymoo_on_zdt():
     runs = zdt.run(seeds=10)
     medians = runs.pivot_table("igd", "problem", "algorithm", "median")
-    assert list(medians["nsga2"]) == pytest.approx(list(medians["pymoo, matched"]), rel=0.25)
+    assert list(medians["NSGA-II with exchange"]) == pytest.approx(list(medians["pymoo, matched"]), rel=0.25)
     stored = runs.query("algorithm == 'pymoo, matched' and problem == 'ZDT6'").igd
     assert 0.8 * stored.min() < zdt.igd(run_pymoo(6, seed=0, matched=True), zdt.true_front(6)) < 1.2 * stored.max()
 
