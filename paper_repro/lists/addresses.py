@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from xlsxwriter.utility import xl_col_to_name
 
-from .sheets import Sheet, untitled
+from .files import Sheet, untitled
 from .words import plain
 
 LETTERS_MEAN = ("orders", "printers", "parts")  # the first of these lists that has such a column

@@ -9,10 +9,10 @@ import numpy as np
 from ..utils.suggestions import offer
 from ..utils.text import name_some
 from . import cells, parsers, words
-from .fields import Field
-from .issues import quoted
+from .diagnostics import quoted
 from .mapping import UNKNOWN, Column, Mapping, context_for
 from .parsers import Measure
+from .schema import Field
 from .units import Unit
 
 NOUNS = {"due_h": "the due date", "available_h": "the time from which it is free", "open": "the opening hours"}

@@ -10,11 +10,11 @@ from xlsxwriter.utility import xl_col_to_name
 
 from ..solvers.calendar import Spell
 from . import cells, doubts, filling, ids, lacks, needs, opening, severity
+from .diagnostics import HEADER, Code, Issue, Where, errors
 from .draft import Draft
-from .fields import MOST_PIECES, MOST_PRINTERS
-from .issues import HEADER, Code, Issue, Where, errors
 from .mapping import Mapping, has_data_for_header
-from .select import NOT_ROWS, Rows
+from .rows import NOT_ROWS, Rows
+from .schema import MOST_PIECES, MOST_PRINTERS
 from .words import DONE, PRIORITIES, plain, priority
 
 MOST_LOTS = 200_000

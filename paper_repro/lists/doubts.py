@@ -7,12 +7,12 @@ import re
 from contextlib import suppress
 
 from . import advice, cells, titles
+from .diagnostics import Code
 from .draft import Draft
-from .fields import SIDES, Field, Need
-from .issues import Code
 from .mapping import LEFT_OUT, Column, context_for
 from .needs import PLACES
 from .parsers import Context
+from .schema import SIDES, Field, Need
 from .words import plain
 
 TIMING = {"due_h", "priority", "open", "closed", "setup_h", "print_time_h"}

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from .issues import HEADER, Code, Issue
+from .diagnostics import HEADER, Code, Issue
 from .mapping import Column
-from .select import Rows
+from .rows import Rows
 
 
 class Draft:

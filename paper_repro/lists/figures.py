@@ -13,12 +13,12 @@ import pandas as pd
 
 from ..paper import Array
 from . import advice, parsers, titles, words
-from .fields import Field
-from .issues import Code, Issue
+from .diagnostics import Code, Issue
 from .mapping import GIVEN, LEFT_OUT, Column, Mapping
-from .parse import Parsed
 from .parsers import Context
+from .schema import Field
 from .units import header_words
+from .values import Parsed
 
 CLOSE = 0.02  # two figures that differ by this share are the same, but for rounding
 ROUGHLY = 0.1

@@ -9,12 +9,12 @@ import pandas as pd
 
 from ..errors import InputError
 from . import advice, figures, ids, needs
+from .diagnostics import Code, errors
 from .draft import Draft
-from .guess import guess
-from .issues import Code, errors
+from .files import Row, Sheet
 from .mapping import Given, fault_in
-from .parse import parse
-from .sheets import Row, Sheet
+from .matching import guess
+from .values import parse
 from .words import plain
 
 

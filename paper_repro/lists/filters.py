@@ -10,8 +10,8 @@ from ..errors import InputError
 from ..utils.text import name_some
 from . import cells
 from .addresses import locate
-from .issues import Code, Issue, Where
-from .sheets import Dropped, Row, Sheet
+from .diagnostics import Code, Issue, Where
+from .files import Dropped, Row, Sheet
 
 Values: TypeAlias = abc.Mapping[str, object]  # for each header, a value or a list of them
 

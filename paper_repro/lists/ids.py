@@ -8,9 +8,9 @@ import pandas as pd
 
 from . import words
 from .cells import is_blank
+from .diagnostics import Code
 from .draft import Draft
-from .issues import Code
-from .select import NOT_ROWS, TICK_STATES
+from .rows import NOT_ROWS, TICK_STATES
 
 # These may change while an order stays the same.
 CHANGING = {"id", "name", "job", "file", "status", "quantity", "made", "lot_size", "priority", "due_h"}

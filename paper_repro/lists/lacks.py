@@ -6,11 +6,11 @@ from ..utils.suggestions import offer
 from ..utils.text import name_some
 from . import advice
 from .cells import is_blank
+from .diagnostics import Code, Issue, Where
 from .draft import Draft
-from .fields import SIDES
-from .issues import Code, Issue, Where
 from .mapping import Column, context_for
 from .needs import CONSTRAINTS
+from .schema import SIDES
 
 NAMING = ("id", "name", "item", "job", "file")
 

@@ -14,10 +14,10 @@ from ..errors import InputError
 from ..utils.suggestions import offer
 from ..utils.text import counted, printable, unguard
 from . import addresses, cells, titles
-from .fields import LAYOUTS, Field, Layout
-from .issues import HEADER, Code, Issue, Where
+from .diagnostics import HEADER, Code, Issue, Where
+from .files import Sheet, Source, find_sheet, is_source, untitled
 from .parsers import Context
-from .sheets import Sheet, Source, find_sheet, is_source, untitled
+from .schema import LAYOUTS, Field, Layout
 from .units import Unit
 from .words import plain
 

@@ -9,11 +9,11 @@ import pandas as pd
 from ..paper.model import EARTH_RADIUS_KM
 from ..utils.suggestions import offer
 from . import advice, severity
+from .diagnostics import HEADER, Code, Issue, Severity
 from .draft import Draft
-from .fields import POSITIONS, SIDES, Need
-from .issues import HEADER, Code, Issue, Severity
 from .mapping import GIVEN
-from .select import TICK_STATES
+from .rows import TICK_STATES
+from .schema import POSITIONS, SIDES, Need
 from .severity import Reliance
 
 FAR_KM = 2000

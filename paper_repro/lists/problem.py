@@ -11,9 +11,9 @@ from ..options import ModelOptions
 from ..utils import suggestions
 from ..utils.text import counted, name_some
 from .assemble import Lists, Notes
+from .files import Source
 from .mapping import Mapping
 from .reader import read_lists
-from .sheets import Source
 
 NO_PRINTER = "No printer fits these orders"
 MOST_WARNED = 10  # orders that a warning lists with their reasons

@@ -13,15 +13,15 @@ from ..utils.text import printable
 from . import severity, titles
 from .addresses import locate
 from .assemble import Choices, Lists, assemble
-from .fields import LAYOUTS, Layout
+from .diagnostics import ERROR, Code, Issue, Where, errors, warning_lines
+from .files import LISTS, Sheet, Source, find_sheet
 from .filters import Filter, Values, filtered, read_filters
-from .guess import guess
 from .headers import Score
-from .issues import ERROR, Code, Issue, Where, errors, warning_lines
 from .mapping import GIVEN, LEFT_OUT, Columns, Given, Mapping, has_data_for_header, read_given
-from .parse import parse
-from .select import select
-from .sheets import LISTS, Sheet, Source, find_sheet
+from .matching import guess
+from .rows import select
+from .schema import LAYOUTS, Layout
+from .values import parse
 from .words import plain
 
 

@@ -8,8 +8,8 @@ from collections.abc import Set
 from typing import NamedTuple
 
 from . import parsers
-from .fields import Field, Need
-from .issues import Code, Issue, Severity
+from .diagnostics import Code, Issue, Severity
+from .schema import Field, Need
 
 
 class Reliance(NamedTuple):

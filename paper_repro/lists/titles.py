@@ -8,7 +8,7 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from .fields import LAYOUTS, SHARED, Field, Layout
+from .schema import LAYOUTS, SHARED, Field, Layout
 from .units import Unit, header_words
 
 # A header means the same without these words. The last are a clock's format, such as hh:mm.

@@ -7,11 +7,11 @@ from datetime import datetime
 from ..core.plan import INSTANT, Plan
 from ..core.problem import Problem
 from ..errors import InputError, check_number, check_type
+from ..lists.files import Source, is_source
 from ..lists.filters import Values
 from ..lists.mapping import Columns
 from ..lists.problem import from_lists, warn_of_misfits
 from ..lists.reader import read_lists
-from ..lists.sheets import Source, is_source
 from ..options import ModelOptions
 from ..utils.dates import When, read_hour
 from .ledger.book import after

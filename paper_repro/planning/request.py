@@ -15,8 +15,8 @@ from ..core.front import ROUNDING, Front, read_deadline
 from ..core.problem import Problem, natural_time
 from ..core.solve import FIRST_SEARCH, SECONDS, solve
 from ..errors import InputError, InputWarning
+from ..lists.files import Source
 from ..lists.mapping import Given, overlaid, read_given
-from ..lists.sheets import Source
 from ..options import ALGORITHMS, AS_BEFORE, MOVE_GAIN, SOLVERS, ModelOptions, read_header_rows, read_values
 from ..utils.suggestions import offer
 from .api import read_problem

@@ -8,7 +8,7 @@ import anywidget
 import traitlets
 
 from ..errors import InputError
-from ..lists.sheets import MOST_BYTES
+from ..lists.files import MOST_BYTES
 
 TABLES = ".csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods"
 

@@ -15,7 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import paper_repro as pr
-from paper_repro.lists import cells, sheets, workbooks
+from paper_repro.lists import cells, files, workbooks
 from tests.tables import ORDERS, PRINTERS, as_text, as_workbook, orders_with, rows_of, upload
 
 pytestmark = pytest.mark.filterwarnings("error::paper_repro.InputWarning", "ignore:No printer fits")
@@ -196,8 +196,8 @@ DEFECTS = {
     "cut workbook": (as_workbook(orders=ROWS)[:900], "not a readable XLSX"),
     "two sheets": (as_workbook(Mon=ROWS, Tue=ROWS), "sheets 'Mon', 'Tue': to choose one, give"),
     "date": (as_workbook(A=[ROWS[0], [*ROWS[1][:8], date(2020, 3, 1)]]), "sheet 'A', row 2, column y_km"),
-    "too many bytes": (lambda: bytes(sheets.MOST_BYTES + 1), "limit of 50 MB"),
-    "too many rows": (lambda: TEXT + "1\n" * sheets.MOST_ROWS, "limit of 200,000 rows"),
+    "too many bytes": (lambda: bytes(files.MOST_BYTES + 1), "limit of 50 MB"),
+    "too many rows": (lambda: TEXT + "1\n" * files.MOST_ROWS, "limit of 200,000 rows"),
     "too many lots": (orders_with(quantity=["9", "900000"], lot_size=["1"]), "row 3, column lot_size: makes 900,000"),
 }
 
@@ -281,7 +281,7 @@ def test_memory_follows_the_filled_cells_and_not_the_formatted_ones():
         book.active.cell(number, 16384).number_format = "0.0"
     book.save(file)
     tracemalloc.start()
-    sheet = sheets.find_sheet(upload(file.getvalue()), "printers", lambda cells: "id" in cells)
+    sheet = files.find_sheet(upload(file.getvalue()), "printers", lambda cells: "id" in cells)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert {len(cells) for _, cells in sheet.rows} == {len(rows_of(PRINTERS)[0])} and peak < 10**7

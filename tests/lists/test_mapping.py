@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import paper_repro as pr
-from paper_repro.lists import fields
+from paper_repro.lists import schema
 from paper_repro.lists.parsers import Context
 from paper_repro.planning.explorer import Explorer
 from tests.lists.test_cases import case, read
@@ -285,7 +285,7 @@ typed = st.one_of(
     st.lists(st.sampled_from([*PIECES, "9" * 20, "²", "24"]), max_size=9).map("".join), st.text(max_size=9)
 )
 CELLS = st.one_of(typed, st.floats(), st.integers(), st.datetimes(), st.times(), st.timedeltas(), st.booleans())
-FIELDS = [field for layout in fields.LAYOUTS[:2] for field in layout.fields]
+FIELDS = [field for layout in schema.LAYOUTS[:2] for field in layout.fields]
 
 
 @settings(max_examples=400)
@@ -302,7 +302,7 @@ def test_every_parser_gives_a_value_or_a_cause_that_follows_the_cell(cell):
 @settings(max_examples=150)
 @given(st.sampled_from(FIELDS), CELLS, CELLS)
 def test_any_cell_in_any_column_gives_a_problem_or_an_input_error(field, one, other):
-    kind = "printers" if field in fields.PRINTERS.fields else "orders"
+    kind = "printers" if field in schema.PRINTERS.fields else "orders"
     lists = {name: pd.read_csv(EXAMPLES / f"{name}.csv") for name in ("printers", "orders")}
     lists[kind]["Mine"] = pd.Series([one, other], dtype=object)
     with suppress(pr.InputError):

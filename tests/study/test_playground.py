@@ -63,7 +63,9 @@ def give(playground, kind, name, content):
 
 def test_it_opens_on_the_first_runs_of_table_5(playground):
     stored = pd.read_csv(ROOT / "data/results/runs.csv").set_index(["algorithm_name", "seed"]).hv_ratio
-    assert [on_screen(playground, side)[1] for side in (0, 1)] == pytest.approx(stored.loc[["NSGA-II without exchange", "Improved NSGA-II"], 0])
+    assert [on_screen(playground, side)[1] for side in (0, 1)] == pytest.approx(
+        stored.loc[["NSGA-II without exchange", "Improved NSGA-II"], 0]
+    )
     assert on_screen(playground, 0)[0].shape == (100, 2)
     assert "Size limits waived: orders 1, 3, 34." in playground.notes.value
 

@@ -13,7 +13,7 @@ import anywidget
 import traitlets
 
 from ...errors import InputError
-from ...lists.sheets import MOST_BYTES
+from ...lists.files import MOST_BYTES
 from ...utils.text import name_some
 from ..ledger.previous import PLANS, SITES
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ...core.plan import KEY, with_lots
 from ...errors import InputError, InputWarning
-from ...lists.sheets import MOST_BYTES, Source
+from ...lists.files import MOST_BYTES, Source
 from ...utils.staging import recover
 from ...utils.suggestions import offer
 from ...utils.text import counted, name_some

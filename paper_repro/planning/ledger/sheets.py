@@ -12,9 +12,9 @@ from typing import NamedTuple
 from ...core.problem import DONE, FAILED, NOT_STARTED, PRINTING
 from ...errors import InputError
 from ...lists import cells, titles, workbooks
-from ...lists.fields import JOBS
-from ...lists.issues import Where
-from ...lists.sheets import Row, Sheet, every_sheet
+from ...lists.diagnostics import Where
+from ...lists.files import Row, Sheet, every_sheet
+from ...lists.schema import JOBS
 from ...lists.words import JOB_STATES, plain
 from ...utils.dates import read_start
 from ...utils.text import printable, unguard

@@ -10,14 +10,14 @@ import pandas as pd
 
 from ...errors import InputError
 from ...lists import figures, ids, needs, titles, words
+from ...lists.diagnostics import Code, errors
 from ...lists.draft import Draft
-from ...lists.fields import JOBS, Need
-from ...lists.guess import guess
-from ...lists.issues import Code, errors
-from ...lists.parse import parse
+from ...lists.files import Source, find_sheet
+from ...lists.matching import guess
 from ...lists.reader import report
-from ...lists.select import Rows
-from ...lists.sheets import Source, find_sheet
+from ...lists.rows import Rows
+from ...lists.schema import JOBS, Need
+from ...lists.values import parse
 from ...utils.dates import read_start
 from ...utils.text import unguard
 

@@ -10,7 +10,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from ...core.problem import DONE, FAILED, NOT_STARTED, PRINTING
-from ...lists.sheets import SHEET_ROWS
+from ...lists.files import SHEET_ROWS
 from ...utils.text import guard
 
 ONE_DAY = pd.Timedelta(days=1)

@@ -11,8 +11,8 @@ from ...core import eligibility
 from ...core.front import MOST_SHOWN, ROUNDING, Front, as_limit
 from ...core.plan import INSTANT, Plan, with_lots
 from ...core.problem import Earlier
-from ...lists.fields import JOBS
 from ...lists.problem import mappings, order_notes
+from ...lists.schema import JOBS
 from ...lists.titles import matches
 from ...options import MEANS, OBJECTIVES
 from ...utils.dates import When

@@ -17,8 +17,8 @@ from ..errors import InputError
 from ..utils.suggestions import offer
 from . import delimited, workbooks
 from .cells import is_blank
+from .diagnostics import Code, Issue, Where
 from .headers import HEADER_WITHIN, MOST_SCANNED, Score, Search, find_header, late_header, width
-from .issues import Code, Issue, Where
 from .words import plain
 from .workbooks.page import MOST_ROWS, Page, too_many_rows
 

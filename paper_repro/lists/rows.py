@@ -11,10 +11,10 @@ import pandas as pd
 
 from . import advice, figures, words
 from .cells import is_blank
-from .fields import Field, Need
-from .issues import Code, Issue
+from .diagnostics import Code, Issue
 from .mapping import Mapping
-from .parse import Parsed
+from .schema import Field, Need
+from .values import Parsed
 
 TOTAL, REPEATED_HEADER, NOTE = "a row of totals", "a repeated header", "a title or a note"
 NOT_ROWS = (TOTAL, REPEATED_HEADER, NOTE)

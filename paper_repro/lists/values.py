@@ -12,10 +12,10 @@ from ..paper import Array
 from ..utils import dates
 from . import advice, cells, parsers, words
 from .cells import Number, is_blank
-from .fields import Field, Need
-from .issues import HEADER, Code, Issue
+from .diagnostics import HEADER, Code, Issue
 from .mapping import Column, Mapping, context_for
 from .parsers import Dates, Measure, UnclearDate
+from .schema import Field, Need
 from .units import HOURS, PRICES
 
 FAR_HOURS = 5 * 366 * 24

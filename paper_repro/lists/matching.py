@@ -11,10 +11,10 @@ from xlsxwriter.utility import xl_col_to_name
 from ..utils import dates
 from ..utils.suggestions import offer
 from . import advice, cells, parsers, severity, titles
-from .fields import SIDES, Field, Layout, Need
-from .issues import Code, Issue
+from .diagnostics import Code, Issue
+from .files import Sheet
 from .mapping import GIVEN, LEFT_OUT, OWN_NAME, SYNONYM, UNKNOWN, Column, Given, Mapping, context_for
-from .sheets import Sheet
+from .schema import SIDES, Field, Layout, Need
 from .titles import Match
 from .units import METRES
 from .words import plain
