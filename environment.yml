@@ -31,6 +31,7 @@ dependencies:
   - seaborn>=0.13.2
   - tabulate>=0.9
   - tqdm>=4.66
+  - tzlocal>=5
   - xlrd>=2.0.1
   - xlsxwriter>=3.2
   - distributed>=2024.8

@@ -1,6 +1,6 @@
 """The `paper-repro` command. Each subcommand imports what it needs, so that `--help` is quick.
 
-Exit status: 0 done, 1 a notebook failed or memory ran out, 2 bad input, 3 no plan meets the limits.
+Exit status: 0 done, 1 a notebook failed or memory ran out, 2 bad input or a question, 3 no plan meets the limits.
 """
 
 import atexit
@@ -39,6 +39,7 @@ from .utils.text import printable
 
 option = partial(click.option, show_default=True)
 switch = partial(option, type=bool, is_flag=False, flag_value=True)  # alone, or with true or false
+TURN_FLAGS = {"no_turn": "none", "rotate": "any", "turn_on_bed": "bed"}  # the first that is given counts
 AIMS = {"pick", "budget", "deadline"}
 
 
@@ -96,13 +97,13 @@ def _options(*options: Callable[..., Any]) -> Callable[..., Any]:
     return decorate
 
 
-def _model_options(oversize: str) -> Callable[..., Any]:
+def _model_options(oversize: str, beta: float | None) -> Callable[..., Any]:
     return _options(
         option(
             "--transport", type=click.Choice(TRANSPORTS), default="volume", help="Charge β per m³ and km, or per km."
         ),
         option("--alpha", default=ModelOptions.alpha, metavar="KMH", help="Travel speed."),
-        option("--beta", default=ModelOptions.beta, help="Price of transport."),
+        option("--beta", type=float, default=beta, help="Price of transport." + "  [default: 0]" * (beta is None)),
         option(
             "--oversize",
             type=click.Choice(OVERSIZES),
@@ -166,7 +167,7 @@ def _run_notebooks(job: str, out: Path, parameters: dict[str, Any]) -> None:
 )
 @option("--reading-seeds", type=click.IntRange(2), default=30, help="Runs for each change to the reading.")
 @option("--verdict-seeds", type=click.IntRange(2), default=200, help="Runs behind the audit's verdicts.")
-@_model_options(oversize="relax")
+@_model_options(oversize="relax", beta=ModelOptions.beta)
 @switch("--rotate", default=False, help="Allow parts to be turned.")
 @option("--printers", type=FILE, help="Your own list, in place of the paper's Table 3. Needs --orders.")
 @option("--orders", type=FILE, help="Your own list, in place of Table 4.")
@@ -255,7 +256,8 @@ def _recall(context: click.Context, option: click.Parameter, previous: Path | No
 @option("--pick", type=click.Choice(PICKS), help="Which plan of the front.  [default: balanced]")
 @option("--budget", type=float, help="Take the fastest plan within this cost.")
 @option("--deadline", metavar="WHEN", help="Take the cheapest plan within this time: hours, or a date.")
-@option("--start", metavar="DATETIME", help="Of hour 0, such as '2027-01-08 09:00'. Dates and opening hours need it.")
+@option("--start", metavar="DATETIME", help="Of hour 0, such as '2027-01-08 09:00'.   [default: now]")
+@option("--timezone", metavar="NAME", help="Of all dates, such as Europe/London.  [default: this machine's]")
 @option(
     "--time",
     type=click.Choice(OBJECTIVES),
@@ -264,9 +266,10 @@ def _recall(context: click.Context, option: click.Parameter, previous: Path | No
 @option("--solver", type=click.Choice(EVERY_SOLVER), default="auto")
 @option("--seed", default=0, help="For the solvers that draw at random.")
 @option("--time-limit", type=float, metavar="SECONDS", help="For all but total time, 10 by default (60 for exact).")
-@_model_options(oversize="skip")
-@option("--rotate", is_flag=True, help="Allow parts to be turned.")
-@option("--turn-on-bed", is_flag=True, help="Allow only turns that keep a part's height.")
+@_model_options(oversize="skip", beta=None)
+@option("--rotate", is_flag=True, help="Allow parts to be turned onto any side.")
+@option("--turn-on-bed", is_flag=True, help="Allow only turns that keep a part's height. This is the default.")
+@option("--no-turn", is_flag=True, help="Do not turn parts.")
 @option(
     "--column",
     "columns",
@@ -275,12 +278,20 @@ def _recall(context: click.Context, option: click.Parameter, previous: Path | No
     help="What a header, or 'column G', means. No NAME leaves it out.",
 )
 @option("--columns", "columns_file", type=FILE, help="A plan's columns.csv, perhaps corrected.")
+@option(
+    "--value", "values", multiple=True, metavar="WORD=MEANING", help="What a word in a cell means, as in Rush=urgent."
+)
+@option("--match", multiple=True, metavar="HEADER", help="An order and its printer must agree in this column.")
+@option("--show", multiple=True, metavar="HEADER", help="Put this column on the sites' pages and workbooks too.")
 @option("--sheet", multiple=True, metavar="NAME", help="The sheet to read, where a workbook has several that fit.")
 @option("--header-row", multiple=True, metavar="LIST=N", help="Such as orders=3; 0 means that there is no header.")
+@option(
+    "--rows", multiple=True, metavar="LIST=A-B", help="Read only these rows, as in orders=52-68; or all, or visible."
+)
 @option("--keep", multiple=True, metavar="HEADER=VALUE", help="Read only the rows that hold this. No VALUE is empty.")
 @option("--drop", multiple=True, metavar="HEADER=VALUE", help="Do not read the rows that hold this.")
 @option("--assume", **PAIRS, metavar="NAME=VALUE", help="Fill a column, or its empty cells.")
-@option("--parts", type=FILE, help="A list of each item's figures.")
+@option("--parts", type=FILE, help="A list of each item's values.")
 @option("--skip-bad-rows", is_flag=True, help="Plan the other rows, and list these with their causes.")
 @option("--take-out", multiple=True, metavar="PRINTER", help="Give it no jobs, until you give another, or ''.")
 @option("--lot-hours", type=float, help="Split orders that have no lot_size into lots of about this long.")
@@ -311,16 +322,22 @@ def plan(context: click.Context, /, printers: Path, orders: Path, out: Path, **o
 
     earlier = context.meta.get("settings", PlanSettings())
     typed = {name for name in options if context.get_parameter_source(name) is ParameterSource.COMMANDLINE}
+    turns = [turn for flag, turn in TURN_FLAGS.items() if options.pop(flag)]
+    options["turn"] = turns[0] if turns else earlier.options.get("turn")
+    typed = typed - TURN_FLAGS.keys() | ({"turn"} if turns else set())
     given = typed | (earlier.options.keys() & options.keys())
     if typed & AIMS:  # a new aim takes the place of the earlier one
         options |= dict.fromkeys(AIMS - typed)
         given -= AIMS - typed
     options["assume"] = read_pairs(earlier.options.get("assume", [])) | options["assume"]
-    for name in typed & {"header_row", "keep", "drop"}:
+    for name in typed & {"header_row", "rows", "keep", "drop", "values", "match", "show"}:
         if "" not in options[name]:  # that undoes what was remembered
-            options[name] = tuple(dict.fromkeys([*earlier.options.get(name, []), *options[name]]))
+            options[name] = (
+                *(each for each in earlier.options.get(name, []) if each not in options[name]),
+                *options[name],
+            )
 
-    command = Command(printers, orders, out, options, frozenset(given), earlier)
+    command = Command(printers, orders, out, options, frozenset(given), earlier, frozenset(typed))
     report = command.run(lambda text: _echo(text, err=True))
     opening = f"{out / 'plan.html'} or {out / 'plan.xlsx'}; {out / 'sites'} has what to hand out"
     for name, value in (report.summary | {"Open": opening}).items():

@@ -6,19 +6,24 @@
 | 2 | A plan's statuses, marks and clock |
 | 3 | A plan's folder, with settings.json, columns.csv and sites/ |
 | 4 | account.json, the explorer's zip and saved comparisons |
-| 5 | This number in settings.json, checksums of results, and algorithms by their full names alone |
+| 5 | Checksums of results and algorithms' full names; a plan's rules, time zone and log of reports |
 
 An older file left out whatever had its default value. An upgrade writes those values down as they were then, so that
 today's defaults can change. To add a migration, raise FORMAT, add a step here, and store files of the format that it
 replaces under tests/migrations/.
 """
 
+import json
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from .errors import InputError
+from .utils.text import unguard
 
 FORMAT = 5
 
@@ -37,7 +42,6 @@ _RUN_DEFAULTS = {
     "mutation_index": 20.0,
     "repair": "nearest",
 }
-_PLAN_DEFAULTS = _MODEL_DEFAULTS | {"oversize": "skip", "turn_on_bed": False, "move_gain": 0.25}
 
 
 def _is_current(stored: dict[str, Any], path: Path) -> bool:
@@ -77,9 +81,60 @@ def results_table(table: pd.DataFrame, settings: dict[str, Any]) -> pd.DataFrame
     return renamed.assign(algorithm_name=names)
 
 
+def plan_rules(*, is_dated: bool) -> dict[str, Any]:
+    """Return the rules of a plan before format 5. Without a start, it ignored dates and opening hours."""
+    return {"beta": 3.5, "rotate": False, "ignore_dates": not is_dated, "priorities_are_weights": True}
+
+
 def plan_settings(stored: dict[str, Any] | None, path: Path) -> dict[str, Any]:
     """Upgrade the content of a plan's settings.json. Give None for a plan of format 1 or 2, which has no such file."""
-    stored = {"options": {}, "columns": [], "files": []} if stored is None else stored
+    stored = {"options": {}, "columns": []} if stored is None else stored
     if _is_current(stored, path):
         return stored
-    return stored | {"format": FORMAT, "options": _PLAN_DEFAULTS | stored["options"]}
+    options = _MODEL_DEFAULTS | {"oversize": "skip", "move_gain": 0.25} | stored["options"]
+    any_way, on_bed = options.pop("rotate"), options.pop("turn_on_bed", False)
+    options["turn"] = "any" if any_way else "bed" if on_bed else "none"
+    options.pop("start", None)  # the plan itself has it
+    for name in options.keys() & {"keep", "drop"}:
+        options[name] = [
+            column_address(header) + sign + value
+            for header, sign, value in (each.partition("=") for each in options[name])
+        ]
+    columns = [*stored["columns"], *_naming_columns(path.parent, stored["columns"])]
+    columns = [[column_address(header), *rest] for header, *rest in columns]
+    return {"format": FORMAT, "options": options, "columns": columns, "unread": {}}
+
+
+def column_address(header: str) -> str:
+    """Before format 5, the letters of a workbook's columns skipped the empty ones, as numbers still do.
+
+    >>> column_address("orders.column D"), column_address("Qty")
+    ('orders.column 4', 'Qty')
+    """
+    return re.sub(
+        r"(?i)^((?:\w+\.)?column )([a-z]{1,2})$",
+        lambda found: f"{found[1]}{xl_cell_to_rowcol(f'{found[2].upper()}1')[1] + 1}",
+        header,
+    )
+
+
+def _naming_columns(folder: Path, given: list[list[str]]) -> list[list[str]]:
+    """Return the columns from which an older plan made its ids, so that today's reader makes the same ones."""
+    with suppress(OSError, ValueError, KeyError):
+        table = pd.read_csv(folder / "columns.csv", dtype=str, keep_default_na=False)
+        table = table[table["read_as"].isin(["id", "name", "item"]) & ~table["why"].str.startswith("not used")]
+        table = table[~table["header"].isin([header for header, *_ in given])]
+        return [[unguard(row["header"]), row["read_as"], row["list"], ""] for row in table.to_dict("records")]
+    return []
+
+
+def has_older_letters(columns_file: Path) -> bool:
+    """Whether this is the columns.csv of a plan before format 5."""
+    with suppress(OSError, ValueError, AttributeError):
+        return bool(json.loads(columns_file.with_name("settings.json").read_bytes()).get("format", 1) < 5)
+    return False
+
+
+def written(digests: dict[str, str]) -> dict[str, str]:
+    """Format 4 kept no digests of its pages. An empty one accepts any content."""
+    return {name.removesuffix(".xlsx") + ".html": "" for name in digests if name.endswith(".xlsx")} | digests

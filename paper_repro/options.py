@@ -3,10 +3,12 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from .errors import InputError, check_choice, check_number, check_whole
 
+LISTS = ("printers", "orders", "parts")
+TURNS: dict[str, bool | str] = {"none": False, "bed": "flat", "any": True}  # each as `rotate`
 TRANSPORTS = ("volume", "distance")
 OVERSIZES = ("skip", "relax")
 OBJECTIVES = {
@@ -91,6 +93,25 @@ def read_header_rows(texts: Iterable[str]) -> dict[str, int]:
             )
         rows[found[1]] = int(found[2])
     return rows
+
+
+Span: TypeAlias = tuple[int, int] | str  # the first and the last row, or "all" or "visible"
+
+
+def read_spans(texts: Iterable[str]) -> dict[str, Span]:
+    """
+    >>> read_spans(["Orders=52-68", "printers=visible"])
+    {'orders': (52, 68), 'printers': 'visible'}
+    """
+    spans: dict[str, Span] = {}
+    for text in filter(str.strip, texts):
+        found = re.fullmatch(
+            rf"({'|'.join(LISTS)})=(all|visible|([0-9]{{1,9}})[-–:]([0-9]{{1,9}}))", "".join(text.lower().split())
+        )
+        if not found:
+            raise InputError(f"{text!r} needs a list and its rows, such as orders=52-68 or printers=visible")
+        spans[found[1]] = (int(found[3]), int(found[4])) if found[3] else found[2]
+    return spans
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,5 +1,6 @@
 """Eligibility and prices: the paper's model applied to tables, which may lack some of its columns."""
 
+from difflib import get_close_matches
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,11 @@ from ..options import ModelOptions
 from ..paper import model
 from ..paper.model import ACCURACY, ROUNDING, SIZES, TECHNOLOGY
 from ..solvers.pairs import Array, Pairs
+from ..utils.suggestions import offer
 
-MATERIAL = 8  # one more bit of a misfit
+MATERIAL, ATTRIBUTE = 8, 16  # two more bits of a misfit
+KIND = TECHNOLOGY | MATERIAL | ATTRIBUTE
+MATCHED = "matched: "  # begins the name of a column in which an order and its printer must agree
 # What stands for a value that is not given. None of these rules a pair out, or adds to its cost.
 _EITHER = {"technology": "", "material": ""}
 ANY_ORDER = _EITHER | dict.fromkeys(SIZES, 0.0) | {"weight_g": 0.0, "accuracy_mm": np.inf, "quantity": 1}
@@ -66,20 +70,24 @@ def has_prices(printers: pd.DataFrame, orders: pd.DataFrame) -> bool:
     return "cost_per_g" in printers and "weight_g" in orders
 
 
+def _names(cell: str) -> set[str]:
+    return set(cell.replace(" + ", ", ").split(", "))
+
+
 def _apart(printers: pd.Series, orders: pd.Series) -> Array:
-    """Orders × printers: whether two cells, each of which may list several names, have none in common."""
+    """Orders × printers: whether the printer has none of the order's alternatives, each of one or more names."""
     rows, wanted = orders.factorize()
     columns, offered = printers.factorize()
     apart = np.zeros((len(wanted), len(offered)), np.uint8)
     for i, one in enumerate(wanted):
         for j, other in enumerate(offered):
             if one and other:  # an empty cell stands for any
-                apart[i, j] = set(one.split(", ")).isdisjoint(other.split(", "))
+                apart[i, j] = not any(_names(each) <= _names(other) for each in one.split(", "))
     return apart[rows][:, columns]
 
 
 def misfits(printers: pd.DataFrame, orders: pd.DataFrame, *, rotate: bool | str = False) -> Array:
-    """Orders × printers: the bits of `model.misfit`, and MATERIAL. `rotate` is as in a Reading."""
+    """Orders × printers: the bits of `model.misfit`, MATERIAL and ATTRIBUTE. `rotate` is as in ModelOptions."""
     printers, orders = _completed(printers, ANY_PRINTER), _completed(orders, ANY_ORDER)
     parts, machines = _records(orders, model.ORDER), _records(printers, model.PRINTER)
     for records, table in ((parts, orders), (machines, printers)):
@@ -87,7 +95,7 @@ def misfits(printers: pd.DataFrame, orders: pd.DataFrame, *, rotate: bool | str 
             records[name] = sides
 
     technologies = pd.Index(pd.concat([printers["technology"], orders["technology"]]).unique())
-    one_each = all(name and ", " not in name for name in technologies)  # as Eq. 6 has it
+    one_each = all(name and len(_names(name)) == 1 for name in technologies)  # as Eq. 6 has it
     if one_each:
         parts["technology"] = technologies.get_indexer(orders["technology"])
         machines["technology"] = technologies.get_indexer(printers["technology"])
@@ -96,6 +104,8 @@ def misfits(printers: pd.DataFrame, orders: pd.DataFrame, *, rotate: bool | str 
         bits |= _apart(printers["technology"], orders["technology"]) * np.uint8(TECHNOLOGY)
     if any(orders["material"]):
         bits |= _apart(printers["material"], orders["material"]) * np.uint8(MATERIAL)
+    for name in orders.filter(like=MATCHED):
+        bits |= _apart(printers[name], orders[name].fillna("")) * np.uint8(ATTRIBUTE)
     return bits
 
 
@@ -154,14 +164,29 @@ def explain(printers: pd.DataFrame, orders: pd.DataFrame, *, rotate: bool | str)
     parts = _sort_sides(orders[list(SIZES)].to_numpy(float), rotate)
     if_turned = misfits(printers, orders, rotate=True)
     reasons = []
-    for order, part, bits in zip(orders.itertuples(), parts, if_turned, strict=True):
+    for order, part, bits in zip(orders.to_dict("records"), parts, if_turned, strict=True):
         if (bits & TECHNOLOGY).all():
-            reasons.append(f"no printer uses {order.technology}")
+            reasons.append(f"no printer uses {order['technology']}")
         elif (bits & (TECHNOLOGY | MATERIAL)).all():
-            reasons.append(f"no suitable printer has {order.material}")
+            hint = _nearest_material(order["material"], printers["material"][bits & TECHNOLOGY == 0])
+            reasons.append(f"no suitable printer has {order['material']}{hint}")
+        elif (bits & KIND).all():
+            wanted = [
+                f"{name.removeprefix(MATCHED)} {order[name]}" for name in orders.filter(like=MATCHED) if order[name]
+            ]
+            reasons.append(f"no suitable printer has {' and '.join(wanted)}")
         else:
-            reasons.append(fleet.nearest_miss(part, order.accuracy_mm, bits))
+            reasons.append(fleet.nearest_miss(part, order["accuracy_mm"], bits))
     return reasons
+
+
+def _nearest_material(wanted: str, offered: pd.Series) -> str:
+    """Return a hint if some printer has a material of nearly this name, as TPU is for TPU 95A."""
+    names = sorted(set().union(*map(_names, offered.unique())) - _names(wanted), key=lambda name: (-len(name), name))
+    near = [name for name in names if name in wanted or wanted in name] or get_close_matches(wanted, names, 1, 0.75)
+    if not near or " + " in wanted:
+        return ""
+    return f". The nearest is {near[0]}; if that will do, give {offer('value', near[0], wanted)}"
 
 
 class _Fleet(NamedTuple):
@@ -172,7 +197,7 @@ class _Fleet(NamedTuple):
 
     def nearest_miss(self, part: Array, accuracy: float, if_turned: Array) -> str:
         """Why a part does not fit the printer that comes nearest. `if_turned` has its misfits when it may be turned."""
-        suitable = np.flatnonzero(if_turned & (TECHNOLOGY | MATERIAL) == 0)
+        suitable = np.flatnonzero(if_turned & KIND == 0)
         rooms = self.rooms[suitable]
         over = np.where(part > rooms * ROUNDING, part - rooms, 0)
         coarse = np.where(if_turned[suitable] & ACCURACY, self.accuracy[suitable], 0)

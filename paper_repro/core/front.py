@@ -1,6 +1,7 @@
 """The Pareto front that every solver returns, and how one plan is picked from it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from operator import index
@@ -57,10 +58,14 @@ class Front:
         objective: the `time` that was given to `solve`.
         bound: rows of (cost, time) such that every possible plan is no better than one of them, or None.
         history: with `record=True`, rows of (cost, time) for the front of each generation.
+        latest: the hour by which every plan here is delivered, if lateness was solved under a deadline.
     """
 
-    def __init__(self, problem: Problem, objective: str, solution: Solution) -> None:
+    def __init__(self, problem: Problem, objective: str, solution: Solution, latest: float = math.inf) -> None:
         self.problem = problem
+        self.solution = solution
+        self.latest = latest
+        self.within: Callable[[When], Front] | None = None  # solves again, for a limit on the last delivery
         self.objective = objective
         self.cost = solution.cost
         self.time = solution.time
@@ -68,9 +73,6 @@ class Front:
         self.solver = solution.method
         self.history = solution.history
         self.bound = self.points if self.exact else solution.bound
-        self._plan = solution.plan
-        self._in_turn = solution.in_turn
-        self._least_late = solution.least_late
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -94,9 +96,16 @@ class Front:
 
     def least_cost(self, deadline: When) -> float | None:
         """Proven: no plan that meets this deadline costs less. Infinite if none can, and None without a bound."""
+        if self.within:  # the deadline is on the last delivery, so any lateness will do
+            is_covered = read_hour("deadline", deadline, self.problem.start) <= self.latest
+            return self._least(0, math.inf if is_covered else None)
         hours = read_deadline(deadline, self.problem, self.objective)
         check_limits(None, hours)
         return self._least(0, hours)
+
+    def least_cost_at(self, time: float) -> float | None:
+        """Return a proven lower bound on the cost of any plan within this time, in the front's own measure."""
+        return self._least(0, time)
 
     def least_time(self, budget: float) -> float | None:
         """Proven: no plan within this budget is sooner. Infinite if there is none, and None without a bound."""
@@ -113,8 +122,8 @@ class Front:
         """The plan behind point k. Raises IndexError if there is no such point."""
         if not -len(self) <= index(k) < len(self):
             raise IndexError(f"there is no point {k} on a front of {len(self)}")
-        pairs = self._plan(index(k) % len(self))
-        if self._in_turn:
+        pairs = self.solution.plan(index(k) % len(self))
+        if self.solution.in_turn:
             plan = Plan(self.problem, np.sort(pairs), self.objective, self.problem.pairs.order[pairs].astype(np.int64))
         else:
             plan = Plan(self.problem, pairs, self.objective)
@@ -126,7 +135,7 @@ class Front:
 
         It is searched for on first use, which takes up to 3/7 of the time limit again.
         """
-        return Front(self.problem, "waiting", self._least_late()) if self._least_late else None
+        return Front(self.problem, "waiting", second()) if (second := self.solution.least_late) else None
 
     def assignment(self, k: int) -> Array:
         """The 0-based printer of each order at point k."""
@@ -142,7 +151,7 @@ class Front:
 
     @property
     def default(self) -> int:
-        """The point to take without a limit: the knee, or for lateness the least late: due dates are promises."""
+        """The point that `prefer="knee"` takes. For lateness it is the least late, since due dates are promises."""
         return len(self) - 1 if self.objective == "lateness" else self.knee
 
     def pick(
@@ -157,21 +166,29 @@ class Front:
 
         Args:
             budget: the greatest cost.
-            deadline: the greatest time, in hours of the front's own measure. For last delivery it may be a date,
-                if the problem has a start.
+            deadline: the greatest time, in hours of the front's own measure. If `solve` chose that measure
+                from the lists, it limits the last delivery, and a new one is solved for. A last delivery may be a date.
             prefer: `"balanced"` is the least product of cost and time; in a re-plan, of those still to come. With
                 lateness it is the least late plan that has the least product of cost and waiting.
                 The others are `"knee"`, `"cheapest"` and `"fastest"`.
                 Without it, the plan is the cheapest that meets a deadline, or else the fastest within a budget,
-                or else the `default`.
+                or else the balanced one. With due dates, a deadline gives the cheapest of the least late.
             move_gain: in a re-plan that prefers anything but the knee, a job changes its printer or its turn only to
                 gain this share of an average job's part of what is preferred. With 0, any gain will do.
 
         Raises:
-            NoPlanError: if no plan meets the limits. Its message gives the nearest.
+            NoPlanError: if no order is assigned, or no plan meets the limits. Its message gives the nearest.
             InputError: if a limit is negative or cannot be read.
         """
-        hours = read_deadline(deadline, self.problem, self.objective)
+        problem = self.problem
+        if len(problem.unassigned) and not problem.n_orders and not (problem.earlier and len(problem.earlier.kept)):
+            reasons = [f"order {order}: {reason}" for order, reason in problem.unassigned.head(20).to_numpy()]
+            raise NoPlanError("\n  ".join(["No order can be assigned to a printer:", *reasons]))
+        if self.within and deadline is not None:
+            if read_hour("deadline", deadline, problem.start) != self.latest:
+                return self.within(deadline).pick(budget=budget, deadline=deadline, prefer=prefer, move_gain=move_gain)
+            deadline = None
+        hours = read_deadline(deadline, problem, self.objective)
         check_limits(budget, hours)
         check_choice("prefer", prefer, (*PREFERENCES, None))
         check_number("move_gain", move_gain)
@@ -188,10 +205,13 @@ class Front:
             return self.plan(slowest)
         if prefer is None and budget is not None:
             return self.plan(costliest)
-        if prefer is None or prefer == "knee":
+        if prefer == "knee":
             return self.plan(min(max(self.default, slowest), costliest))
         criteria = selection.SelectionCriteria(
-            prefer, math.inf if budget is None else budget, math.inf if hours is None else hours
+            prefer or "balanced",
+            math.inf if budget is None else budget,
+            math.inf if hours is None else hours,
+            self.latest,
         )
         best, costs = self._preferred(criteria, slowest, costliest)
         if self.problem.earlier is None or not self.problem.n_orders:

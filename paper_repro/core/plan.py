@@ -156,10 +156,15 @@ class Plan:
 
     @cached_property
     def late_orders(self) -> pd.DataFrame:
-        """Latest first. `unavoidable` marks one that would be late even if all its printers served it alone."""
+        """Latest first. `unavoidable` marks one that would be late even if all its printers served it alone.
+
+        An unassigned order with a due date comes first, and has neither a delivery nor hours late.
+        """
         problem, pairs, jobs = self.problem, self.problem.pairs, self.jobs
+        never = problem.unassigned_due.rename_axis("order").reset_index(name="due_h")
+        never = never.assign(delivered_h=np.nan, late_h=np.nan, unavoidable=True)
         if "late_h" not in jobs or not jobs["late_h"].any():
-            return pd.DataFrame(columns=["order", "due_h", "delivered_h", "late_h", "unavoidable"])
+            return self._dated(never)
         orders = jobs.groupby("order", sort=False)[["due_h", "delivered_h", "late_h"]].max().query("late_h > 0")
         kept, lots = jobs[: self._n_kept], problem.orders.groupby("id").indices
         calendar = problem.open_hours
@@ -168,7 +173,8 @@ class Plan:
             order in settled or not timetable.can_arrive(pairs, lots[order], float(due), calendar)
             for order, due in orders["due_h"].items()
         ]
-        return self._dated(orders.reset_index().sort_values("late_h", ascending=False, ignore_index=True))
+        orders = orders.drop(never["order"], errors="ignore").reset_index().sort_values("late_h", ascending=False)
+        return self._dated(pd.concat([never, orders], ignore_index=True))
 
     @property
     def changes(self) -> pd.DataFrame:

@@ -63,6 +63,8 @@ class Problem:
     earlier: "Earlier | None" = None
     start: datetime | None = None  # of hour 0
     calendar: Calendar | None = None  # if some printer closes
+    skipped: pd.DataFrame = field(default_factory=pd.DataFrame)  # by id, the due dates of unreadable orders
+    is_planners: bool = False  # it is from `read_problem`, so its lists choose the measure of time
 
     @classmethod
     def from_arrays(
@@ -142,6 +144,7 @@ class Problem:
             weeks = [(open or {}).get(name, []) for name in printers["id"]]
             closures = [(closed or {}).get(name, []) for name in printers["id"]]
             calendar = _with_setups(Calendar.weekly(weeks, dates.hour_of_week(start), closures), printers)
+            calendar = calendar._replace(shifts=_clock_changes(start))
         nothing = Pairs.blank(np.empty((0, len(printers)), bool))
         empty = cls(nothing, printers, listed[:0], model_options, listed=listed, start=start, calendar=calendar)
         return empty.with_orders(split_into_lots(listed) if lots is None else lots)
@@ -227,7 +230,9 @@ class Problem:
     def moment(self, hours: float | Array) -> Array:
         """The date and time of these hours on the start's wall clock, to the minute."""
         assert self.start is not None
-        minutes = np.where(np.abs(hours) < DATED_HOURS, np.round(np.multiply(hours, 60)), np.nan)
+        shifts = _clock_changes(self.start)
+        ahead = np.append(0, shifts[:, 1])[np.searchsorted(shifts[:, 0], np.add(hours, 1e-9), "right")]
+        minutes = np.where(np.abs(hours) < DATED_HOURS, np.round((hours + ahead) * 60), np.nan)
         return np.datetime64(self.start.replace(tzinfo=None), "s") + minutes.astype("timedelta64[m]")
 
     def date_of(self, hour: float) -> str:
@@ -265,6 +270,14 @@ class Problem:
         return matrix
 
     @property
+    def unassigned_due(self) -> pd.Series:
+        """By id, the due hours of the unassigned orders that have one."""
+        due = pd.concat(
+            [self.as_listed.set_index("id").get("due_h", pd.Series()), self.skipped.get("due_h", pd.Series())]
+        ).astype(float)
+        return due[due.index.isin(self.unassigned["order"]) & np.isfinite(due)]
+
+    @property
     def caveat(self) -> str:
         """What every output must say about orders that fit no printer; empty if all fit."""
         sentences = []
@@ -291,6 +304,8 @@ class Problem:
             lines["Travel"] = "none: without positions in both lists, all is at one site"
         if not eligibility.has_prices(printers, orders):
             lines["Prices"] = "none: without a cost per gram and a weight, this is the fastest plan"
+        elif travels and not self.model_options.beta:
+            lines["Transport"] = f"not charged. To charge it, give {offer('beta', 'PRICE')}"
         elif travels and self.model_options.transport == "volume" and not set(model.SIZES) <= set(orders):
             by_distance = offer("transport", "distance")
             lines["Transport"] = f"not charged, since the orders have no size; {by_distance} charges each trip"
@@ -393,6 +408,10 @@ def split_into_lots(orders: pd.DataFrame) -> pd.DataFrame:
     pieces_left = quantity[row] - lots_before * size[row]
     lots = orders.iloc[row].drop(columns=["lot_size", "made"], errors="ignore").reset_index(drop=True)
     return lots.assign(quantity=np.minimum(size[row], pieces_left), lot=lots_before + 1)
+
+
+def _clock_changes(start: datetime) -> Array:
+    return np.array(dates.clock_changes(start, start.tzinfo), float).reshape(-1, 2)
 
 
 def _with_setups(calendar: Calendar, printers: pd.DataFrame) -> Calendar:

@@ -31,6 +31,7 @@ class SelectionCriteria(NamedTuple):
     prefer: str
     budget: float = math.inf
     deadline: float = math.inf  # hours of the front's own measure
+    latest: float = math.inf  # the last delivery
 
 
 def extra_cost(costs: Array) -> float:
@@ -177,4 +178,5 @@ def _goal(best: Plan, criteria: SelectionCriteria, extra: float, move_gain: floa
         threshold=move_gain / problem.n_orders,
         sunk_cost=sunk_cost,
         sunk_time=float(sunk_time * scale),
+        latest=float(criteria.latest),
     )

@@ -21,9 +21,10 @@ from ..solvers.tardiness import search as tardiness
 from ..solvers.tardiness.improver import Start
 from ..solvers.tardiness.schedule import LATEST, TARDINESS, WAITING
 from ..solvers.total_time import convex_hull, minkowski
-from ..utils.dates import When
+from ..utils.dates import When, read_hour
+from . import deadline as within
 from .front import Front, check_limits, read_deadline
-from .problem import Problem
+from .problem import Problem, natural_time
 from .selection import homes_of
 
 SECONDS = {"auto": 10.0, "search": 10.0, "exact": 60.0}  # for all but total time, when no limit is given
@@ -66,7 +67,7 @@ def solve(
     problem: Problem,
     solver: str = "auto",
     *,
-    time: str = "total",
+    time: str | None = None,
     seed: int = 0,
     time_limit: float | None = None,
     progress: bool = True,
@@ -83,6 +84,9 @@ def solve(
             `"search"` for last delivery.
         time: `"total"` is the paper's sum of hours; `"last-delivery"` is the latest arrival; `"waiting"` and
             `"lateness"` are the means, weighted by priority, of the hour of arrival and of the hours past due.
+            By default it is `"total"`. For a problem from `read_problem` and the solver `"auto"` it is the command's:
+            lateness with due dates, else waiting with priorities, else last delivery. A deadline then limits
+            the last delivery.
         seed: for the solvers that draw at random.
         time_limit: seconds, not counting compilation.
         progress: show a bar once the work has taken two seconds.
@@ -103,6 +107,10 @@ def solve(
     (array([4., 5., 7.]), array([17., 13., 11.]), array([1, 0]), True)
     """
     check_type("problem", problem, Problem)
+    if time is None and problem.is_planners and solver in SOLVERS["waiting"]:
+        given = {"seed": seed, "time_limit": time_limit, "progress": progress, "budget": budget, "preset": preset}
+        return _as_the_lists_ask(problem, solver, given | options, deadline)
+    time = "total" if time is None else time
     check_choice("time", time, OBJECTIVES)
     check_choice(f"solver, with time={time!r},", solver, SOLVERS[time])
     check_whole("seed", seed, 0)
@@ -125,6 +133,44 @@ def solve(
     if solver == "exact" and not solution.exact:
         warnings.warn("The front was not proven complete within the limit.", RuntimeWarning, stacklevel=2)
     return Front(problem, time, _with_kept_jobs(solution, request))
+
+
+def _as_the_lists_ask(problem: Problem, solver: str, options: dict[str, Any], deadline: When | None) -> Front:
+    time = natural_time(problem.as_listed)
+    if deadline is not None and (time != "lateness" or not problem.n_orders):
+        return solve(problem, solver, time="last-delivery", deadline=deadline, **options)
+    if deadline is None:
+        front = solve(problem, solver, time=time, **options)
+    else:
+        front = _least_late_within(problem, solver, options, read_hour("deadline", deadline, problem.start))
+    if front.objective in MEANS:
+        front.within = partial(_as_the_lists_ask, problem, solver, options)
+    return front
+
+
+def _least_late_within(problem: Problem, solver: str, options: dict[str, Any], deadline: float) -> Front:
+    """Return cost against lateness for the plans that meet the deadline. If none does, return the last deliveries.
+
+    With every due date brought forward to the deadline, a plan that meets it is just as late as before. So if the
+    least late plan of that problem meets it, that plan is the answer.
+    """
+    check_limits(options["budget"], deadline)
+    listed = problem.as_listed.assign(due_h=problem.as_listed["due_h"].fillna(math.inf).clip(upper=deadline))
+    relaxed = solve(replace(problem, listed=listed), solver, time="lateness", **options)
+    plans = [replace(relaxed.plan(k), problem=problem) for k in _spread(len(relaxed), 100)]
+    if not within.meets(plans[-1], deadline):
+        soonest = solve(problem, solver, time="last-delivery", deadline=deadline, **options)
+        meeting = np.flatnonzero(soonest.time <= deadline * (1 + 1e-9))
+        if not len(meeting):
+            return soonest
+        for start in [plans[-1], *map(soonest.plan, meeting[_spread(len(meeting), 5)])]:
+            with held_interrupts(), closing(Clock(1.0)) as clock:
+                plans += [
+                    within.less_late(start, deadline, clock),
+                    replace(start, objective="lateness", given_sequence=start.sequence),
+                ]
+    solution = within.front_of([plan for plan in plans if within.meets(plan, deadline)], relaxed.solution)
+    return Front(problem, "lateness", solution, latest=deadline)
 
 
 def _request(

@@ -1,8 +1,10 @@
-"""From users' files to clean tables, in stages. docs/lists.md has the rules, and `model_options` runs the stages.
+"""From users' spreadsheets to a problem, in a straight line of stages. docs/lists.md has the rules.
 
-    file → Sheet → Mapping → Parsed → Rows → Lists
-       sheets   guess     parse   select  assemble
+    file → Sheet → Mapping → Table → Lists → ListedProblem
+       files   matching  values  assemble  problem
 
-Each stage gives a frozen value, with its findings as `Issue` records. Only `model_options` warns or raises.
-A new column, synonym or unit is one entry in `fields` or `units`, and a new status one entry in `words`.
+`rows`, `usage`, `questions` and `ids` each work once on the tables before they are assembled. No stage raises or warns:
+each records findings, and `reader` applies the one rule for their severity, which `diagnostics` states.
+
+A new column or synonym is an entry in `schema`, a new unit one in `units`, and a new status one in `words`.
 """

@@ -1,10 +1,12 @@
 """The header and rows of a table in a text file, a workbook or a DataFrame."""
 
+import hashlib
+import io
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 from pathlib import Path
 from typing import IO, NamedTuple, TypeAlias, TypeGuard
@@ -14,11 +16,12 @@ import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
 from ..errors import InputError
-from ..utils.suggestions import offer
+from ..options import LISTS, Span
+from ..utils.suggestions import Offer, offer
 from . import delimited, workbooks
-from .cells import is_blank
-from .diagnostics import Code, Issue, Where
-from .headers import HEADER_WITHIN, MOST_SCANNED, Score, Search, find_header, late_header, width
+from .cells import is_blank, shown
+from .diagnostics import Finding, FindingsError, Where, answer, note
+from .headers import HEADER_WITHIN, MOST_SCANNED, Score, Search, find_header, is_header_again, late_header, width
 from .words import plain
 from .workbooks.page import MOST_ROWS, Page, too_many_rows
 
@@ -33,7 +36,6 @@ SHEET_NAMES = {
     "parts": ("parts", "items"),
     "jobs": ("jobs by printer",),
 }
-LISTS = ("printers", "orders", "parts")
 ENCODINGS = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp932", "cp949", "gb18030"]
 ENCODINGS += [f"cp{page}" for page in range(1250, 1258)]  # with those, what spreadsheets commonly save
 SAMPLE = 50  # cells that show what a column holds
@@ -50,11 +52,9 @@ class Row(NamedTuple):
 class Dropped(NamedTuple):
     """The rows that one of the user's options took out."""
 
-    option: str
-    header: str
-    values: tuple[str, ...]
-    places: tuple[int, ...]  # of the columns with that header
-    numbers: tuple[object, ...]
+    offers: tuple[Offer, ...]
+    places: Sequence[int]  # of the columns by which they were chosen
+    rows: int
 
 
 def untitled(place: int) -> str:
@@ -70,9 +70,13 @@ class Sheet:
     title: str = ""  # of a workbook's sheet
     other_titles: tuple[str, ...] = ()  # of all the sheets in that workbook
     extra_days: int = 0  # if that workbook counts days from 1904
-    issues: tuple[Issue, ...] = ()
+    findings: tuple[Finding, ...] = ()
     header_is_given: bool = False
     dropped: tuple[Dropped, ...] = ()
+    score: Score | None = None  # by which its header was found
+    hidden: frozenset[int] = frozenset()  # the numbers of hidden rows that the user has not decided on
+    empty_columns: tuple[int, ...] = ()  # of a workbook's sheet
+    unread: str = ""  # a digest of the rows outside the range that the user chose
 
     @cached_property
     def titles(self) -> dict[int, str]:
@@ -94,8 +98,15 @@ class Sheet:
         return self._times_named[plain(self.titles[place])] > 1
 
     @cached_property
-    def dropped_numbers(self) -> set[object]:
-        return {number for each in self.dropped for number in each.numbers}
+    def headers_again(self) -> frozenset[int]:
+        """The places of the rows that are headers too."""
+        if self.score is None or self.header.number is None:
+            return frozenset()
+        score = cache(self.score)
+        rows = enumerate(self.rows)
+        return frozenset(
+            k for k, row in rows if is_header_again(row.cells, self.header.cells, lambda cells: score(tuple(cells)))
+        )
 
     @cached_property
     def _samples(self) -> dict[int, list[object]]:
@@ -104,12 +115,9 @@ class Sheet:
     def sample(self, place: int) -> list[object]:
         """A column's first cells that are not empty."""
         if place not in self._samples:
-            cells = (row.cell(place) for row in self.rows)
+            cells = (row.cell(place) for k, row in enumerate(self.rows) if k not in self.headers_again)
             self._samples[place] = list(islice((cell for cell in cells if not is_blank(cell)), SAMPLE))
         return self._samples[place]
-
-    def noting(self, code: Code, where: Where, cell: str = "", detail: str = "") -> "Sheet":
-        return replace(self, issues=(*self.issues, Issue(code, where, cell, detail)))
 
 
 def is_source(value: object) -> TypeGuard[Source]:
@@ -121,10 +129,10 @@ def find_sheet(
     kind: str,
     score: Score,
     encoding: str | None = None,
-    *,
     wanted: Sequence[str] = (),
     rivals: Sequence[Score] = (),
     header_row: int | None = None,
+    span: Span | None = None,
 ) -> Sheet:
     """The table of this `kind`. Its header is the row, in any sheet and with any delimiter, that scores best.
 
@@ -132,6 +140,7 @@ def find_sheet(
         wanted: the sheets that the user named, for any of the lists.
         rivals: the scores for the other lists that are in the same workbook.
         header_row: the number of the header's row, if the user gave it, or 0 if there is no header.
+        span: the rows that the user chose. The header is not below the first of them.
 
     Raises:
         InputError: if there is no table to be had.
@@ -139,14 +148,55 @@ def find_sheet(
     if not is_source(source):
         raise InputError(f"{kind} must be a path, an open file or a DataFrame, not {type(source).__name__}")
     if isinstance(source, pd.DataFrame):
-        if header_row is not None:
-            raise InputError(f"header_row is for files: the {kind} table has its own names of columns")
+        if header_row is not None or span is not None:
+            raise InputError(
+                f"header_row and rows are for files: the {kind} table has its own rows and names of columns"
+            )
         return _from_frame(source, f"the {kind} table")
-    search = Search(kind, score, header_row)
+    search = Search(kind, score, header_row, span[0] if isinstance(span, tuple | list) else None)
     name, data = _read(source, kind)
     if data.startswith(workbooks.STARTS):
         return _from_workbook(workbooks.open_workbook(data, name), name, search, wanted, rivals)
-    return _from_text(_decode(data, name, encoding), name, search)
+    return _from_text(data, name, encoding, search)
+
+
+def in_memory(source: Source, kind: str) -> Source:
+    """Return a source that can be read more than once."""
+    if not hasattr(source, "read") or isinstance(source, pd.DataFrame):
+        return source
+    name, data = _read(source, kind)
+    return _Rereadable(name, data)
+
+
+class _Rereadable(io.BytesIO):
+    def __init__(self, name: str, data: bytes) -> None:
+        super().__init__(data)
+        self.name = name
+
+    def read(self, size: int | None = -1) -> bytes:
+        return self.getvalue()
+
+
+def choose_rows(sheet: Sheet, kind: str, span: Span | None, unread: str | None) -> Sheet:
+    """Keep the rows of this span. If it is remembered, `unread` is the digest that the other rows had."""
+    if span is None:
+        return sheet
+    if isinstance(span, str):
+        text, rows = span, [row for row in sheet.rows if span == "all" or row.number not in sheet.hidden]
+    else:
+        text, chosen = f"{span[0]}-{span[1]}", range(span[0], span[1] + 1)
+        rows = [row for row in sheet.rows if row.number in chosen]
+        others = [
+            [shown(cell) for cell in row.cells if not is_blank(cell)] for row in sheet.rows if row.number not in chosen
+        ]
+        sheet = replace(sheet, unread=hashlib.sha256(ascii(others).encode()).hexdigest()[:16])
+    offers = (Offer("rows", text, kind),)
+    findings = sheet.findings
+    if unread not in (None, sheet.unread):
+        question = f"the rows outside {text} have changed since the earlier plan. Which are to be read? Give any range"
+        findings += (Finding(Where(sheet.name), question, (answer("the same ones", *offers),)),)
+    dropped = (Dropped(offers, (), len(sheet.rows) - len(rows)),)
+    return replace(sheet, rows=rows, hidden=frozenset(), dropped=dropped, findings=findings)
 
 
 def every_sheet(source: Source, score: Score, encoding: str | None = None) -> list[Sheet]:
@@ -156,7 +206,7 @@ def every_sheet(source: Source, score: Score, encoding: str | None = None) -> li
     name, data = _read(source, "sheet's")
     search = Search("", score)
     if not data.startswith(workbooks.STARTS):
-        return [_from_text(_decode(data, name, encoding), name, search)]
+        return [_from_text(data, name, encoding, search)]
     pages = workbooks.open_workbook(data, name)
     return [_from_page(page, pages, name, search) for page in pages if _fit(page, search)]
 
@@ -177,10 +227,11 @@ def _read(source: str | os.PathLike[str] | IO[bytes] | IO[str], kind: str) -> tu
     return name, data.encode() if isinstance(data, str) else data
 
 
-def _decode(data: bytes, name: str, encoding: str | None) -> str:
+def _decode(data: bytes, name: str, encoding: str | None) -> tuple[str, str]:
+    """Return the text and its encoding."""
     codec = encoding or chardet.detect(data, max_bytes=len(data) or 1, include_encodings=ENCODINGS)["encoding"]
     try:
-        return data.decode(codec or "").removeprefix("\ufeff")
+        return data.decode(codec or "").removeprefix("\ufeff"), codec or ""
     except (LookupError, UnicodeError):
         what = f"{codec} text" if codec else "text or a workbook"
         raise InputError(f"{name} cannot be read as {what}: save it again as CSV UTF-8 or XLSX") from None
@@ -207,7 +258,7 @@ def _below_header(rows: Iterator[Row], name: str, search: Search) -> Sheet:
         sheet = _below_given_header(filled, name, search.header_row)
     if len(sheet.rows) > MOST_ROWS:
         raise too_many_rows(name)
-    return sheet
+    return replace(sheet, score=search.score)
 
 
 def _below_given_header(rows: list[Row], name: str, number: int) -> Sheet:
@@ -221,7 +272,16 @@ def _below_given_header(rows: list[Row], name: str, number: int) -> Sheet:
 
 def _below_found_header(rows: list[Row], name: str, search: Search) -> Sheet:
     cells = [row.cells for row in rows]
-    header = find_header(cells[:HEADER_WITHIN], search.score)
+    above = sum(int(str(row.number)) <= search.first_row for row in rows) if search.first_row else len(rows)
+    header = find_header(cells[: min(max(above, 1), HEADER_WITHIN)], search.score)
+    if search.first_row:
+        again = [
+            k
+            for k in range(header.last + 1, above)
+            if width(cells[k]) > 1 and is_header_again(cells[k], header.cells, search.score)
+        ]
+        last, titles = (again[-1], cells[again[-1]]) if again else (header.last, header.cells)
+        return Sheet(name, Row(rows[last].number, titles), rows[last + 1 :])
     if search.kind in LISTS and (late := late_header(cells, header.cells, search.score)) is not None:
         number = rows[late].number
         raise InputError(
@@ -230,9 +290,15 @@ def _below_found_header(rows: list[Row], name: str, search: Search) -> Sheet:
         )
     sheet = Sheet(name, Row(rows[header.last].number, header.cells), rows[header.last + 1 :])
     wide = min(7, max(width(header.cells), 2))
-    if like_data := [str(row.number) for row in rows[: header.first] if width(row.cells) >= wide]:
-        return sheet.noting(Code.ABOVE_HEADER, Where(name, ", ".join(like_data)))
-    return sheet
+    like_data = [row.number for row in rows[: header.first] if width(row.cells) >= wide]
+    if not like_data or search.kind not in LISTS:
+        return sheet
+    answers = (
+        answer("the rows above that are not read", Offer("header_row", str(sheet.header.number), search.kind)),
+        answer("this row is the header", Offer("header_row", str(like_data[0]), search.kind)),
+    )
+    question = f"looks like part of a table, but row {sheet.header.number} looks like the header. Which is the header?"
+    return replace(sheet, findings=(Finding(Where(name, like_data[0]), question, answers),))
 
 
 def _from_frame(frame: pd.DataFrame, name: str) -> Sheet:
@@ -245,7 +311,8 @@ def _from_frame(frame: pd.DataFrame, name: str) -> Sheet:
     return Sheet(name, Row("of names", list(frame.columns)), rows)
 
 
-def _from_text(text: str, name: str, search: Search) -> Sheet:
+def _from_text(data: bytes, name: str, encoding: str | None, search: Search) -> Sheet:
+    text, codec = _decode(data, name, encoding)
     delimiter = delimited.best_delimiter(text, search.score, search.within, MOST_COLUMNS)
 
     def read(text: str) -> Sheet:
@@ -263,6 +330,9 @@ def _from_text(text: str, name: str, search: Search) -> Sheet:
         for row in sheet.rows:
             if any("\n" in cell and cell.count(delimiter) >= delimiters_in_row for cell in map(str, row.cells)):
                 raise InputError(f"{name}, row {row.number}: a stray quotation mark joins this row to the next ones")
+    if not encoding and not codec.lower().startswith(("utf", "ascii")):
+        said = f"is read as {codec}. If names look wrong, give {offer('encoding', 'NAME')}"
+        sheet = replace(sheet, findings=(*sheet.findings, note(Where(name), said)))
     return replace(sheet, delimiter=delimiter)
 
 
@@ -275,16 +345,17 @@ def _from_workbook(
     chosen = [page for page in chosen if _kind_by_title(page) == kind] or chosen
     found = f"has {kind} on the sheets {', '.join(repr(page.title) for page in fitting)}"
     if len(chosen) > 1:
-        raise InputError(f"{name} {found}: to choose one, give {offer('sheet', chosen[0].title)}")
+        answers = tuple(answer("this one", Offer("sheet", page.title)) for page in chosen)
+        raise FindingsError([Finding(Where(name), f"{found}. Which is to be read?", answers)])
 
     page = chosen[0]
     sheet = _from_page(page, pages, name, search)
     if len(fitting) > 1:
-        sheet = sheet.noting(Code.OTHER_SHEETS, Where(name), page.title, found)
-    if hidden := [row.number for row in sheet.rows if row.number in page.hidden]:
-        count = "a hidden row was" if len(hidden) == 1 else f"{len(hidden):,} hidden rows were"
-        sheet = sheet.noting(Code.HIDDEN_ROWS, Where(sheet.name), detail=f"{count} read too, from row {hidden[0]}")
-    return sheet
+        said = f"{found}. To read another, give {offer('sheet', 'NAME')}"
+        sheet = replace(sheet, findings=(*sheet.findings, note(Where(name), said)))
+    filled = {column for row in page.cells.values() for column in row}
+    empty = tuple(place for place in range(len(sheet.header.cells)) if place not in filled)
+    return replace(sheet, hidden=frozenset(page.hidden), empty_columns=empty)
 
 
 def _from_page(page: Page, pages: list[Page], name: str, search: Search) -> Sheet:

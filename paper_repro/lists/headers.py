@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from .cells import is_blank
+from .cells import duration, is_blank
+from .words import plain
 
 Cells = Sequence[object]
 Score = Callable[[Cells], float]  # how well a row serves as the header
@@ -21,6 +22,7 @@ class Search(NamedTuple):
     kind: str
     score: Score
     header_row: int | None = None
+    first_row: int | None = None  # of those that the user chose to read
 
     @property
     def within(self) -> int:
@@ -45,6 +47,10 @@ def find_header(top: list[Cells], score: Score) -> Header:
     first_wide = next(k for k, each in enumerate(widths) if each >= usual)
     if usual > 1 and not _has_digits(top[first_wide]):
         scores = [0 if each == 1 and k < first_wide else scores[k] for k, each in enumerate(widths)]
+    # A stray word in a row of values does not make it the header, if a row of words above it has a name too.
+    of_words = [k for k, cells in enumerate(top) if k >= first_wide and not has_values(cells)]
+    if of_words and of_words[0] == first_wide and (scores[first_wide] or max(scores) <= 2):
+        scores = [0 if k > first_wide and k not in of_words else each for k, each in enumerate(scores)]
     best = scores.index(max(scores)) if max(scores) else first_wide
     # Cells such as No and Open are names too, so a row of data can outscore the header above it.
     known = _known(top[best], score)
@@ -71,6 +77,35 @@ def late_header(rows: Sequence[Cells], found: Cells, score: Score) -> int | None
 
 def _known(cells: Cells, score: Score) -> int:
     return sum(score([cell]) > 0 for cell in cells)
+
+
+def has_values(cells: Cells) -> bool:
+    """Whether a cell is or begins with a number, as no header does."""
+    return any(not is_blank(cell) and (not isinstance(cell, str) or re.match(r"\W*\d", cell)) for cell in cells)
+
+
+def looks_like(one: Cells, other: Cells) -> bool:
+    """Whether two rows have numbers, times and words in the same places."""
+
+    def shape(cells: Cells) -> list[tuple[bool, bool]]:
+        return [(has_values([cell]), duration(cell) is not None) for cell in cells]
+
+    return shape(one) == shape(other)
+
+
+def is_header_again(cells: Cells, header: Cells, score: Score) -> bool:
+    """Whether a row below the header has mostly its titles, or mostly names that we know."""
+    if has_values(cells):
+        return False
+    filled = [cell for cell in cells if not is_blank(cell)]
+    in_place = sum(
+        not is_blank(cell) and plain(cell) == plain(title) for cell, title in zip(cells, header, strict=False)
+    )
+    if len(filled) == 1:
+        return bool(in_place) and width(header) > 1
+    return 2 * in_place >= len(filled) or (
+        2 * _known(filled, score) > len(filled) and score(filled) > max(score([cell]) for cell in filled)
+    )
 
 
 def _has_digits(cells: Cells) -> bool:

@@ -1,27 +1,30 @@
-"""What each column of a list is read as. Users see it, correct it, and give it back as columns.csv."""
+"""A list's mapping: what each column is read as, in which unit, and why. Users see it, and may correct it."""
 
+import math
 import re
-from collections import abc
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
-from ..errors import InputError
-from ..utils.suggestions import offer
-from ..utils.text import counted, printable, unguard
-from . import addresses, cells, titles
-from .diagnostics import HEADER, Code, Issue, Where
-from .files import Sheet, Source, find_sheet, is_source, untitled
-from .parsers import Context
-from .schema import LAYOUTS, Field, Layout
+from ..utils.suggestions import Offer, current_wording
+from ..utils.text import counted, printable
+from . import cells, parsers, titles
+from .choices import FILE_COLUMNS, LETTERS_MEAN
+from .diagnostics import HEADER, Answer, Finding, Where, answer, quoted
+from .files import Sheet, untitled
+from .parsers import Context, Measure
+from .schema import Field, Layout
 from .units import Unit
 from .words import plain
 
-FILE_COLUMNS = ["list", "header", "read_as", "unit", "why"]
+FEW_VALUES = 6  # an unused column with no more shows them, so that the user can choose rows by it
 
 
 class Origin(Enum):
@@ -45,36 +48,29 @@ class Column(NamedTuple):
     origin: Origin = UNKNOWN
     used: bool = False  # a column may have a field that this plan has no use for
     note: str = ""  # what there is to say besides its origin
-    is_explained: bool = False  # it is not used, although we know or suspect what it means
+    rank: float = 0  # of its header among the field's names
 
     @property
     def why(self) -> str:
         return self.note or self.origin.value
 
-    def unread(self, note: str) -> "Column":
-        return Column(self.place, self.title, note=note, is_explained=True)
-
-    @property
-    def is_as_named(self) -> bool:
-        """Whether its header is our own name and unit, letter case aside, so that there is nothing to explain."""
-        if self.field is None or self.note:
-            return False
-        return self.title.casefold().replace(" ", "_") == self.field.named_with(self.unit)
-
     @property
     def unit_name(self) -> str:
         return self.unit.name if self.unit else ""
 
+    def unread(self, note: str) -> "Column":
+        """Return the column as one that is not read, although we know what it means."""
+        return Column(self.place, self.title, origin=SYNONYM, note=note)
 
-def context_for(field: Field, column: Column) -> Context:
-    title = plain(column.title)
-    return Context(
-        field.units,
-        column.unit,
-        field.words,
-        in_hours=column.unit is not None or title.endswith(" in"),  # as in Due in
-        in_minutes_and_seconds=bool(re.search(r"\b(mm|mins?) (ss|secs?)$", title)),
-    )
+    def context(self, field: Field) -> Context:
+        title = plain(self.title)
+        return Context(
+            field.units,
+            self.unit,
+            field.words,
+            in_hours=self.unit is not None or title.endswith(" in"),  # as in Due in
+            in_minutes_and_seconds=bool(re.search(r"\b(mm|mins?) (ss|secs?)$", title)),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,21 +78,20 @@ class Mapping:
     layout: Layout
     sheet: Sheet
     columns: tuple[Column, ...]
-    issues: tuple[Issue, ...] = ()
+    findings: tuple[Finding, ...] = ()
     elsewhere: frozenset[str] = frozenset()  # the headers of the other lists, made plain
-    rows_read: int | None = None  # those that ask for something, once that is known
-    pieces: int | None = None
+    rows_read: str = ""  # in words, once that is known
 
     def sources(self, name: str) -> list[Column]:
-        """The columns in use that give this field."""
+        """Return the columns in use that give this field."""
         return [
             column
             for column in self.columns
-            if column.used and column.field and name in (column.field.name, column.field.total_of, *column.field.holds)
+            if column.used and column.field and name in (column.field.name, column.field.gives, *column.field.holds)
         ]
 
     def where(self, k: int = HEADER, name: str | None = None, column: Column | None = None) -> Where:
-        """Row k of the sheet, in this `column` or else in the one that gives the field `name`."""
+        """Return row k of the sheet, in this `column` or else in the one that gives the field `name`."""
         if column is None and name is not None:
             column = next(iter(self.sources(name)), None)
         number = self.sheet.header.number if k == HEADER else self.sheet.rows[k].number
@@ -106,20 +101,52 @@ class Mapping:
         return Where(self.sheet.name, number, column.title, k, name, xl_col_to_name(column.place) if by_letter else "")
 
     def name_of(self, column: Column) -> str:
-        """What tells it from the other columns of this list."""
-        return addresses.name_of(self.sheet, column.place)
+        """Return its header, unless another column has that too, or an option could not hold it."""
+        is_unfit = self.sheet.is_repeated(column.place) or re.search("[=;]", column.title)
+        return untitled(column.place) if is_unfit else column.title
 
     def address(self, column: Column) -> str:
-        """What tells it from those of the other lists too."""
+        """Return what tells it from the columns of the other lists too."""
         name, kind = self.name_of(column), self.layout.kind
-        is_unclear = plain(name) in self.elsewhere or (name != column.title and kind != addresses.LETTERS_MEAN[0])
+        is_unclear = plain(name) in self.elsewhere or (name.startswith("column ") and kind != LETTERS_MEAN[0])
         return f"{kind}.{name}" if is_unclear else name
 
-    def changed(self, columns: Iterable[Column], issues: Iterable[Issue] = ()) -> "Mapping":
-        """With these columns in place of those at their places."""
+    def changed(self, columns: Iterable[Column], *findings: Finding) -> "Mapping":
+        """Return the mapping with these columns in place of those at their places."""
         new = {column.place: column for column in columns}
         columns = tuple(new.get(column.place, column) for column in self.columns)
-        return replace(self, columns=columns, issues=(*self.issues, *issues))
+        return replace(self, columns=columns, findings=(*self.findings, *findings))
+
+    # Answers to questions about a column
+
+    def to_read(self, column: Column, field: Field, unit: Unit | None = None, example: object = None) -> Answer:
+        """An answer is a promise, so it shows what the first cell would become."""
+        offer = Offer("column", field.named_with(unit), self.address(column))
+        for cell in self.sheet.sample(column.place) if example is None else [example]:
+            with suppress(ValueError):
+                return answer(f"{quoted(cell)} becomes {_in_words(cell, column._replace(unit=unit), field)}", offer)
+        return answer(f"it gives {field.noun}", offer)
+
+    def to_leave_out(self, *columns: Column) -> Answer:
+        meaning = "it does not bear on the plan" if len(columns) == 1 else "they do not bear on the plan"
+        return answer(meaning, *(Offer("column", "", self.address(column)) for column in columns))
+
+    def units_for(self, column: Column, field: Field) -> list[Unit | None]:
+        """Return the unit that the header states, or else the usual ones with the likeliest first."""
+        if stated := titles.unit_in(column.title, field):
+            return [stated]
+        numbers = []
+        for cell in self.sheet.sample(column.place):
+            with suppress(ValueError):
+                first = field.kind.split(cell)[0] if field.kind.split else cell
+                number, unit = parsers.measure(first, column._replace(unit=None).context(field))
+                numbers += [] if unit else [number.point or number.comma or 0.0]
+        if not numbers or not field.units.usual:
+            return [None]
+        middle = min(max(float(np.median(np.abs(numbers))), 1e-9), 1e99)
+        return [*sorted(field.units.usual, key=lambda unit: abs(math.log(middle * unit.size / field.typical)))]
+
+    # As users see it
 
     @property
     def heading(self) -> str:
@@ -128,155 +155,80 @@ class Mapping:
     @property
     def tally(self) -> str:
         """Where the header is, and what became of the rows."""
-        number, rows = self.sheet.header.number, len(self.sheet.rows)
+        number = self.sheet.header.number
         header = "No header. " if number is None else f"Header in row {number}. " if isinstance(number, int) else ""
-        read = rows if self.rows_read is None else self.rows_read
-        counts = [counted(read, "row") + ("" if self.pieces is None else f" with {counted(self.pieces, 'piece')}")]
-        if read < rows:
-            counts.append(f"left out {rows - read:,}")
-        return f"{header}Read {'; '.join([*counts, *(f'dropped {each}' for each in self.dropped)])}"
+        read = self.rows_read or counted(len(self.sheet.rows), "row")
+        return f"{header}Read {'; '.join([read, *(f'dropped {each}' for each in self.dropped)])}"
 
     @property
     def dropped(self) -> list[str]:
         """For each of the user's options, how many rows it took out."""
-        lines = []
-        for each in self.sheet.dropped:
-            options = " ".join(offer(each.option, value, each.header) for value in each.values)
-            lines.append(f"{counted(len(each.numbers), 'row')} by {options}")
-        return lines
+        word = current_wording()
+        return [f"{counted(each.rows, 'row')} by {' '.join(map(word, each.offers))}" for each in self.sheet.dropped]
+
+    @property
+    def notes(self) -> list[str]:
+        return [each.heading for each in self.findings if each.is_note]
+
+    def values_in(self, column: Column) -> str:
+        """Return an unused column's values with their counts, if it has only a few."""
+        if column.used or len(set(map(str, self.sheet.sample(column.place)))) > FEW_VALUES:
+            return ""
+        counts = Counter(cells.shown(row.cell(column.place)) for row in self.sheet.rows)
+        if not 0 < len(counts.keys() - {""}) <= FEW_VALUES:
+            return ""
+        return ", ".join(f"{quoted(value) if value else 'empty'} ({count:,})" for value, count in counts.most_common())
 
     def __str__(self) -> str:
-        """Columns that are read just as they are named share a line, and so do those that mean nothing to us."""
+        """Columns that are read just as they are named share a line, and so do those of which nothing is to be said."""
         as_named, unknown, rows = [], [], []
         for column in self.columns:
-            title = column.title
+            title, field = column.title, column.field
             if self.sheet.is_repeated(column.place):
                 title = f"{untitled(column.place)} ({title})"
-            if column.used and column.is_as_named:
-                as_named.append(title)
-            elif column.field and column.used:
+            if field and column.used:
                 unit = f" ({column.unit_name.replace('_per_', '/').replace('_', ' ')})" if column.unit_name else ""
-                rows.append((title, f"{column.field.label}{unit}: {column.why}"))
-            elif column.origin is UNKNOWN and not column.note:
-                unknown.append(title)
+                if not column.note and title.casefold().replace(" ", "_") == field.named_with(column.unit):
+                    as_named.append(title)
+                else:
+                    rows.append((title, f"{field.label}{unit}: {column.why}"))
+            elif column.used:
+                rows.append((title, column.why))
+            elif said := [each for each in (column.why, self.values_in(column)) if each and each != UNKNOWN.value]:
+                rows.append((title, f"not used: {'; '.join(said)}"))
             else:
-                rows.append((title, f"not used: {column.why}"))
+                unknown.append(title)
         width = min(max((len(title) for title, _ in rows), default=0), 30)
         lines = [f"{self.heading}:", f"  {self.tally}"]
-        if as_named:
-            lines.append(f"  As named: {', '.join(as_named)}")
+        lines += [f"  As named: {', '.join(as_named)}"] if as_named else []
         lines += [f"  {title:<{width}}  -> {meaning}" for title, meaning in rows]
-        if unknown:
-            lines.append(f"  Not used: {', '.join(unknown)}")
+        lines += [f"  Not used: {', '.join(unknown)}"] if unknown else []
+        lines += [f"  Note: {each.removeprefix(f'{self.sheet.name}, ')}" for each in self.notes]
         return "\n".join(map(printable, lines))
 
 
-def has_data_for_header(mapping: Mapping) -> bool:
-    """Whether the row that was taken for the header has no name that we know, and has a value."""
-    has_figure = any(re.match(r"\W*\d", cells.shown(cell)) for cell in mapping.sheet.header.cells)
-    return has_figure and any(issue.code is Code.NO_HEADER for issue in mapping.issues)
+def _in_words(cell: object, column: Column, field: Field) -> str:
+    """Say what a cell is read as. Raises ValueError if it cannot be read so."""
+    parts = field.kind.split(cell) if field.kind.split else [cell]
+    values = [field.kind.parse(part, column.context(field)) for part in parts]
+    if not isinstance(values[0], Measure):
+        return repr(values[0]) if field.kind is parsers.STATUS and values[0] else field.noun
+    numbers = []
+    for number, unit in (value for value in values if isinstance(value, Measure)):
+        value = float((number.point or number.comma or 0) * (unit or column.unit or field.units.base).size)
+        numbers.append(f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}")
+    base, amount = field.units.base.name.replace("_per_", "/").replace("_", " "), " × ".join(numbers)
+    if not base:
+        return f"a {field.label.replace('_', ' ')} of {amount}"
+    return f"{amount} {base}{' for the whole line' if field.gives else ''}"
 
 
 def as_table(mappings: Iterable[Mapping]) -> pd.DataFrame:
-    """The content of columns.csv."""
+    """Return the content of columns.csv."""
     rows = []
     for mapping in mappings:
-        for column in mapping.columns:
+        for column in (column for column in mapping.columns if column.field or not column.used):  # but for --match
             read_as = column.field.label if column.field else ""
             why = column.why if column.used else f"not used: {column.why}"
             rows.append([mapping.layout.kind, column.title, read_as, column.unit_name, why])
     return pd.DataFrame(rows, columns=FILE_COLUMNS, dtype=object)
-
-
-class Given(NamedTuple):
-    """The user's word on one header."""
-
-    header: str
-    name: str  # of a field, perhaps with a unit; empty to leave the column out
-    kind: str = ""  # of the list, or empty for any
-    unit: str = ""
-    place: str = "columns"  # where it was said, for a message
-    must_exist: bool = True  # a mapping that is kept may name headers that today's export lacks
-
-    def meaning(self, layout: Layout) -> titles.Match | None:
-        match = titles.named(f"{self.kind}.{self.name}" if self.kind else self.name, layout)
-        if match and self.unit:
-            return match._replace(unit=match.field.units.find(self.unit))
-        return match
-
-    def unit_under(self, title: str, match: titles.Match) -> Unit | None:
-        """A name such as weight_g is that of the column, and leaves the header's unit standing. Any other unit wins."""
-        stated = titles.unit_in(title, match.field)
-        if not self.unit and self.name.rpartition(".")[2].casefold() in match.field.documented_names:
-            return stated or match.unit
-        return match.unit or stated
-
-    def applies_to(self, layout: Layout) -> bool:
-        return self.kind in ("", layout.kind) and (not self.name or self.meaning(layout) is not None)
-
-
-Columns: TypeAlias = abc.Mapping[str, str | None] | Source | Sequence[Given]
-
-
-def read_given(columns: Columns | None) -> list[Given]:
-    """From a dict of headers and names, or from a file like columns.csv.
-
-    Raises:
-        InputError: if a list, a field or a unit is unknown.
-    """
-    if isinstance(columns, abc.Mapping):
-        given = [Given(str(header), str(name or "")) for header, name in columns.items()]
-    elif is_source(columns):
-        given = _from_file(columns)
-    elif columns is None or (isinstance(columns, list | tuple) and all(isinstance(each, Given) for each in columns)):
-        given = list(columns or ())
-    else:
-        raise InputError(f"columns must be a dict, or a file like columns.csv, not {type(columns).__name__}")
-    if faults := [f"{each.place}: {fault}" for each in given if (fault := fault_in(each))]:
-        raise InputError(*map(printable, faults))
-    return given
-
-
-def fault_in(given: Given) -> str:
-    layouts = [layout for layout in LAYOUTS if given.kind in ("", layout.kind)]
-    if not layouts:
-        return f"there is no list {given.kind!r}; there are {', '.join(layout.kind for layout in LAYOUTS)}"
-    matches = [match for layout in layouts if (match := given.meaning(layout))]
-    if given.name and not matches:
-        known = sorted({field.label for layout in layouts for field in layout.fields} - {"z", "depth"})
-        return f"there is no column {given.name!r}; there are {', '.join(known)}"
-    if given.unit and matches and matches[0].unit is None:
-        field = matches[0].field
-        known = [unit.name for unit in field.units.usual]
-        hint = f"try {', '.join(known)}" if known else "leave the unit empty"
-        return f"{given.unit!r} is not a unit of {field.label}; {hint}"
-    return ""
-
-
-def _from_file(source: Source) -> list[Given]:
-    def score(row: Sequence[object]) -> float:
-        return len({plain(cell) for cell in row} & {plain(name) for name in FILE_COLUMNS})
-
-    sheet = find_sheet(source, "columns", score)
-    places = {plain(cell).replace(" ", "_"): place for place, cell in enumerate(sheet.header.cells)}
-    if missing := [name for name in ("header", "read_as") if name not in places]:
-        raise InputError(
-            f"{sheet.name} has no column {' or '.join(missing)}. It must be like the columns.csv of a plan"
-        )
-    given = []
-    for row in sheet.rows:
-        typed = {name: cells.shown(row.cell(places[name])) if name in places else "" for name in FILE_COLUMNS}
-        place = f"{sheet.name}, row {row.number}"
-        header = unguard(typed["header"])
-        given.append(Given(header, typed["read_as"], typed["list"].lower(), typed["unit"], place, must_exist=False))
-    return given
-
-
-def overlaid(under: Sequence[Given], over: Sequence[Given]) -> list[Given]:
-    """Both, but where they speak of the same column, `over` wins."""
-
-    def is_replaced(old: Given) -> bool:
-        layouts = [layout for layout in LAYOUTS if old.applies_to(layout)]
-        return any(plain(new.header) == plain(old.header) and any(map(new.applies_to, layouts)) for new in over)
-
-    return [*over, *(each for each in under if not is_replaced(each))]

@@ -1,106 +1,108 @@
-"""From a sheet to its mapping: what each header means, in which unit, and why.
+"""From a sheet's headers to its mapping.
 
-What the user gives is taken as it is. So are our own names. A synonym such as State or Type has other meanings too,
-and counts only if the column's cells suit it.
+What the user gives is taken as it is, and so is a clear name. A vague one, such as State or Type, has other meanings
+too, and counts only if the column's cells suit it.
 """
 
+import re
 from collections import abc
 
-from xlsxwriter.utility import xl_col_to_name
-
 from ..utils import dates
-from ..utils.suggestions import offer
-from . import advice, cells, parsers, severity, titles
-from .diagnostics import Code, Issue
+from ..utils.suggestions import Offer
+from . import cells, parsers, titles
+from .choices import Given
+from .diagnostics import Finding, answer
 from .files import Sheet
-from .mapping import GIVEN, LEFT_OUT, OWN_NAME, SYNONYM, UNKNOWN, Column, Given, Mapping, context_for
-from .schema import SIDES, Field, Layout, Need
+from .headers import looks_like
+from .mapping import GIVEN, LEFT_OUT, OWN_NAME, SYNONYM, UNKNOWN, Column, Mapping
+from .schema import SIDES, Field, Layout
 from .titles import Match
-from .units import METRES
+from .units import METRES, PIECES
 from .words import plain
 
-EMPTY = "it is empty"
+CONTESTED = ("quantity", "due_h", "priority", "weight_g", "made", "remaining")  # two synonyms for these must agree
 
 
-def guess(
+def map_columns(
     sheet: Sheet,
     layout: Layout,
     given: abc.Mapping[int, Given | None] | None = None,
     elsewhere: frozenset[str] = frozenset(),
 ) -> Mapping:
-    """`given` has the user's word on the columns at some places; None leaves one out."""
-    columns = [Column(place, title) for place, title in sheet.titles.items()]
-    mapping = _take_given(Mapping(layout, sheet, tuple(columns), sheet.issues, elsewhere), given or {})
-    candidates = []
-    for column in mapping.columns:
-        if column.origin is UNKNOWN:
-            candidates += [(match, column.place) for match in titles.matches(layout, column.title)]
-    for match, place in sorted(candidates, key=lambda candidate: (candidate[0].rank, candidate[1])):
-        mapping = _consider(mapping, place, match)
-    mapping = _settle_split_cells(_settle_sides(mapping))
-    if not sheet.header_is_given and all(column.origin is UNKNOWN and not column.note for column in mapping.columns):
-        detail = f"If there is no header, give {offer('header_row', '0', layout.kind)}"
-        return mapping.changed([], [Issue(Code.NO_HEADER, mapping.where(), detail=detail)])
-    return mapping
-
-
-def _take_given(mapping: Mapping, given: abc.Mapping[int, Given | None]) -> Mapping:
-    for column in mapping.columns:
-        if column.place not in given:
-            continue
-        word = given[column.place]
-        match = word.meaning(mapping.layout) if word else None
-        if word is None or match is None:
-            mapping = mapping.changed([column._replace(origin=LEFT_OUT)])
-            continue
-        taken = column._replace(unit=word.unit_under(column.title, match), origin=GIVEN)
-        mapping = _take(
-            _warn_of_other_unit(mapping, taken, match.field), taken, _as_given(mapping, column, match.field)
-        )
-    return mapping
-
-
-def _as_given(mapping: Mapping, column: Column, field: Field) -> Field:
-    if field.name == "status":  # yes and no mean what their header says, as under Broken
-        ticks = [each.field for each in titles.matches(mapping.layout, column.title) if each.field.several]
-        return next((tick for tick in ticks if _suits(mapping, column, tick, tick.evidence)), field)
-    return field
-
-
-def _warn_of_other_unit(mapping: Mapping, column: Column, field: Field) -> Mapping:
-    stated = titles.unit_in(column.title, field)
-    if not (stated and column.unit) or stated == column.unit:
+    """Return what each column means. `given` has the user's meanings, by place; None leaves a column out."""
+    columns = tuple(Column(place, title) for place, title in sheet.titles.items())
+    mapping = Mapping(layout, sheet, columns, sheet.findings, elsewhere)
+    for column in columns:
+        if given and column.place in given:
+            mapping = _take_given(mapping, column, given[column.place])
+    unknown = [column for column in mapping.columns if column.origin is UNKNOWN]
+    named = [(match, column) for column in unknown for match in titles.matches(layout, column.title)]
+    suited = [(not _suits(mapping, column, match), match, column) for match, column in named]
+    for is_unsuited, match, column in sorted(suited, key=lambda each: (each[0], each[1].rank, each[2].place)):
+        mapping = _consider(mapping, column.place, match, is_suited=not is_unsuited)
+    mapping = _settle_item(_settle_split_cells(_settle_sides(mapping)))
+    is_named = named or any(column.origin is not UNKNOWN for column in mapping.columns)
+    if sheet.header_is_given or is_named or (sheet.rows and not looks_like(sheet.header.cells, sheet.rows[0].cells)):
         return mapping
-    detail = (
-        f"is read in {column.unit.name}, as you gave, although its header says {stated.name}. "
-        f"For that, give {advice.to_read(mapping, column, field, stated)}"
+    answers = (
+        answer("there is no header, and this row is data", Offer("header_row", "0", layout.kind)),
+        answer("it is the header", Offer("header_row", str(sheet.header.number), layout.kind)),
     )
-    return mapping.changed([], [Issue(Code.UNIT_OVERRULED, mapping.where(column=column), detail=detail)])
+    question = "is this the header? It has no name that we know, and looks like the row under it"
+    return mapping.changed([], Finding(mapping.where(), question, answers))
 
 
-def _consider(mapping: Mapping, place: int, match: Match) -> Mapping:
-    """Take one reading of a header, unless the column or the field is taken, or the cells speak against it."""
-    column = next(each for each in mapping.columns if each.place == place)
-    field = match.field
-    if column.used or (column.field and not mapping.sheet.sample(place)):
+def _take_given(mapping: Mapping, column: Column, given: Given | None) -> Mapping:
+    match = given.meaning(mapping.layout) if given else None
+    if given is None or match is None:
+        return mapping.changed([column._replace(origin=LEFT_OUT)])
+    field, column = match.field, column._replace(unit=given.unit_under(column.title, match), origin=GIVEN)
+    if (stated := titles.unit_in(column.title, field)) and column.unit and stated != column.unit:
+        column = column._replace(note=f"given, although its header says {stated.name}")
+    if field.name == "status":  # yes and no mean what their header says, as under Broken
+        ticks = [each for each in titles.matches(mapping.layout, column.title) if each.field.kind in parsers.TICKS]
+        field = next((tick.field for tick in ticks if _suits(mapping, column, tick)), field)
+    return _take(mapping, column._replace(field=field))
+
+
+def _consider(mapping: Mapping, place: int, match: Match, *, is_suited: bool) -> Mapping:
+    """Take one meaning of a header, unless the column has one. Those that the cells suit come first."""
+    column, field = next(each for each in mapping.columns if each.place == place), match.field
+    if column.field:
         return mapping
-    candidate = Column(place, column.title, unit=match.unit, origin=OWN_NAME if match.rank == 0 else SYNONYM)
-    if not _is_plausible(mapping, candidate, match):
-        if column.note:
-            return mapping
-        return mapping.changed([column._replace(note=f"its cells do not suit {field.label}")])
+    origin = OWN_NAME if match.rank == 0 else SYNONYM
+    candidate = Column(place, column.title, field, match.unit, origin, rank=match.rank)
+    is_empty = bool(mapping.sheet.rows) and not mapping.sheet.sample(place)
+    if is_empty and (match.rank > 0 or field.name == "id" or mapping.sources(field.name)):
+        return mapping.changed([candidate._replace(note="it is empty")])
+    if is_suited or (match.is_clear and (field.several or not mapping.sources(field.name))):
+        return _take(mapping, candidate)
+    return mapping.changed([column._replace(note=column.note or f"its cells do not suit {field.label}")])
+
+
+def _take(mapping: Mapping, column: Column) -> Mapping:
+    """Use a column, unless another gives its field. If either could be meant and they differ, ask."""
+    field = column.field
+    assert field is not None
     rivals = [each for each in mapping.columns if each.field is field and each.used]
-    if (
-        not rivals
-        or _may_join(candidate, field, rivals)
-        or (candidate.origin is OWN_NAME and rivals[0].origin is OWN_NAME)
-    ):
-        return _take(mapping, candidate, field)
-    return mapping.changed([column.unread(f"{field.label} is read from {mapping.name_of(rivals[0])}")])
+    if not rivals or _may_join(column, field, rivals):
+        return mapping.changed([column._replace(used=True)])
+    first, unread = rivals[0], column.unread(f"{field.label} is read from {mapping.name_of(rivals[0])}")
+    are_equals = column.origin is first.origin and column.origin is not SYNONYM
+    if first.origin is not GIVEN and field.name in CONTESTED:
+        are_equals = (column.rank < 1) == (first.rank < 1)
+    if not are_equals or all(row.cell(first.place) == row.cell(column.place) for row in mapping.sheet.rows):
+        return mapping.changed([unread])
+    answers = []
+    for one, other in ((first, column), (column, first)):
+        meaning, offers = mapping.to_read(one, field, one.unit)
+        answers.append(answer(meaning, *offers, *mapping.to_leave_out(other).offers))
+    question = f"this and {mapping.name_of(first)} differ. Which gives {field.noun}?"
+    return mapping.changed([unread], Finding(mapping.where(name=field.name, column=column), question, tuple(answers)))
 
 
 def _may_join(column: Column, field: Field, rivals: list[Column]) -> bool:
-    """Ticks may be many. A time may go on in a column with a smaller unit, which `times` then checks."""
+    """Ticks and addresses may be many. A time may go on in a column with a smaller unit, which `values` checks."""
     if not field.several or not field.kind.is_number:
         return field.several
     if any(rival.origin is GIVEN for rival in rivals):
@@ -109,56 +111,42 @@ def _may_join(column: Column, field: Field, rivals: list[Column]) -> bool:
     return None not in units and len(set(units)) == len(units)
 
 
-def _take(mapping: Mapping, column: Column, field: Field) -> Mapping:
-    rivals = [each for each in mapping.columns if each.field is field and each.used]
-    if rivals and not _may_join(column, field, rivals):
-        issue = _repeat(mapping, rivals[0], column, field)
-        return mapping.changed([column.unread(f"it repeats {mapping.name_of(rivals[0])}")], [issue])
-    is_own = any(match.rank == 0 and match.field is field for match in titles.matches(mapping.layout, column.title))
-    is_empty = bool(mapping.sheet.rows) and not mapping.sheet.sample(column.place)
-    if is_empty and (field.name == "id" or not is_own):
-        return mapping.changed([column._replace(field=field, note=EMPTY)])
-    return mapping.changed([column._replace(field=field, used=True)])
-
-
-def _repeat(mapping: Mapping, first: Column, second: Column, field: Field) -> Issue:
-    detail = f"{first.title} (columns {xl_col_to_name(first.place)} and {xl_col_to_name(second.place)})"
-    if second.origin is GIVEN:
-        mend = f"To leave the second out, give {advice.to_leave_out(mapping, second)}."
-    else:
-        choices = [advice.to_read(mapping, each, field, each.unit) for each in (first, second)]
-        mend = f"To choose one, give {' or '.join(choices)}."
-    issue = Issue(Code.REPEATED_COLUMN, mapping.where(name=field.name, column=second), detail=detail, advice=mend)
-    return severity.of_repeat(issue, field, is_given=second.origin is GIVEN)
-
-
-def _is_plausible(mapping: Mapping, column: Column, match: Match) -> bool:
+def _suits(mapping: Mapping, column: Column, match: Match) -> bool:
+    """Whether enough of a column's first cells look like the field."""
     field, sample = match.field, mapping.sheet.sample(column.place)
     if not sample:
-        return match.rank == 0 or (bool(mapping.sheet.rows) and field.name != "made")
-    if match.rank == 0:
-        is_text = not field.kind.is_number and field.kind is not parsers.CLOSURES
-        is_strict = field.need is not Need.NOTHING or field.name == "weight_g"
-        if is_text or (is_strict and match.unit is not None):
-            return True
+        return not mapping.sheet.rows
+    if match.rank == 0 and field.kind in (parsers.TEXT, parsers.DESCRIPTION, parsers.NAMES):
+        return True
     if plain(column.title) == "time" and any(map(dates.time_of_day, sample)):  # it may be that of the request
         return False
-    if field.kind is parsers.STATUS and not any(len(plain(cell)) > 3 for cell in sample):  # such as a State, ON
-        return _suits(mapping, column, field, 0.5)
-    if field.kind is parsers.TICK and any(plain(cells.shown(cell)) not in "01" for cell in sample if _is_whole(cell)):
+    if field.units is PIECES and not match.is_clear and any(re.search(r"\.\d\d$", str(cell)) for cell in sample):
+        return False  # it may be money
+    if field.kind in parsers.TICKS and any(re.fullmatch(r"[2-9]|[1-9]\d{1,3}", cells.shown(cell)) for cell in sample):
         return False
-    return _suits(mapping, column, field, 0 if match.rank < 1 else field.evidence)
-
-
-def _is_whole(cell: object) -> bool:
-    return cells.shown(cell).isdigit()
-
-
-def _suits(mapping: Mapping, column: Column, field: Field, share: float) -> bool:
-    """Whether some of the column's first cells suit the field, and at least this share of them."""
-    sample, context = mapping.sheet.sample(column.place), context_for(field, column._replace(unit=None))
-    good = sum(field.kind.suits(cell, context) for cell in sample)
+    share = 0 if match.rank < 1 else field.evidence
+    if field.kind is parsers.STATUS and not any(len(plain(cell)) > 3 for cell in sample):  # such as a State, ON
+        share = 0.5
+    good = sum(field.kind.suits(cell, column._replace(unit=None).context(field)) for cell in sample)
     return good > 0 and good >= share * len(sample)
+
+
+def _are_line_numbers(sample: list[object]) -> bool:
+    numbers = [int(text) for text in map(cells.shown, sample) if re.fullmatch("[0-9]{1,3}", text)]
+    return 0 < len(numbers) == len(sample) and numbers[0] < 100 and numbers == sorted(set(numbers))
+
+
+def _settle_item(mapping: Mapping) -> Mapping:
+    """Under Item, a bill of materials numbers its lines. With a parts list, such numbers are those of the parts."""
+    for column in mapping.sources("item") if "item" not in mapping.elsewhere else ():
+        if column.origin is GIVEN or not _are_line_numbers(mapping.sheet.sample(column.place)):
+            continue
+        for other in (each for each in mapping.columns if each is not column and each.origin not in (GIVEN, LEFT_OUT)):
+            fields = {match.field.name for match in titles.matches(mapping.layout, other.title)}
+            if "item" in fields or plain(other.title) in ("name", "description"):
+                item = Column(other.place, other.title, column.field, column.unit, SYNONYM, used=True)
+                return mapping.changed([column.unread("it numbers the lines"), item])
+    return mapping
 
 
 def _settle_sides(mapping: Mapping) -> Mapping:

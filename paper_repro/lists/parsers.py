@@ -23,6 +23,14 @@ class UnclearDate(ValueError):
     """A date that is there, and must not be guessed at."""
 
 
+class UnknownWord(ValueError):
+    """A word whose meaning the user can give. `meanings` has those to offer, each with its explanation."""
+
+    def __init__(self, cause: str, meanings: dict[str, str]) -> None:
+        super().__init__(cause)
+        self.meanings = meanings
+
+
 class Context(NamedTuple):
     """What a parser knows of its column."""
 
@@ -123,7 +131,25 @@ def priority(cell: object, context: Context) -> Measure:
             return _exactly(weight)
         with suppress(ValueError):
             return measure(cell, context)
-    raise ValueError("is no weight or known word")
+    raise UnknownWord("is not a known priority", {word: f"it is {word}" for word in reversed(words.PRIORITIES)})
+
+
+def rank(cell: object, context: Context) -> Measure:
+    """A place in the order of urgency: 1, P1 and urgent are the same."""
+    if found := re.match(r"p?(\d+)\b(?![.,]\d)", cells.shown(cell), re.I):
+        return _exactly(float(found[1][:9]))
+    if weight := words.priority(cell):
+        return _exactly(1.0 + sum(each > weight for each in words.PRIORITIES.values()))
+    return priority(cell, context)
+
+
+def status(cell: object, context: Context) -> object:
+    if (state := words.state(cells.shown(cell), context.words)) is not None:
+        return state
+    meanings = {"cancelled": "it is not to be printed now", "open": "it is to be printed", "done": "it is made"}
+    if context.words is words.PRINTER_STATES:
+        meanings = {"broken": "it gets no jobs", "working": "it may get jobs"}
+    raise UnknownWord("is not a known status", meanings)
 
 
 def moment(cell: object, context: Context) -> Measure | Dates:
@@ -143,19 +169,21 @@ def moment(cell: object, context: Context) -> Measure | Dates:
     try:
         return measure(cell, context._replace(unit=context.unit or HOURS.base))
     except ValueError:
-        raise ValueError("is neither hours nor a date") from None
+        if cause := dates.fault_in(cell):
+            raise UnclearDate(cause) from None
+        raise ValueError("is neither hours nor a date such as 2027-01-31") from None
 
 
-def closures(cell: object, context: Context) -> tuple[tuple[Dates, Dates], ...]:
-    """Dates, or ranges of dates: when each begins, and when it ends."""
+def closures(cell: object, context: Context) -> list[Dates]:
+    """Dates, or ranges of dates: when the first begins, when it ends, and so on."""
     cell = dates.from_serial(cell, context.extra_days)
     if not isinstance(cell, str):
-        return (_closure(cell, context),)
-    spells = []
+        return list(_closure(cell, context))
+    spells: list[Dates] = []
     for part in re.split(r"[;\r\n]| and |(?<=\d),(?!\s*\d{4}\s*($|[^-/.\d]|[-/.]\D))", cell.strip())[::2]:
         if part.strip():
-            spells.append(_closure(part.strip(), context))
-    return tuple(spells)
+            spells += _closure(part.strip(), context)
+    return spells
 
 
 def _closure(cell: object, context: Context) -> tuple[Dates, Dates]:
@@ -173,12 +201,14 @@ def tick(cell: object, context: Context) -> str:
         return str(context.words[word])
     if word in words.TICKS:
         return words.TICKS[word]
-    raise ValueError("is neither yes nor no")
+    raise UnknownWord("is neither yes nor no", {"yes": "it means yes", "no": "it means no"})
 
 
-def tick_or_date(cell: object, context: Context) -> str:
-    """The day on which something happened says that it did."""
-    if isinstance(cell, date) or dates.interpretations(cell) or LOOSE_DATE.fullmatch(str(cell).strip()):
+def tick_or_date(cell: object, context: Context) -> str | datetime:
+    """The day on which something happened says that it did. Of two meanings of a date, this is the earlier."""
+    if found := dates.interpretations(cell, alone=dates.NO_TIME):
+        return min(filter(None, found))
+    if isinstance(cell, date) or LOOSE_DATE.fullmatch(str(cell).strip()):
         return words.YES
     return tick(cell, context)
 
@@ -221,7 +251,7 @@ class CellType(NamedTuple):
 
 TEXT = CellType(text)
 DESCRIPTION = CellType(description)
-STATUS = CellType(text, looks_right=_is_known)
+STATUS = CellType(status, looks_right=_is_known)
 NAMES = CellType(names, looks_right=_is_name)
 OPENING_HOURS = CellType(opening_hours, looks_right=_is_opening_hours)
 CLOSURES = CellType(closures)
@@ -229,6 +259,11 @@ TICK = CellType(tick)
 TICK_OR_DATE = CellType(tick_or_date)
 NUMBER = CellType(measure, is_number=True)
 PRIORITY = CellType(priority, is_number=True)
+RANK = CellType(rank, is_number=True)
 MOMENT = CellType(moment, is_number=True)
 THREE_SIDES = CellType(measure, is_number=True, split=cells.sides)
 TWO_DEGREES = CellType(measure, is_number=True, split=cells.place)
+
+
+TICKS = (TICK, TICK_OR_DATE)
+OF_WORDS = (STATUS, PRIORITY, RANK, *TICKS)  # the user may say what a word in them means

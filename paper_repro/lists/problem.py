@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 
 import pandas as pd
 
@@ -11,6 +12,7 @@ from ..options import ModelOptions
 from ..utils import suggestions
 from ..utils.text import counted, name_some
 from .assemble import Lists, Notes
+from .choices import Choices
 from .files import Source
 from .mapping import Mapping
 from .reader import read_lists
@@ -32,11 +34,14 @@ class ListedProblem(Problem):
         left_out, skipped = [], []
         for noun, notes in (("printer", self.lists.printer_notes), ("order", self.lists.order_notes)):
             left_out += _by_reason(noun, notes.left_out)
-            skipped += _by_reason(noun, dict.fromkeys(notes.skipped, "could not be read"))
+            skipped += _by_reason(noun, dict.fromkeys(notes.skipped, "incomplete or unreadable"))
         if left_out:
             lines["Left out"] = "; ".join(left_out)
         if skipped:
             lines["Skipped"] = "; ".join(skipped)
+        if withheld := self.lists.order_notes.withheld:
+            how = suggestions.offer("show", "HEADER")
+            lines["Withheld"] = f"from the sites: {name_some('', withheld, 30)}. To pass one on, give {how}"
         return lines
 
 
@@ -55,6 +60,7 @@ def from_lists(lists: Lists, model_options: ModelOptions) -> ListedProblem:
     return replace(
         problem,
         unassigned=pd.concat([problem.unassigned, skipped], ignore_index=True),
+        skipped=lists.order_notes.unplanned.filter(lists.order_notes.skipped, axis=0),
         lists=lists,
     )
 
@@ -67,12 +73,6 @@ def mappings(problem: Problem) -> tuple[Mapping, ...]:
 def order_notes(problem: Problem) -> Notes:
     """Empty for a problem that was not read from lists."""
     return problem.lists.order_notes if isinstance(problem, ListedProblem) else Notes()
-
-
-def finished_orders(problem: Problem) -> pd.DataFrame:
-    """Those that their list says are done, with the values of their urgency."""
-    done = order_notes(problem).done
-    return done[done.columns.intersection(problem.as_listed.columns)]
 
 
 def own_lot_sizes(problem: Problem) -> pd.Series:
@@ -103,9 +103,17 @@ def warn_of_misfits(problem: Problem) -> None:
             warnings.warn("\n  ".join([heading, *lines]), MisfitWarning, 3)
 
 
+def finished_orders(problem: Problem) -> pd.DataFrame:
+    """Return the orders that their list says are done, with their urgency."""
+    notes = order_notes(problem)
+    done = notes.unplanned[notes.unplanned.index.isin(list(notes.left_out))].rename_axis("id").reset_index()
+    return done[done.columns.intersection(problem.as_listed.columns)]
+
+
 def read_instance(printers: Source, orders: Source, model: ModelOptions) -> ListedProblem:
-    """Read two lists as an instance of the paper's model, without the planner's options."""
+    """Read two lists as an instance of the paper's model, which has neither dates nor priorities."""
+    choices = Choices(ignore_dates=True, priorities_are_weights=True)
     with suggestions.worded_by(suggestions.as_edit):
-        problem = from_lists(read_lists(printers, orders), model)
+        problem = from_lists(read_lists({"printers": printers, "orders": orders}, choices, datetime.now()), model)
     warn_of_misfits(problem)
     return problem

@@ -1,174 +1,165 @@
-"""Runs the stages on the user's lists. This is the only place that warns of their findings, or refuses them."""
+"""Runs the stages on the user's lists, and raises one error with every fault and question."""
 
 import os
-import warnings
-from collections import Counter, abc
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import datetime
 from functools import partial
 
-from ..errors import InputError, InputWarning, check_choice, check_number, check_type, check_whole
-from ..utils.dates import When, read_start
+from ..core.eligibility import MATCHED
+from ..errors import InputError
 from ..utils.suggestions import offer
-from ..utils.text import printable
-from . import severity, titles
-from .addresses import locate
-from .assemble import Choices, Lists, assemble
-from .diagnostics import ERROR, Code, Issue, Where, errors, warning_lines
-from .files import LISTS, Sheet, Source, find_sheet
-from .filters import Filter, Values, filtered, read_filters
+from ..utils.text import counted, name_some
+from . import cells, filling, ids, questions, rows, titles, usage, words
+from .assemble import Lists, clean_orders, clean_printers
+from .choices import Choices, filtered, locate, no_such_header, place_given
+from .combining import combine
+from .diagnostics import HEADER, Finding, FindingsError, Where, merged, note
+from .files import Sheet, Source, choose_rows, find_sheet, in_memory
 from .headers import Score
-from .mapping import GIVEN, LEFT_OUT, Columns, Given, Mapping, has_data_for_header, read_given
-from .matching import guess
-from .rows import select
+from .mapping import GIVEN, LEFT_OUT, Mapping
+from .matching import map_columns
 from .schema import LAYOUTS, Layout
-from .values import parse
+from .values import Table, parse
 from .words import plain
 
-
-class ListError(InputError):
-    """Lists that cannot be planned. `mappings` has what their columns were read as, so far."""
-
-    def __init__(self, *problems: str, advice: str = "", mappings: Sequence[Mapping] = ()) -> None:
-        super().__init__(*problems, advice="\n".join(filter(None, [advice, *map(str, mappings)])))
-        self.mappings = tuple(mappings)
-        self._own_advice = advice
-
-    def without_mappings(self) -> InputError:
-        """For an interface that shows them in its own way."""
-        return InputError(*self.problems, advice=self._own_advice)
+MOST_ROUNDS = 4  # of questions that lead to further ones
 
 
-def read_lists(
-    printers: Source,
-    orders: Source,
-    encoding: str | None = None,
-    *,
-    need_orders: bool = True,
-    columns: Columns | None = None,
-    sheet: str | Sequence[str] | None = None,
-    assume: abc.Mapping[str, object] | None = None,
-    parts: Source | None = None,
-    skip_bad_rows: bool = False,
-    lot_hours: float | None = None,
-    start: When | None = None,
-    take_out: Sequence[str] = (),
-    header_row: abc.Mapping[str, int] | None = None,
-    keep: Values | None = None,
-    drop: Values | None = None,
-) -> Lists:
-    """Both lists, clean and in the model's units. The arguments are those of `read_problem`."""
-    if lot_hours is not None:
-        check_number("lot_hours", lot_hours, positive=True)
-    check_type("assume", assume or {}, abc.Mapping)
-    choices = Choices(
-        assume=assume or {},
-        start=read_start(start),
-        lot_hours=lot_hours,
-        skip_bad_rows=skip_bad_rows,
-        need_orders=need_orders,
-        take_out=_names("take_out", take_out),
+def read_lists(sources: dict[str, Source], choices: Choices, start: datetime, today: datetime | None = None) -> Lists:
+    """Read the printers, the orders and any parts, by those names.
+
+    Args:
+        start: hour 0. The result has no start if nothing in the lists needs one.
+        today: the moment for which the plan is made, if that is after the start.
+
+    Raises:
+        FindingsError: with every fault and question, including those to which an answer would lead.
+    """
+    sources = {kind: in_memory(source, kind) for kind, source in sources.items()}
+    read = partial(_read, sources, start=start, today=today or start)
+    try:
+        return read(choices)
+    except FindingsError as error:
+        raise FindingsError(_with_sequels(error, read, choices), error.own_advice, error.shown) from None
+
+
+def _with_sequels(error: FindingsError, read: Callable[[Choices], Lists], choices: Choices) -> list[Finding]:
+    """Give each question about a header its first answer and read again, so that all come in one round."""
+    findings, asked = list(error.findings), error.questions
+    for _ in range(MOST_ROUNDS):
+        offers = [one for each in asked if each.where.place == HEADER for one in each.answers[0].offers]
+        if not offers:
+            break
+        choices = choices.answered(offers)
+        try:
+            read(choices)
+            break
+        except FindingsError as later:
+            known = {(each.where, each.answers[:1]) for each in findings}
+            new = [each for each in later.findings if (each.where, each.answers[:1]) not in known]
+        given = " ".join(offer(*each) for each in offers)
+        findings += [each._replace(text=f"{each.text} (This arises with {given}.)", advice="") for each in new]
+        asked = [each for each in new if each.answers]
+    return [each._replace(advice="") for each in findings]
+
+
+def _read(sources: dict[str, Source], choices: Choices, *, start: datetime, today: datetime) -> Lists:
+    mappings, findings = _map(_open(sources, choices), choices)
+    of_headers = [each for mapping in mappings for each in mapping.findings if _is_about_the_header(each)]
+    _stop_for([*(each for each in findings if not each.is_note), *of_headers], mappings)
+    tables = [parse(mapping, choices, start) for mapping in mappings]
+    printers, orders, parts = (*tables, None)[:3]
+    assert printers is not None and orders is not None
+    for table in tables:
+        combine(table, choices)
+        rows.select(table, choices, today, name_is_enough=parts is not None or bool(choices.assume))
+    unknown = filling.take_from_parts(orders, parts) if parts else {}
+    filling.assume([printers, orders], choices, start)
+    matched = _match(tables, choices)
+    usage.validate_columns(printers, orders, parts, choices)
+    _leave_unplanned(orders, unknown)
+    _ask(printers, orders, parts, today)
+    _need_rows(printers)
+    if not choices.is_replan:
+        _need_rows(orders)
+
+    own_ids, signatures = "id" in orders, ids.signatures(orders.frame)
+    ids.name_printers(printers)
+    forms = ids.name_orders(orders, signatures)
+    for table, columns in zip((printers, orders), matched, strict=True):
+        table.frame = table.frame.assign(**columns)
+    _check(tables, choices)
+    printer_frame, printer_notes = clean_printers(printers, choices)
+    order_frame, order_notes = clean_orders(orders, parts, printer_frame, choices)
+    _check(tables, choices)
+    order_notes.forms, order_notes.own_ids = forms, own_ids
+    order_notes.requests = dict(zip(orders.frame["id"], signatures, strict=True))
+    orders.findings += findings
+    is_dated = any(table.dated - table.unused.keys() for table in tables)
+    lists = Lists(
+        printer_frame,
+        order_frame,
+        printer_notes,
+        order_notes,
+        start,
+        tuple(_summarised(table, skipping=True) for table in tables),
+        choices,
     )
-    sources = {"printers": printers, "orders": orders}
-    if parts is not None:
-        sources["parts"] = parts
-
-    given, filters = read_given(columns), read_filters(keep, drop)
-    sheets, issues = _open(sources, encoding, given, _names("sheet", sheet), _header_rows(header_row))
-    mappings, more = _map(sheets, given, filters)
-    if len(sheets) == len(sources):
-        issues += more
-    if errors(issues):
-        _refuse_if_swapped(mappings, issues)
-        report([*issues, *(issue for mapping in mappings for issue in mapping.issues)], mappings)
-    is_completed = parts is not None or bool(assume)
-    rows = [select(parse(mapping, choices.start), completed_elsewhere=is_completed) for mapping in mappings]
-    lists = assemble(rows[0], rows[1], rows[2] if parts is not None else None, choices)
-    _refuse_if_swapped(mappings, lists.issues)
-    _refuse_if_headless(mappings, lists.issues)
-    report([*issues, *lists.issues], lists.mappings, may_skip=not skip_bad_rows)
-    return lists
+    return lists if is_dated or (lists.open and not choices.ignore_dates) else replace(lists, start=None)
 
 
-def report(issues: Iterable[Issue], mappings: Sequence[Mapping] = (), *, may_skip: bool = False) -> None:
-    """Give each warning, and then raise one error that lists every fault."""
-    issues = list(issues)
-    faults = [issue for issue in issues if issue.is_error]
-    if faults:  # what a plan lacks can wait until there is one
-        issues = [issue for issue in issues if issue.code is not Code.LACKS]
-    for line in warning_lines(issues):
-        warnings.warn(line, InputWarning, 4)
-    if not faults:
-        return
-    advice = list(dict.fromkeys(issue.advice for issue in faults if issue.advice)) if mappings else []
-    if may_skip and severity.may_be_skipped(faults) and not _all_rows(faults, mappings):
-        advice.append(f"To plan the other rows, give {offer('skip_bad_rows')}.")
-    has_given_header = any(mapping.sheet.header_is_given for mapping in mappings)
-    if mappings and not has_given_header and any(issue.code is Code.MISSING for issue in faults):
-        advice.append(f"If a header is in another row, give {offer('header_row', 'ROW', 'LIST')}.")
-    raise ListError(*dict.fromkeys(map(str, faults)), advice=" ".join(advice), mappings=mappings)
+def _is_about_the_header(finding: Finding) -> bool:
+    """Until that is answered, the columns have no names by which to ask about them."""
+    return any(offer.option == "header_row" for each in finding.answers for offer in each.offers)
 
 
-def _refuse_if_swapped(mappings: Sequence[Mapping], issues: Iterable[Issue]) -> None:
-    """Both headers must suit the other list better. One will do if the other suits both, and the lists are refused."""
-    if [mapping.layout for mapping in mappings[:2]] != LAYOUTS[:2]:
-        return
-    gains = []
-    for mapping, other in zip(mappings[:2], LAYOUTS[1::-1], strict=True):
-        header = [column.title for column in mapping.columns if column.origin not in (GIVEN, LEFT_OUT)]
-        gains.append(titles.score(other, header) - titles.score(mapping.layout, header))
-    is_refused = any(issue.severity is ERROR for issue in issues)
-    if min(gains) > 0 or (is_refused and min(gains) == 0 and max(gains) > 0):
-        printers, orders = (mapping.sheet.name for mapping in mappings[:2])
-        problem = f"The lists are the wrong way round: {printers} has the columns of orders, and {orders} of printers"
-        raise ListError(printable(problem), advice="Exchange them: the printers come first.")
+def _stop_for(findings: Sequence[Finding], mappings: Sequence[Mapping] = (), advice: str = "") -> None:
+    if findings:
+        raise FindingsError(findings, advice, mappings)
 
 
-def _refuse_if_headless(mappings: Sequence[Mapping], issues: Iterable[Issue]) -> None:
-    """Any other advice would lose the row that was taken for the header."""
-    headless = list(filter(has_data_for_header, mappings))
-    if headless and any(issue.severity is ERROR for issue in issues):
-        problems = [
-            f"{each.where()}: this is no header, since it has figures and no name that we know" for each in headless
-        ]
-        options = " and ".join(offer("header_row", "0", each.layout.kind) for each in headless)
-        advice = f"If there is none, give {options}. Otherwise put the number of the header's row for the 0."
-        raise ListError(*map(printable, problems), advice=advice, mappings=mappings)
+def _check(tables: list[Table], choices: Choices) -> None:
+    """Stop for every fault and question, but for bad rows that are to be skipped."""
+    findings = [each for table in tables for each in table.stopping]
+    mappings = [_summarised(table) if findings else table.mapping for table in tables]
+    _refuse_if_swapped(mappings, is_refused=any(each.where.place == HEADER for each in findings))
+    if not all(each.is_bad_row for each in findings):
+        _stop_for(findings, mappings)
+    elif findings and not choices.skip_bad_rows:
+        rows_left = all(len({each.where.place for each in table.stopping}) < len(table.frame) for table in tables)
+        _stop_for(findings, mappings, f"To plan the other rows, give {offer('skip_bad_rows')}." * rows_left)
 
 
-def _all_rows(faults: list[Issue], mappings: Sequence[Mapping]) -> bool:
-    """Whether skipping the bad rows would leave one of the lists empty."""
-    for mapping in mappings:
-        bad = {issue.where.place for issue in faults if issue.where.file == mapping.sheet.name}
-        if bad and len(bad) == len(mapping.sheet.rows):
-            return True
-    return False
+def _open(sources: dict[str, Source], choices: Choices) -> dict[str, Sheet]:
+    scores = {layout.kind: _score(layout, choices) for layout in LAYOUTS}
+    sheets, findings = {}, []
+    for kind, source in sources.items():
+        rivals = [scores[other] for other in sources if other != kind and _is_same_file(source, sources[other])]
+        span, header_row = choices.rows.get(kind), choices.header_row.get(kind)
+        try:
+            sheet = find_sheet(source, kind, scores[kind], choices.encoding, choices.sheet, rivals, header_row, span)
+            sheets[kind] = choose_rows(sheet, kind, span, choices.unread.get(kind))
+        except FindingsError as error:
+            findings += error.findings
+        except InputError as error:
+            findings += [Finding(Where(""), problem) for problem in error.problems]
+    _stop_for(findings)
+    there = ", ".join(map(repr, dict.fromkeys(title for sheet in sheets.values() for title in sheet.other_titles)))
+    listed = f"the workbooks have {there}" if there else "no list is a workbook"
+    unread = [name for name in choices.sheet if plain(name) not in {plain(sheet.title) for sheet in sheets.values()}]
+    _stop_for([Finding(Where("sheet"), f"{name!r} was not read; {listed}") for name in unread])
+    return sheets
 
 
-def _names(option: str, given: str | Sequence[str] | None) -> list[str]:
-    names = [given] if isinstance(given, str) else given or []
-    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
-        raise InputError(f"{option} must be a name, or a list of names, not {given!r}")
-    return list(names)
-
-
-def _header_rows(given: abc.Mapping[str, int] | None) -> abc.Mapping[str, int]:
-    check_type("header_row", {} if given is None else given, abc.Mapping)
-    for kind, number in (given or {}).items():
-        check_choice("the list in header_row", kind, LISTS)
-        check_whole("header_row", number, 0)
-    return given or {}
-
-
-def _score(layout: Layout, given: list[Given]) -> Score:
+def _score(layout: Layout, choices: Choices) -> Score:
     """A header that the user has explained counts as the name that it was given."""
     meanings = {
         plain(each.header.removeprefix(f"{layout.kind}.")): match.field.name
-        for each in given
+        for each in choices.columns
         if each.name and (match := each.meaning(layout))
     }
-    if not meanings:
-        return partial(titles.score, layout)
-    return lambda cells: titles.score(layout, [meanings.get(plain(cell), cell) for cell in cells])
+    return lambda row: titles.score(layout, [meanings.get(plain(cell), cell) for cell in row] if meanings else row)
 
 
 def _is_same_file(one: Source, other: Source) -> bool:
@@ -177,71 +168,102 @@ def _is_same_file(one: Source, other: Source) -> bool:
     return False
 
 
-def _open(
-    sources: dict[str, Source],
-    encoding: str | None,
-    given: list[Given],
-    wanted: list[str],
-    header_rows: abc.Mapping[str, int],
-) -> tuple[dict[str, Sheet], list[Issue]]:
-    scores = {layout.kind: _score(layout, given) for layout in LAYOUTS}
-    sheets, issues = {}, []
-    for kind, source in sources.items():
-        rivals = [scores[other] for other in sources if other != kind and _is_same_file(source, sources[other])]
-        try:
-            sheets[kind] = find_sheet(
-                source, kind, scores[kind], encoding, wanted=wanted, rivals=rivals, header_row=header_rows.get(kind)
-            )
-        except InputError as error:
-            issues += [Issue(Code.CANNOT_OPEN, Where(""), detail=problem) for problem in error.problems]
-    return sheets, issues or _missing_sheets(wanted, list(sheets.values()))
-
-
-def _map(sheets: dict[str, Sheet], given: list[Given], filters: list[Filter]) -> tuple[list[Mapping], list[Issue]]:
+def _map(sheets: dict[str, Sheet], choices: Choices) -> tuple[list[Mapping], list[Finding]]:
     """The rows that are dropped have no say in what a column means."""
-    placed, issues = _placed(given, sheets)
-    chosen, more = filtered(sheets, filters)
+    placed, findings = place_given(choices.columns, sheets)
+    chosen, more = filtered(sheets, choices)
     mappings = []
-    for layout in LAYOUTS:
-        if layout.kind in sheets:
-            others = [sheet for kind, sheet in sheets.items() if kind != layout.kind]
-            elsewhere = frozenset(plain(title) for sheet in others for title in sheet.titles.values())
-            mappings.append(guess(chosen[layout.kind], layout, placed[layout.kind], elsewhere))
-    return mappings, issues + more
+    for layout in (layout for layout in LAYOUTS if layout.kind in sheets):
+        others = [sheet for kind, sheet in sheets.items() if kind != layout.kind]
+        elsewhere = frozenset(plain(title) for sheet in others for title in sheet.titles.values())
+        mappings.append(map_columns(chosen[layout.kind], layout, placed[layout.kind], elsewhere))
+    of_orders = {kind: sheet for kind, sheet in sheets.items() if kind != "printers"}
+    for name in choices.show:
+        if name not in choices.inherited and not locate(name, of_orders):
+            more.append(no_such_header("show", name, of_orders.values()))
+    return mappings, findings + more
 
 
-def _placed(given: list[Given], sheets: dict[str, Sheet]) -> tuple[dict[str, dict[int, Given | None]], list[Issue]]:
-    """For each list, the first word on each column.
+def _match(tables: list[Table], choices: Choices) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+    """Return the columns in which an order and its printer must agree: for the printers, and for the orders."""
+    matched: tuple[dict[str, list[str]], dict[str, list[str]]] = {}, {}
+    for name in choices.match:
+        found = {}
+        for table in tables:
+            columns = [each for each in table.mapping.columns if words.header_key(each.title) == words.header_key(name)]
+            for column in columns[:1]:
+                typed = [table.cell(k, column) for k in table.frame.index]
+                found[table.kind] = [words.attribute(next(iter(choices.meanings(cell)), cell)) for cell in typed]
+                if not column.field:
+                    table.mapping = table.mapping.changed(
+                        [column._replace(origin=GIVEN, used=True, note="an order and its printer must agree in it")]
+                    )
+        if "parts" in found and "item" in tables[1] and "item" in tables[2]:
+            by_item = dict(zip(tables[2].frame["item"].map(plain), found["parts"], strict=True))
+            own = found.get("orders", [""] * len(tables[1].frame))
+            found["orders"] = [
+                one or by_item.get(plain(item), "") for one, item in zip(own, tables[1].frame["item"], strict=True)
+            ]
+        for table, columns_of_one in zip(tables, matched, strict=False):
+            if table.kind in found:
+                columns_of_one[MATCHED + name] = found[table.kind]
+            else:
+                table.fault(HEADER, None, f"there is no column {name!r} to match")
+    return matched
 
-    Several words on one header go to the columns with that header in turn, and any further such column is left out.
-    """
-    placed: dict[str, dict[int, Given | None]] = {kind: {} for kind in sheets}
-    turns: Counter[tuple[str, str]] = Counter()
-    issues = []
-    for each in given:
-        kinds = [layout.kind for layout in LAYOUTS if layout.kind in sheets and each.applies_to(layout)]
-        fitting = {kind: sheets[kind] for kind in kinds}
-        found = locate(each.header, fitting)
-        for kind, places in found.items():
-            turn = turns[kind, plain(each.header)]
-            turns[kind, plain(each.header)] += 1
-            for k, place in enumerate(places):
-                placed[kind][place] = placed[kind].get(place) or (each if k == turn else None)
-        if not found and each.must_exist:
-            headers = dict.fromkeys(title for sheet in (fitting or sheets).values() for title in sheet.titles.values())
-            detail = f"no list has a header {each.header!r} that can be {each.name or 'left out'}"
-            issues.append(Issue(Code.CONFLICT, Where(each.place), detail=f"{detail}; they have {', '.join(headers)}"))
-        elif not found and each.name and fitting:
-            issues.append(Issue(Code.UNUSED, Where(each.place), detail=f"since there is no header {each.header!r}"))
-    return placed, issues
+
+def _leave_unplanned(orders: Table, unknown: dict[int, str]) -> None:
+    """An order whose item gives no values is unassigned, since its empty cells are no fault of its own."""
+    for each in orders.findings:
+        if each.where.place in unknown and each.text == "is empty":
+            orders.unplanned[each.where.place] = unknown[each.where.place]
 
 
-def _missing_sheets(wanted: list[str], sheets: list[Sheet]) -> list[Issue]:
-    issues = []
-    read = {plain(sheet.title) for sheet in sheets}
-    for name in wanted:
-        if plain(name) not in read:
-            there = dict.fromkeys(title for sheet in sheets for title in sheet.other_titles)
-            listed = f"the workbooks have {', '.join(map(repr, there))}" if there else "no list is a workbook"
-            issues.append(Issue(Code.CONFLICT, Where("sheet"), detail=printable(f"{name!r} was not read; {listed}")))
-    return issues
+def _ask(printers: Table, orders: Table, parts: Table | None, today: datetime) -> None:
+    for table, other in ((printers, orders), (orders, printers)):
+        questions.ask_about_unused(table, other, today)
+    for table in filter(None, (orders, parts)):
+        questions.ask_about_shared(printers, table)
+    if "lat" in orders and "lon" in orders and "lat" in printers and "lon" in printers:
+        questions.ask_if_far(orders, printers)
+        questions.ask_if_far(printers, orders)
+
+
+def _need_rows(table: Table) -> None:
+    if all(table.left_out.get(k) in rows.NOT_ROWS for k in table.frame.index):
+        where = "left, once rows are dropped" if table.mapping.sheet.dropped else "listed below this header"
+        table.fault(HEADER, None, f"no {table.kind} are {where}")
+
+
+def _refuse_if_swapped(mappings: Sequence[Mapping], *, is_refused: bool) -> None:
+    """The printers' header must suit orders better, and the orders' header printers, or at least as well."""
+    gains = []
+    for mapping, other in zip(mappings[:2], LAYOUTS[1::-1], strict=True):
+        header = [column.title for column in mapping.columns if column.origin not in (GIVEN, LEFT_OUT)]
+        gains.append(titles.score(other, header) - titles.score(mapping.layout, header))
+    if gains[0] > 0 and (gains[1] > 0 or (is_refused and gains[1] == 0)):
+        printers, orders = (mapping.sheet.name for mapping in mappings[:2])
+        text = f"The lists are the wrong way round: {printers} has the columns of orders, and {orders} of printers"
+        _stop_for([Finding(Where(""), text)], advice=f"Give {orders} as the printers, and {printers} as the orders.")
+
+
+def _summarised(table: Table, *, skipping: bool = False) -> Mapping:
+    """Return the mapping with its notes, and with the first and the last row that were read."""
+    sheet, read = table.mapping.sheet, table.frame[table.is_open]
+    text = counted(len(read), "row")
+    if table.kind == "orders":
+        text += f" with {counted(int(read['quantity'].sum()) if 'quantity' in read else len(read), 'piece')}"
+    ends = []
+    for row in (sheet.rows[k] for k in dict.fromkeys([*read.index[:1], *read.index[-1:]])):
+        ends.append(
+            f"row {row.number} ({next(cells.shown(cell) for cell in row.cells if not cells.is_blank(cell))[:30]})"
+        )
+    text += f", from {ends[0]} to {ends[1]}" if len(ends) == 2 else "".join(f", which is {end}" for end in ends)
+    notes, skipped = table.notes, {}  # type: list[Finding], dict[str, list[str]]
+    for k, why in sorted((table.unplanned | table.left_out).items()):
+        skipped.setdefault(why if k in table.left_out else "unassigned", []).append(str(sheet.rows[k].number))
+    notes += [
+        note(Where(sheet.name), f"left out as {why}: {name_some('row', numbers)}") for why, numbers in skipped.items()
+    ]
+    notes += [note(each.where, f"{each.text}; the row is skipped") for each in table.stopping if skipping]
+    return replace(table.mapping, rows_read=text, findings=tuple(merged(notes)))

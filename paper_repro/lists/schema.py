@@ -1,11 +1,11 @@
 """Every column that a list may have: its names, its units, its limits and how its cells are read.
 
-Names are written without spaces or punctuation, since headers are compared without them.
+Names are written without spaces or punctuation, since headers are compared without them. A synonym that ends in a
+question mark is *vague*: it has other meanings too, and counts only if the column's cells suit the field.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from enum import Enum
 from functools import cached_property
 
 from . import parsers, words
@@ -16,23 +16,28 @@ LARGEST, SMALLEST = 1e12, 1e-9
 MOST_PIECES, MOST_PRINTERS = 10_000_000, 10_000
 SIDES = ("length_m", "width_m", "height_m")
 POSITIONS = (("x_km", "y_km"), ("lat", "lon"))
-
-
-class Need(Enum):
-    """What a cell must hold, if the plan uses its column."""
-
-    VALUE = "a bad or an empty cell is an error"
-    VALUE_OR_NOTHING = "a bad cell is an error"
-    NOTHING = "a bad cell gets a warning, and counts as empty"
+PLACES = {name for pair in POSITIONS for name in pair}
+CONSTRAINTS = ("technology", "material", "accuracy_mm", *SIDES)  # each applies only if both lists give it
+NOUNS = {
+    "print_time_h": "the printing time of one piece",
+    "total_time_h": "the printing time of the whole line",
+    "due_h": "the due date",
+    "available_h": "when the printer is free",
+    "open": "the opening hours",
+    "closed": "the closed days",
+    "rank": "the priority, with 1 the most urgent",
+    "made": "the pieces that are made",
+    "count": "the number of printers",
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Field:
     name: str  # in the model, with the model's unit
     own: str  # its own names, without a unit. The first is the one that users see
-    synonyms: str = ""  # other usual names, best first. These count only if the cells suit
+    synonyms: str = ""  # other usual names, best first
     kind: CellType = parsers.NUMBER
-    need: Need = Need.NOTHING
+    required: bool = False  # where a plan uses it, no cell may be empty
     units: Units = NO_UNIT
     least: float = 0.0
     most: float = LARGEST
@@ -43,13 +48,17 @@ class Field:
     evidence: float = 0.5  # the share of its cells that must suit a synonym
     may_say_none: bool = False  # a cell such as "-" or "n/a" is empty
     holds: tuple[str, ...] = ()  # the fields into which each of its cells is split
-    total_of: str = ""  # the field of which it is the value for a whole line
+    gives: str = ""  # the field into which it is converted, such as the time of one piece from that of a line
     several: bool = False  # more than one column may be read as it
 
     @property
     def label(self) -> str:
         """Its name without a unit, as `--column` takes it."""
         return self.name.removesuffix(f"_{self.units.base.name}") if self.units.base.name else self.name
+
+    @property
+    def noun(self) -> str:
+        return NOUNS.get(self.name, f"the {self.label.replace('_', ' ')}")
 
     @property
     def documented_names(self) -> tuple[str, ...]:
@@ -77,7 +86,7 @@ def _side(name: str, axis: str = "") -> Field:
     stem = name.removesuffix("_m")
     prefixes = ("max", "build", "bed", "part", "size", "bedsize")
     synonyms = [f"{prefix}{word}" for word in filter(None, (stem, axis)) for prefix in prefixes]
-    return Field(name, stem, " ".join(synonyms), need=Need.VALUE, units=METRES, least=SMALLEST, typical=0.15)
+    return Field(name, stem, " ".join(synonyms), required=True, units=METRES, least=SMALLEST, typical=0.15)
 
 
 def _count(name: str, own: str, synonyms: str) -> Field:
@@ -85,7 +94,7 @@ def _count(name: str, own: str, synonyms: str) -> Field:
 
 
 def _status(synonyms: str, states: Mapping[str, str]) -> Field:
-    return Field("status", "status", f"{synonyms} state", parsers.STATUS, words=states, evidence=0)
+    return Field("status", "status", f"{synonyms} state?", parsers.STATUS, words=states, evidence=0)
 
 
 def _forms(patterns: str, stems: str) -> str:
@@ -97,7 +106,12 @@ def _forms(patterns: str, stems: str) -> str:
 
 
 def _tick(name: str, stems: str, kind: CellType, meanings: Mapping[str, str], patterns: str = "{} is{}") -> Field:
-    return Field(name, "", _forms(patterns, f"{name} {stems}"), kind, words=meanings, may_say_none=True, several=True)
+    """Any word for a state may head a column of ticks, but only a few mean nothing else there."""
+    clear = {"working", "broken", "outoforder", "done", "completed", "finished", "printed", "cancelled", "canceled"}
+    forms = [
+        form + "?" * (stem not in clear) for stem in (name, *stems.split()) for form in _forms(patterns, stem).split()
+    ]
+    return Field(name, "", " ".join(forms), kind, words=meanings, may_say_none=True, several=True)
 
 
 def _ticks_for(states: Mapping[str, str], yes: str) -> dict[str, str]:
@@ -109,23 +123,23 @@ _BOTH_LISTS = [
     Field(
         "technology",
         "technology tech",
-        "process printertype printtype type method",
+        "process? printertype printtype type? method?",
         parsers.NAMES,
-        Need.VALUE,
+        required=True,
         words=words.TECHNOLOGIES,
     ),
     Field(
         "material",
         "material",
-        "materials materialtype materialsavailable filament filaments filamenttype plastic loaded",
+        "materials materialtype materialsavailable filament? filaments? filamenttype plastic? loaded?",
         parsers.NAMES,
         may_say_none=True,
     ),
     Field(
         "accuracy_mm",
         "accuracy",
-        "tolerance precision resolution layerheight minlayerheight",
-        need=Need.VALUE,
+        "tolerance precision? resolution? layerheight minlayerheight",
+        required=True,
         units=MILLIMETRES,
         typical=0.2,
     ),
@@ -137,59 +151,58 @@ _BOTH_LISTS = [
     Field(
         "size_m",
         "",
-        "buildvolume buildsize buildspace printvolume printarea buildarea maxsize maxprintsize "
-        "dimensions partsize bedsize size",
+        "buildvolume buildsize buildspace printvolume? printarea buildarea maxsize maxprintsize "
+        "dimensions partsize? bedsize size?",
         parsers.THREE_SIDES,
-        Need.VALUE,
-        METRES,
+        required=True,
+        units=METRES,
         typical=0.15,
         holds=SIDES,
     ),
-    Field("x_km", "x", need=Need.VALUE, units=KILOMETRES, least=-LARGEST, typical=30),
-    Field("y_km", "y", need=Need.VALUE, units=KILOMETRES, least=-LARGEST, typical=30),
-    Field("lat", "lat latitude", need=Need.VALUE, units=DEGREES, least=-90, most=90),
-    Field("lon", "lon lng long longitude", need=Need.VALUE, units=DEGREES, least=-180, most=180),
+    Field("x_km", "x", required=True, units=KILOMETRES, least=-LARGEST, typical=30),
+    Field("y_km", "y", required=True, units=KILOMETRES, least=-LARGEST, typical=30),
+    Field("lat", "lat latitude", required=True, units=DEGREES, least=-90, most=90),
+    Field("lon", "lon lng long longitude", required=True, units=DEGREES, least=-180, most=180),
     Field(
         "place",
         "",
-        "coordinates coords latlon latlng latlong latitudelongitude gps place position location",
+        "coordinates coords latlon latlng latlong latitudelongitude gps? place? position? location?",
         parsers.TWO_DEGREES,
-        Need.VALUE,
-        DEGREES,
+        required=True,
+        units=DEGREES,
         holds=("lat", "lon"),
     ),
 ]
 SHARED = {"id", "name", "status", *(each.name for each in _BOTH_LISTS)}
 
-_ONE_OR_ZERO = {"1": words.YES, "0": words.NO}  # under an order's header these would count pieces
+_ONE_OR_ZERO = {"1": words.YES, "0": words.NO}
 _SHORT_SIDES = {f"{side[0]}{unit}": f"{side[:-2]} {unit}" for side in SIDES for unit in ("mm", "cm")}
 
 PRINTERS = Layout(
     "printers",
     [
-        Field("id", "id printerid", "printer", parsers.TEXT, Need.VALUE),
+        Field("id", "id printerid", "printer", parsers.TEXT, required=True),
         Field(
             "name",
             "",
             "printerno printernumber machineid machineno serial serialnumber ref no "
             "printername name machine machinename maker owner model",
             parsers.TEXT,
-            Need.VALUE_OR_NOTHING,
         ),
         *_BOTH_LISTS,
         Field(
             "cost_per_g",
             "cost price",
             "materialcost filamentcost filamentprice materialprice",
-            need=Need.VALUE,
+            required=True,
             units=PRICES,
             typical=0.1,
         ),
         Field(
             "speed_g_per_h",
             "speed",
-            "printspeed printingspeed throughput rate output",
-            need=Need.VALUE,
+            "printspeed? printingspeed? throughput rate? output?",
+            required=True,
             units=SPEEDS,
             least=SMALLEST,
             typical=30,
@@ -199,8 +212,7 @@ PRINTERS = Layout(
             "available availablefrom",
             "freefrom freein busyuntil",
             parsers.MOMENT,
-            Need.VALUE_OR_NOTHING,
-            HOURS,
+            units=HOURS,
             typical=5,
             hints="free ready busy",
         ),
@@ -208,10 +220,9 @@ PRINTERS = Layout(
         Field(
             "open",
             "open openinghours openhours openingtimes opening",
-            "workinghours operatinghours businesshours hoursofoperation staffedhours staffed "
-            "hours availability schedule shift",
+            "workinghours operatinghours businesshours hoursofoperation staffedhours staffed? "
+            "hours? availability? schedule? shift?",
             parsers.OPENING_HOURS,
-            Need.VALUE_OR_NOTHING,
             may_say_none=True,
         ),
         Field(
@@ -220,12 +231,12 @@ PRINTERS = Layout(
         Field("speed_factor", "speedfactor", "relativespeed", least=0.001, most=1000, may_say_none=True),
         Field("site", "site", "sitename hub makerspace", parsers.DESCRIPTION),
         replace(
-            _count("count", "count", "quantity qty printers numberofprinters noofprinters howmany machines units"),
+            _count("count", "count", "quantity qty printers? numberofprinters noofprinters howmany machines? units?"),
             most=MOST_PRINTERS,
             may_say_none=True,
         ),
         _status(
-            "printerstatus machinestatus currentstatus condition health availability",
+            "printerstatus machinestatus currentstatus condition? health? availability?",
             words.PRINTER_STATES,
         ),
         _tick(
@@ -239,47 +250,45 @@ PRINTERS = Layout(
     _SHORT_SIDES,
 )
 
-_COUNTS = "pieces pcs count copies units amount"
+_COUNTS = "pieces pcs count copies units? amount?"
 _TIME = Field(
     "print_time_h",
     "printtime",
-    "printingtime buildtime slicertime estimatedtime timeperpiece timetoprint printduration duration print time",
+    "printingtime buildtime slicertime estimatedtime timeperpiece timetoprint printduration duration? print? time?",
     units=HOURS,
-    least=SMALLEST,
     typical=2,
     several=True,  # hours and minutes may each have a column, and then they add up
 )
 _WEIGHT = Field(
     "weight_g",
     "weight",
-    "mass filament partweight unitweight filamentweight material",
+    "mass filament? partweight unitweight filamentweight material?",
     units=GRAMS,
-    least=SMALLEST,
     typical=40,
 )
 _LINE = "total{} {}total line{} linetotal{} {}forall"
-_FIGURES = [
+_OF_A_PART = [
     *_BOTH_LISTS,
     _WEIGHT,
     _TIME,
-    replace(_count("lot_size", "lotsize", "batchsize"), need=Need.VALUE_OR_NOTHING, least=1),
+    replace(_count("lot_size", "lotsize", "batchsize"), least=1),
     replace(
         _count(
             "quantity",
             "quantity qty",
-            f"totalquantity totalqty numberofpieces numberofitems howmany {_COUNTS} needed required requested",
+            f"totalquantity totalqty numberofpieces numberofitems howmany {_COUNTS} needed? required? requested?",
         ),
-        need=Need.VALUE_OR_NOTHING,
         evidence=0,
     ),
     Field(
         "priority",
         "priority",
-        "prioritylevel prio urgency urgent importance severity",
+        "prioritylevel prio urgency urgent importance? severity?",
         parsers.PRIORITY,
         hints="urgent",
         may_say_none=True,
     ),
+    Field("rank", "", "rank", parsers.RANK, may_say_none=True, gives="priority"),
     Field(
         "due_h",
         "due",
@@ -315,25 +324,33 @@ _ON_A_DATE = "{} is{} date{} {}date {}on {}at"
 ORDERS = Layout(
     "orders",
     [
-        Field("id", "id orderid", "order", parsers.TEXT, Need.VALUE),
+        Field("id", "id orderid", "order", parsers.TEXT, required=True),
         Field(
             "name",
             "",
             "orderno ordernumber requestid requestno requestnumber ticket ref reference "
             "name requester requestor requestedby who customer client organisation organization hospital facility",
             parsers.TEXT,
-            Need.VALUE_OR_NOTHING,
         ),
         _ITEM,
         Field("job", "", "job jobname printjob title", parsers.DESCRIPTION),
-        *_FIGURES,
+        Field(
+            "address",
+            "address",
+            "deliverto shipto sendto destination deliveryaddress shippingaddress deliverylocation dropoff "
+            "streetaddress street addressline1 addressline2 address1 address2 city town postcode postalcode zip "
+            + _forms("shipping{} delivery{}", "street address1 address2 city zip postcode"),
+            parsers.DESCRIPTION,
+            several=True,
+        ),
+        *_OF_A_PART,
         replace(
             _TIME,
             name="total_time_h",
             own="",
             synonyms=_forms(_LINE, "time printtime printingtime buildtime duration"),
             typical=8,
-            total_of="print_time_h",
+            gives="print_time_h",
         ),
         replace(
             _WEIGHT,
@@ -341,13 +358,13 @@ ORDERS = Layout(
             own="",
             synonyms=_forms(_LINE, "weight mass filament"),
             typical=200,
-            total_of="weight_g",
+            gives="weight_g",
         ),
         replace(
             _count(
                 "made",
                 "made",
-                _forms("{} {}quantity quantity{} {}qty qty{} {}sofar already{} pieces{}", f"made {_MADE}"),
+                _forms("{}? {}quantity quantity{} {}qty qty{} {}sofar already{} pieces{}", f"made {_MADE}"),
             ),
             may_say_none=True,
         ),
@@ -355,28 +372,28 @@ ORDERS = Layout(
             _count(
                 "remaining",
                 "",
-                "remaining outstanding " + _forms("{}quantity quantity{} {}qty qty{}", "remaining left outstanding"),
+                "remaining outstanding? " + _forms("{}quantity quantity{} {}qty qty{}", "remaining left outstanding"),
             ),
             may_say_none=True,
         ),
         _status(
             "lineitemfulfillmentstatus lineitemstatus linestatus itemstatus orderstatus requeststatus jobstatus "
             "currentstatus fulfillmentstatus fulfilmentstatus deliverystatus shippingstatus printstatus "
-            "stage progress result",
+            "stage? progress? result?",
             words.ORDER_STATES,
         ),
         _tick(
             "done",
-            words.spellings(words.ORDER_STATES, words.DONE),
+            f"{words.spellings(words.ORDER_STATES, words.DONE)} made",
             parsers.TICK_OR_DATE,
-            _ticks_for(words.ORDER_STATES, words.DONE),
+            _ticks_for(words.ORDER_STATES, words.DONE) | _ONE_OR_ZERO,
             _ON_A_DATE,
         ),
         _tick(
             "cancelled",
             words.spellings(words.ORDER_STATES, words.CANCELLED),
             parsers.TICK_OR_DATE,
-            _ticks_for(words.ORDER_STATES, words.CANCELLED),
+            _ticks_for(words.ORDER_STATES, words.CANCELLED) | _ONE_OR_ZERO,
             _ON_A_DATE,
         ),
     ],
@@ -384,24 +401,25 @@ ORDERS = Layout(
 )
 
 # A design's status is not read, since it must not close the requests for it.
-PARTS = Layout("parts", [replace(_ITEM, synonyms=f"{_ITEM.synonyms} name id", need=Need.VALUE), *_FIGURES], _SHORT)
+PARTS = Layout("parts", [replace(_ITEM, synonyms=f"{_ITEM.synonyms} name id", required=True), *_OF_A_PART], _SHORT)
 
 OF_THE_ACCOUNT = ("good", "ends", "plan_job", "plan_id", "plan_site", "plan_said", "plan_source", "plan_seal")
 JOBS = Layout(
     "jobs",
     [
-        Field("order", "order", kind=parsers.TEXT, need=Need.VALUE),
-        Field("printer", "printer", kind=parsers.TEXT, need=Need.VALUE),
-        Field("start_h", "start", need=Need.VALUE, units=HOURS, most=1e100),
-        Field("finish_h", "finish", need=Need.VALUE, units=HOURS, most=1e100),
-        Field("delivered_h", "delivered", need=Need.VALUE, units=HOURS, most=1e100),
-        Field("cost", "cost", need=Need.VALUE, most=1e100),
-        replace(_count("lot", "lot", ""), need=Need.VALUE, least=1),
-        replace(_count("quantity", "quantity", ""), need=Need.VALUE, least=1),
-        Field("status", "status", kind=parsers.STATUS, words=words.JOB_STATES),
+        Field("order", "order", kind=parsers.TEXT, required=True),
+        Field("printer", "printer", kind=parsers.TEXT, required=True),
+        Field("start_h", "start", required=True, units=HOURS, most=1e100),
+        Field("finish_h", "finish", required=True, units=HOURS, most=1e100),
+        Field("delivered_h", "delivered", required=True, units=HOURS, most=1e100),
+        Field("cost", "cost", required=True, most=1e100),
+        replace(_count("lot", "lot", ""), required=True, least=1),
+        replace(_count("quantity", "quantity", ""), required=True, least=1),
+        Field("status", "status", kind=parsers.TEXT),
         *(Field(name, name.replace("_", ""), kind=parsers.TEXT) for name in OF_THE_ACCOUNT),
         Field("plan_mark", "planmark", kind=parsers.TEXT),
         Field("plan_start", "planstart", kind=parsers.TEXT),
+        Field("plan_rules", "planrules", kind=parsers.TEXT),
         Field("plan_now_h", "plannow", units=HOURS),
         Field("plan_travel_h", "plantravel", units=HOURS, most=1e100),
         _count("plan_made", "planmade", ""),

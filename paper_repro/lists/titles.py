@@ -8,8 +8,9 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from .cells import CURRENCY_SIGNS
 from .schema import LAYOUTS, SHARED, Field, Layout
-from .units import Unit, header_words
+from .units import CURRENCIES, PIECES, Unit, header_words
 
 # A header means the same without these words. The last are a clock's format, such as hh:mm.
 FILLERS = re.compile(
@@ -30,16 +31,17 @@ class Match(NamedTuple):
     rank: float
     field: Field
     unit: Unit | None  # None if the header gives none
+    is_clear: bool = True  # the name is not vague
 
 
 @cache
-def _stems(layout: Layout) -> dict[str, list[tuple[int, Field]]]:
+def _stems(layout: Layout) -> dict[str, list[tuple[int, Field, bool]]]:
     stems = defaultdict(list)
     for field in layout.fields:
         for stem in field.own.split():
-            stems[stem].append((0, field))
+            stems[stem].append((0, field, True))
         for rank, stem in enumerate(field.synonyms.split(), 1):
-            stems[stem].append((rank, field))
+            stems[stem.rstrip("?")].append((rank, field, not stem.endswith("?")))
     return dict(stems)
 
 
@@ -63,6 +65,7 @@ def matches(layout: Layout, cell: object) -> list[Match]:
         found += _stem_and_unit(layout, _without_fillers(words), penalty + WITH_FILLER)
     if words[-1:] == ["id"] and "name" in layout.by_name:
         found.append(Match(ENDS_IN_ID, layout.by_name["name"], layout.by_name["name"].units.base))
+    found = [match for match in found if match.field.units is not PIECES or not is_money(cell)]
     return sorted(found, key=lambda match: match.rank)
 
 
@@ -70,21 +73,31 @@ def _stem_and_unit(layout: Layout, text: str, penalty: float) -> list[Match]:
     found = []
     for end in range(len(text), 0, -1):
         rest = text[end:]
-        for rank, field in _stems(layout).get(text[:end], ()):
+        for rank, field, is_clear in _stems(layout).get(text[:end], ()):
             unit = field.units.find(rest) or field.units.find(rest.removeprefix("in"))
             if unit or not rest:
-                found.append(Match(rank + penalty, field, unit))
+                found.append(Match(rank + penalty, field, unit, is_clear or bool(rest)))
     return found
 
 
 def unit_in(title: str, field: Field) -> Unit | None:
-    """The unit that any header states: in brackets, or else as one of its words."""
-    in_brackets = "".join(re.findall(r"[(\[].*", title))
-    words = FILLERS.sub("", " ".join(header_words(title))).split()
-    for text in (in_brackets, *reversed(words)):
+    """The unit that any header states: alone in brackets, or else as one of its other words."""
+    outside, *in_brackets = re.split(r"[(\[]", re.sub(r"['’]s\b", "", title))
+    words = re.findall("[a-zμ0-9]+", FILLERS.sub("", " ".join(header_words(outside))))
+    for text in (*(re.sub("^in ", "", each) for each in in_brackets), *reversed(words)):
         if text != "in" and (unit := field.units.find(text)) and unit.name:
             return unit
     return field.units.find("")
+
+
+def is_money(title: str) -> bool:
+    words = re.findall(r"[^\W_]+", title.casefold())
+    has_currency = any(map(CURRENCIES.fullmatch, words)) or not set(title).isdisjoint(CURRENCY_SIGNS)
+    return has_currency or not {"price", "cost", "fee", "paid", "charge", "budget", "tax"}.isdisjoint(words)
+
+
+def is_volume(title: str) -> bool:
+    return bool(re.search(r"\b([cm]m ?3|ml|cc|cubic|litres?|liters?)\b", " ".join(header_words(title))))
 
 
 def named(name: str, layout: Layout) -> Match | None:

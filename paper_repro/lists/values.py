@@ -1,8 +1,14 @@
-"""From a mapping to values in the model's units. Each column gets one decimal mark and one order of day and month."""
+"""From a mapping to a table of values in the model's units.
+
+Each cell is first read alone. Each column then gets one decimal mark and one order of day and month.
+"""
 
 import math
+import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
@@ -10,67 +16,139 @@ import pandas as pd
 
 from ..paper import Array
 from ..utils import dates
-from . import advice, cells, parsers, words
+from ..utils.suggestions import Offer, offer
+from . import cells, parsers, titles, words
 from .cells import Number, is_blank
-from .diagnostics import HEADER, Code, Issue
-from .mapping import Column, Mapping, context_for
-from .parsers import Dates, Measure, UnclearDate
-from .schema import Field, Need
+from .choices import Choices
+from .diagnostics import HEADER, Answer, Finding, answer, note, quoted
+from .mapping import GIVEN, Column, Mapping
+from .parsers import Dates, Measure, UnknownWord
+from .schema import Field
 from .units import HOURS, PRICES
 
 FAR_HOURS = 5 * 366 * 24
-OFTEN_THOUSANDS = ("weight_g", "total_weight_g", "quantity", "lot_size")
+OFTEN_THOUSANDS = ("weight_g", "total_weight_g")
 NEVER_THOUSANDS = ("lat", "lon")
+COUNT_AND_REMARK = re.compile(r"(\d[\d,. ]*?)\s*(\(.*\)|[^\W\d_][^\d]*)")
 
 
-@dataclass(frozen=True, eq=False)
-class Parsed:
+@dataclass(eq=False)
+class Table:
+    """One list on its way through the later stages, each of which changes it."""
+
     mapping: Mapping
-    values: dict[tuple[int, str], pd.Series]  # by a column's place and a field's name; NaN if empty or bad
-    undated: frozenset[str]  # the fields that hold dates, when there is no start to count from
-    issues: tuple[Issue, ...]
+    columns: dict[tuple[int, str], pd.Series]  # by a column's place and a field's name; NaN if empty or bad
+    findings: list[Finding]
+    dated: set[str]  # the fields that hold dates
+    frame: pd.DataFrame = field(default_factory=pd.DataFrame)  # a row for each of the sheet's, a column for each field
+    left_out: dict[int, str] = field(default_factory=dict)  # the rows that ask for nothing, and why
+    unplanned: dict[int, str] = field(default_factory=dict)  # those that ask for something that cannot be planned
+    unused: dict[str, str] = field(default_factory=dict)  # the fields that the plan has no use for, and why
+
+    @property
+    def kind(self) -> str:
+        return self.mapping.layout.kind
+
+    @property
+    def is_open(self) -> pd.Series:
+        """For each row, whether it is to be planned."""
+        return pd.Series(~self.frame.index.isin([*self.left_out, *self.unplanned]), self.frame.index)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.frame
 
     def of(self, column: Column) -> pd.Series:
         assert column.field is not None
-        return self.values[column.place, column.field.name]
+        return self.columns[column.place, column.field.name]
+
+    def cell(self, k: int, column: Column) -> object:
+        return self.mapping.sheet.rows[k].cell(column.place)
+
+    def fault(self, k: int, name: str | None, text: str, advice: str = "") -> None:
+        self.findings.append(Finding(self.mapping.where(k, name), text, advice=advice))
+
+    def ask(self, k: int, name: str | None, text: str, *answers: Answer) -> None:
+        self.findings.append(Finding(self.mapping.where(k, name), text, answers))
+
+    def note(self, k: int, name: str | None, text: str) -> None:
+        self.findings.append(note(self.mapping.where(k, name), text))
+
+    @property
+    def stopping(self) -> list[Finding]:
+        """The faults and questions that could change the plan, in the order of the rows."""
+        found = [each for each in self._relevant() if not each.is_note]
+        return sorted(found, key=lambda each: each.where.place)
+
+    @property
+    def notes(self) -> list[Finding]:
+        return [each for each in self._relevant() if each.is_note]
+
+    def _relevant(self) -> Iterable[Finding]:
+        for each in (*self.mapping.findings, *self.findings):
+            if each.where.field not in self.unused and not {each.where.place} & {*self.left_out, *self.unplanned}:
+                yield each
+
+    def fill(self, values: pd.DataFrame) -> None:
+        """Put these values in the empty cells."""
+        for name in values:
+            self.frame[name] = self.frame[name].fillna(values[name]) if name in self else values[name]
+
+    def set_unused(self, names: Iterable[str], why: str, *, drop: bool = True) -> None:
+        """Record that the plan has no use for these fields."""
+        names = list(names)
+        columns = {column for name in names for column in self.mapping.sources(name)}
+        self.unused |= dict.fromkeys(names, why)
+        self.mapping = self.mapping.changed(column._replace(note=why, used=False) for column in columns)
+        self.frame = self.frame.drop(columns=names if drop else [], errors="ignore")
 
 
-def parse(mapping: Mapping, start: datetime | None = None) -> Parsed:
+def parse(mapping: Mapping, choices: Choices, start: datetime | None) -> Table:
+    """Read the cells of every column that is used. Dates become hours from `start`."""
     readers = []
     for column in mapping.columns:
         if column.used and column.field:
             parts = column.field.holds or (column.field.name,)
-            readers += [_ColumnParser(mapping, column, name, part, start) for part, name in enumerate(parts)]
+            readers += [_ColumnParser(mapping, column, name, part, choices, start) for part, name in enumerate(parts)]
     marks_in_file = set().union(*(reader.decimal_marks for reader in readers))
-    values = {(reader.column.place, reader.field.name): reader.settle(marks_in_file) for reader in readers}
-    return Parsed(
-        mapping,
-        values,
-        frozenset(reader.field.name for reader in readers if reader.has_dates and start is None),
-        (*_uneven_rows(mapping), *(issue for reader in readers for issue in reader.issues)),
-    )
+    columns = {(reader.column.place, reader.field.name): reader.finish(marks_in_file) for reader in readers}
+    findings = [*_uneven_rows(mapping), *(each for reader in readers for each in reader.findings)]
+    return Table(mapping, columns, findings, {reader.field.name for reader in readers if reader.has_dates})
 
 
 class _ColumnParser:
-    """Reads one field from one column: first each cell alone, and then what takes the whole column to settle."""
+    """Reads one field from one column."""
 
-    def __init__(self, mapping: Mapping, column: Column, name: str, part: int, start: datetime | None) -> None:
+    def __init__(
+        self, mapping: Mapping, column: Column, name: str, part: int, choices: Choices, start: datetime | None
+    ) -> None:
         assert column.field is not None
-        self.mapping = mapping
-        self.column = column
-        self.kind = column.field.kind
-        self.field = mapping.layout.by_name[name]
-        self.part = part
-        self.context = context_for(column.field, column)._replace(start=start, extra_days=mapping.sheet.extra_days)
-        self.issues: list[Issue] = []
+        self.mapping, self.column, self.part, self.choices = mapping, column, part, choices
+        self.kind, self.field = column.field.kind, mapping.layout.by_name[name]
+        self.context = column.context(column.field)._replace(start=start, extra_days=mapping.sheet.extra_days)
+        if self.kind is parsers.NAMES:
+            names = {
+                words.plain(word): meaning.upper() for word, meaning in choices.values if not words.is_keyword(meaning)
+            }
+            self.context = self.context._replace(words={**self.context.words, **names})
+        self.findings: list[Finding] = []
         self.has_dates = False
         self.cells = self._parse_cells()
         numbers = {cell.number for cell in self.cells if isinstance(cell, Measure)}
         self.decimal_marks = {"," if number.point is None else "." for number in numbers if None in number}
 
-    def _note(self, code: Code, k: int, detail: str) -> None:
-        typed = "" if k == HEADER else self.mapping.sheet.rows[k].cell(self.column.place)
-        self.issues.append(Issue(code, self.mapping.where(k, self.field.name, self.column), typed, detail))
+    def _typed(self, k: int) -> object:
+        return self.mapping.sheet.rows[k].cell(self.column.place)
+
+    def _find(self, k: int, text: str, *answers: Answer, is_note: bool = False) -> None:
+        where, advice = self.mapping.where(k, self.field.gives or self.field.name, self.column), ""
+        if not (is_note or self.field.required or self.column.origin is GIVEN):
+            leave_out = offer("column", "", self.mapping.address(self.column))
+            advice = f"If {self.column.title} does not give {self.field.noun}, give {leave_out}."
+        text = text if k == HEADER else f"{quoted(self._typed(k))} {text}"
+        self.findings.append(Finding(where, text, answers, advice, is_note))
+
+    def _means(self, k: int, meanings: dict[str, str]) -> list[Answer]:
+        return [answer(words, Offer("value", value, cells.shown(self._typed(k)))) for value, words in meanings.items()]
 
     def _parse_cells(self) -> list[object]:
         values: list[object] = [None] * len(self.mapping.sheet.rows)
@@ -85,85 +163,102 @@ class _ColumnParser:
                     values[k] = known[cell]
                 else:
                     values[k] = known[cell] = self._parse_cell(cell)
+            except UnknownWord as error:
+                self._find(k, f"{error}. What does it mean?", *self._means(k, error.meanings))
             except ValueError as error:
-                self._note(Code.UNCLEAR_DATE if isinstance(error, UnclearDate) else Code.BAD_CELL, k, str(error))
+                values[k] = self._count_before_remark(k)
+                if values[k] is None:
+                    self._find(k, str(error))
         signs = set("".join(known)) & set(cells.CURRENCY_SIGNS) if self.field.units is PRICES else set()
         if len(signs) > 1:
-            self._note(Code.BAD_COLUMN, HEADER, f"mixes the currencies {' and '.join(sorted(signs))}")
+            self._find(HEADER, f"mixes the currencies {' and '.join(sorted(signs))}")
         return values
 
     def _parse_cell(self, cell: object) -> object:
         cells.check(cell)
         if is_blank(cell):
             return None
+        for meaning in self.choices.meanings(cell) if self.kind in parsers.OF_WORDS else ():
+            with suppress(ValueError):
+                return self.kind.parse(meaning, self.context)
         if self.field.may_say_none and isinstance(cell, str) and words.plain(cell.strip()) in words.NOTHING:
             return None
-        if self.kind.split:
-            cell = self.kind.split(cell)[self.part]
-        return self.kind.parse(cell, self.context)
+        return self.kind.parse(self.kind.split(cell)[self.part] if self.kind.split else cell, self.context)
 
-    def settle(self, marks_in_file: set[str]) -> pd.Series:
-        if self.kind is parsers.MOMENT:
-            self._settle_moments()
-        if self.kind is parsers.CLOSURES:
-            self._settle_closures()
+    def _count_before_remark(self, k: int) -> Measure | None:
+        """`20 visors` is 20 beside the item Visor. `8 (12)` is 8 only if the user says that this is the quantity."""
+        found = COUNT_AND_REMARK.fullmatch(cells.shown(self._typed(k)))
+        if self.field.name != "quantity" or not found or words.MULTIPLES.search(words.plain(found[2])):
+            return None
+        try:
+            count = parsers.measure(found[1], self.context)
+        except ValueError:
+            return None
+        others = [cell for place, cell in enumerate(self.mapping.sheet.rows[k].cells) if place != self.column.place]
+        if (
+            self.column.origin is GIVEN
+            or words.plain(found[2]).removesuffix("s") in " ".join(map(words.plain, others)).split()
+        ):
+            self._find(k, f"is read as {found[1]}", is_note=True)
+        else:
+            yes = answer("the first number is", Offer("column", "quantity", self.mapping.address(self.column)))
+            self._find(k, "is more than a number. Is the first number the quantity?", yes)
+        return count
+
+    def finish(self, marks_in_file: set[str]) -> pd.Series:
+        if self.kind in (parsers.MOMENT, parsers.CLOSURES):
+            self._finish_dates()
         if not self.kind.is_number:
             return pd.Series(self.cells, dtype=object)
-        return pd.Series(self._settle_numbers(marks_in_file))
+        return pd.Series(self._finish_numbers(marks_in_file))
 
-    def _settle_moments(self) -> None:
-        found = {k: cell for k, cell in enumerate(self.cells) if isinstance(cell, Dates)}
-        orders = _date_orders(list(found.values()))
-        for k, moments in found.items():
-            self.cells[k] = None
+    def _finish_dates(self) -> None:
+        """A date such as 02/01/2027 follows those in its column that can be read only one way, or else `values`."""
+        found = {k: cell for k, cell in enumerate(self.cells) if isinstance(cell, Dates | list)}
+        every = [moments for cell in found.values() for moments in (cell if isinstance(cell, list) else [cell])]
+        orders = {int(each.days_first is None) for each in every if None in each[:2]}
+        if len(orders) != 1:
+            orders = set(_date_orders(self.choices))
+        for k, cell in found.items():
+            self.has_dates, self.cells[k] = True, None
             try:
-                hours = max(self._hours(moments, orders), self.field.least)
+                if isinstance(cell, list):
+                    self.cells[k] = _spells([self._hours(k, each, orders) for each in cell])
+                    continue
+                hours = max(self._hours(k, cell, orders), self.field.least)
+                self.cells[k] = Measure(Number(hours, hours), HOURS.base)
+                if cell.is_end_of_range:
+                    self._find(k, "is read as the end of that range", is_note=True)
             except ValueError as error:
-                self._note(Code.UNCLEAR_DATE, k, str(error))
-                continue
-            self.cells[k] = Measure(Number(hours, hours), HOURS.base)
-            if moments.is_end_of_range:
-                self._note(Code.READ_AS, k, "the end of that range")
+                self._find(k, str(error))
 
-    def _settle_closures(self) -> None:
-        found = {k: cell for k, cell in enumerate(self.cells) if isinstance(cell, tuple)}
-        orders = _date_orders([end for spells in found.values() for spell in spells for end in spell])
-        for k, spells in found.items():
-            self.cells[k] = None
-            try:
-                hours = [(self._hours(first, orders), self._hours(last, orders)) for first, last in spells]
-                if any(end <= begin for begin, end in hours):
-                    raise ValueError("does not end after it begins")
-                self.cells[k] = tuple(hours)
-            except ValueError as error:
-                self._note(Code.UNCLEAR_DATE, k, str(error))
-
-    def _hours(self, moments: Dates, orders: set[int]) -> float:
-        """A date such as 02/01/2027 follows those in its column that can be read only one way."""
-        self.has_dates = True
+    def _hours(self, k: int, moments: Dates, orders: set[int]) -> float:
         possible = [moment for moment in dict.fromkeys(moments[:2]) if isinstance(moment, datetime)]
         if len(possible) > 1 and len(orders) != 1:
-            raise ValueError("could be day or month first: write it as 2027-01-31")
-        moment = possible[min(orders)] if len(possible) > 1 else possible[0]
-        hours = dates.hours_from(self.context.start, moment)
+            typed = dates.DAY_AND_MONTH.search(str(self._typed(k)))
+            assert typed is not None
+            meant = [f"{each:%Y-%m-%d}" for each in dates.interpretations(typed[0], alone=dates.NO_TIME) or () if each]
+            if len(set(meant)) < 2:
+                raise ValueError("could be day or month first: write each date as 2027-01-31")
+            if not any(each.answers for each in self.findings):
+                ways = zip(("days", "months"), meant, strict=True)
+                answers = [answer(f"{first} come first", Offer("value", day, typed[0])) for first, day in ways]
+                self._find(k, "could be day or month first. Which is it?", *answers)
+        hours = dates.hours_from(self.context.start, possible[min(orders, default=0) % len(possible)])
         if abs(hours) > FAR_HOURS:
             raise ValueError("is over five years from the start: write it as 2027-01-31")
         return hours
 
-    def _settle_numbers(self, marks_in_file: set[str]) -> Array:
-        """Choose a reading for values such as 1,600, convert the unit and check the range."""
+    def _finish_numbers(self, marks_in_file: set[str]) -> Array:
+        """Choose the meaning of values such as 1,600, convert the unit and check the range."""
         measures = {k: cell for k, cell in enumerate(self.cells) if isinstance(cell, Measure)}
         values = np.full(len(self.cells), math.nan)
-        if measures and self.column.unit is None and not any(measure.unit for measure in measures.values()):
-            self._note(Code.BAD_COLUMN, HEADER, self._unit_advice())
-            return values
         above, below = np.ones((2, len(values)))  # the unit's size, as a fraction
+        unitless = [k for k, measure in measures.items() if not (measure.unit or self.column.unit)]
+        if unitless:
+            self._ask_for_unit(unitless if len(unitless) < len(measures) else [HEADER])
         for k, (number, own_unit) in measures.items():
-            unit = own_unit or self.column.unit
-            if unit is None:
-                code = Code.UNCLEAR_DATE if self.has_dates else Code.BAD_CELL
-                self._note(code, k, "has no unit, unlike other cells of its column")
-                continue
+            unit = own_unit or self.column.unit or self.field.units.base
             above[k], below[k] = unit.size.numerator, unit.size.denominator
             values[k] = self._choose(k, number, marks_in_file)
         with np.errstate(over="ignore", invalid="ignore"):
@@ -174,43 +269,71 @@ class _ColumnParser:
                 wrong = values % 1 > 0
             wrong |= (values < self.field.least) | (values > self.field.most)
         for k in np.flatnonzero(wrong).tolist():
-            code = Code.OVER_LIMIT if self.field.whole and values[k] > self.field.most else Code.BAD_CELL
-            self._note(code, k, _out_of_range(values[k], self.field, above[k] / below[k]))
+            self._find(k, _out_of_range(values[k], self.field, above[k] / below[k]))
         return np.where(wrong, math.nan, values)
+
+    def _ask_for_unit(self, rows: list[int]) -> None:
+        field = self.column.field
+        assert field is not None
+        if titles.is_volume(self.column.title) and not field.holds:
+            self._find(HEADER, f"is a volume, and so cannot give {field.noun}. Convert it, or give times")
+            return
+        units = list(filter(None, self.mapping.units_for(self.column, field))) or field.units.usual
+        cell = None if rows == [HEADER] else self._typed(rows[0])
+        answers = [self.mapping.to_read(self.column, field, unit, cell) for unit in units]
+        for k in rows:
+            self._find(k, "has no unit. Which is it?", *answers)
 
     def _choose(self, k: int, number: Number, marks_in_file: set[str]) -> float:
         point, comma = number
         if point is None or comma is None or point == comma:
             return next((value for value in number if value is not None), math.nan)
+        small, large = sorted([point, comma], key=abs)
         if self.field.name in NEVER_THOUSANDS:
-            return min(point, comma, key=abs)
+            return small
+        if self.field.whole and small % 1:
+            return large
         marks = self.decimal_marks or marks_in_file
-        if len(marks) > 1:
-            either = f"could be {point:g} or {comma:g}, since decimal points and commas are both in use"
-            self._note(Code.BAD_CELL, k, either)
-            return math.nan
         value = comma if "," in marks else point
-        if not self.decimal_marks and self._is_in_doubt(k, as_decimal=abs(value) < 1000, file_tells=bool(marks)):
-            self._note(Code.READ_AS, k, f"{value:g}; write it without a thousands separator if that is wrong")
+        if len(marks) > 1 or (not self.decimal_marks and self._is_in_doubt(k, value == small, bool(marks))):
+            if given := next(iter(_decimal_marks(self.choices)), None):
+                return comma if given == "," else point
+            if not any(each.answers for each in self.findings):
+                meanings = {f"{large:.0f}": "it separates thousands", f"{small:.4f}": "it is a decimal mark"}
+                self._find(k, f"could be {large:g} or {small:g}. Which is it?", *self._means(k, meanings))
         return value
 
-    def _is_in_doubt(self, k: int, *, as_decimal: bool, file_tells: bool) -> bool:
-        typed = str(self.mapping.sheet.rows[k].cell(self.column.place)).strip()
+    def _is_in_doubt(self, k: int, as_decimal: bool, file_tells: bool) -> bool:
+        typed, has_commas = str(self._typed(k)).strip(), self.mapping.sheet.delimiter == ","
+        if self.field.whole:
+            return as_decimal or not (file_tells or has_commas)
         if as_decimal and self.field.name in OFTEN_THOUSANDS and ("," in typed or typed.endswith("0")):
             return True
-        return not file_tells and not (self.mapping.sheet.delimiter == "," and as_decimal)
-
-    def _unit_advice(self) -> str:
-        field = self.column.field
-        assert field is not None
-        units = advice.likely_units(self.mapping, self.column, field)
-        choices = [advice.to_read(self.mapping, self.column, field, unit) for unit in units]
-        return f"has no unit. Give {'; or '.join(choices)}"
+        return not file_tells and not (has_commas and as_decimal)
 
 
-def _date_orders(moments: list[Dates]) -> set[int]:
-    """Of the dates that can be read only one way: 0 for days first, and 1 for months first."""
-    return {int(each.days_first is None) for each in moments if None in each[:2]}
+def _decimal_marks(choices: Choices) -> Iterable[str]:
+    """`1.000=1000` says that the decimal mark is a comma."""
+    for word, meaning in choices.values:
+        with suppress(ValueError):
+            point, comma = cells.number(cells.with_unit(re.sub(f"[{cells.CURRENCY_SIGNS}]", "", word))[0])
+            if point != comma and float(meaning) in (point, comma):
+                yield "." if float(meaning) == point else ","
+
+
+def _date_orders(choices: Choices) -> Iterable[int]:
+    """`02/01/2027=2027-01-02` says that days come first, which is 0."""
+    for word, meaning in choices.values:
+        either, meant = dates.interpretations(word), dates.interpretations(meaning)
+        if either and meant and either[0] != either[1] and meant[0] in either:
+            yield either.index(meant[0])
+
+
+def _spells(hours: list[float]) -> tuple[tuple[float, float], ...]:
+    spells = tuple(zip(hours[::2], hours[1::2], strict=True))
+    if any(end <= begin for begin, end in spells):
+        raise ValueError("does not end after it begins")
+    return spells
 
 
 def _out_of_range(value: float, field: Field, unit: float) -> str:
@@ -222,33 +345,20 @@ def _out_of_range(value: float, field: Field, unit: float) -> str:
         return "is not a whole number"
     if value < 0 <= field.least:
         return "is negative"
-    if value == 0:
-        return "must be above 0"
-    return f"is under the limit of {field.least / unit:,.10g}"
+    return "must be above 0" if value == 0 else f"is under the limit of {field.least / unit:,.10g}"
 
 
-def _uneven_rows(mapping: Mapping) -> list[Issue]:
-    """In a text file, an unquoted delimiter or a cell left out shifts every later cell into the wrong column."""
+def _uneven_rows(mapping: Mapping) -> Iterable[Finding]:
+    """In a text file, an unquoted delimiter shifts every later cell into the wrong column."""
     sheet = mapping.sheet
     if not (sheet.delimiter and sheet.rows):
-        return []
+        return
     width = len(sheet.header.cells)
     usual = Counter(len(row.cells) for row in sheet.rows).most_common(1)[0][0]
-    filled = [each.place for each in mapping.columns if each.used and each.field and _must_be_filled(each.field)]
-    last_needed = max(filled, default=width)
-    issues = []
     for k, row in enumerate(sheet.rows):
         length = len(row.cells)
-        if length == width:
-            continue
-        count = f"{length} cells under a header of {width}"
         if length > max(usual, width) or not all(map(is_blank, row.cells[width:])):
-            advice = f"put quotation marks around a value that holds {sheet.delimiter!r}"
-            issues.append(Issue(Code.LONG_ROW, mapping.where(k), detail=f"{count}; {advice}"))
-        elif last_needed < length < min(usual, width):
-            issues.append(Issue(Code.SHORT_ROW, mapping.where(k), detail=count))
-    return issues
-
-
-def _must_be_filled(field: Field) -> bool:
-    return field.need is Need.VALUE or field.name in ("name", "weight_g")
+            fix = f"put quotation marks around a value that holds {sheet.delimiter!r}"
+            yield Finding(mapping.where(k), f"{length} cells under a header of {width}; {fix}")
+        elif length < min(usual, width):
+            yield note(mapping.where(k), f"has only {length} of {width} cells, so the last ones count as empty")

@@ -3,20 +3,23 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 from ..core.plan import INSTANT, Plan
 from ..core.problem import Problem
 from ..errors import InputError, check_number, check_type
+from ..lists.choices import Choices, Columns, Values
 from ..lists.files import Source, is_source
-from ..lists.filters import Values
-from ..lists.mapping import Columns
 from ..lists.problem import from_lists, warn_of_misfits
 from ..lists.reader import read_lists
-from ..options import ModelOptions
+from ..options import ModelOptions, Span
+from ..utils import dates
 from ..utils.dates import When, read_hour
+from ..utils.suggestions import offer
 from .ledger.book import after
 from .ledger.previous import Previous
 from .rescheduling import carry_on, without_news
+from .settings import Rules
 
 
 def read_problem(
@@ -25,14 +28,18 @@ def read_problem(
     *,
     transport: str = "volume",
     oversize: str = "skip",
-    rotate: bool | str = False,
+    rotate: bool | str | None = None,
     alpha: float = ModelOptions.alpha,
-    beta: float = ModelOptions.beta,
+    beta: float | None = None,
     encoding: str | None = None,
-    previous: Plan | Previous | Source | None = None,
+    previous: Plan | Source | None = None,
     now: When | None = None,
     start: When | None = None,
+    timezone: str | None = None,
     columns: Columns | None = None,
+    values: Values | None = None,
+    match: Sequence[str] = (),
+    show: Sequence[str] = (),
     sheet: str | Sequence[str] | None = None,
     assume: Mapping[str, object] | None = None,
     parts: Source | None = None,
@@ -40,19 +47,26 @@ def read_problem(
     lot_hours: float | None = None,
     take_out: Sequence[str] = (),
     header_row: Mapping[str, int] | None = None,
+    rows: Mapping[str, Span] | None = None,
     keep: Values | None = None,
     drop: Values | None = None,
 ) -> Problem:
-    """A problem from two CSV, TSV, XLSX, XLS or ODS files, or DataFrames.
+    """Read a problem from two CSV, TSV, XLSX, XLS or ODS files, or DataFrames.
 
     Args:
         printers, orders: paths, open files or DataFrames. docs/lists.md has their columns.
-        transport, oversize, rotate, alpha, beta: as for `load_paper`.
+        transport, oversize, alpha: as for `load_paper`.
+        rotate: `"flat"` lets parts turn on the bed, True in any way, and False not at all. The default is `"flat"`,
+            or the rule of the `previous` plan.
+        beta: the price of transport. The default is 0, or that of the `previous` plan.
         encoding: of text files that are not Unicode.
         previous, now: as for `replan`.
-        start: the date and time of hour 0. With it, due dates, availability and `now` may be dates, and printers
-            may close.
+        start: the date and time of hour 0. For lists with dates or opening hours, the default is now.
+        timezone: of all dates, such as `"Europe/London"`. The default is the machine's.
         columns: what headers mean, as a dict such as `{"Menge": "quantity"}` or a file like a plan's columns.csv.
+        values: what words in cells mean, such as `{"On hold": "cancelled"}`.
+        match: the headers of columns in which an order and its printer must agree.
+        show: the headers of further columns that the sites may see.
         sheet: the sheet to read, or a list of them, where a workbook has several that fit.
         assume: values for a column, or for its empty cells.
         parts: a third list, with each item's values.
@@ -60,40 +74,91 @@ def read_problem(
         lot_hours: split each order that has no lot size into lots of about this many hours.
         take_out: the ids of printers that get no jobs, as if they were out of order.
         header_row: the row of a list's header, such as `{"orders": 3}`; 0 means that there is none.
+        rows: the first and last row to read, such as `{"orders": (52, 68)}`; or `"all"` or `"visible"`.
         keep, drop: read only the rows that hold these values, or all but those: `{"Source": ["printed"]}`.
 
+    Returns:
+        The problem. Without `time`, `solve` gives it the objective that the command would.
+
     Raises:
-        InputError: one, which lists every fault and shows what each column was read as.
+        InputError: with every fault and question, and what each column was read as.
 
     Warns:
-        InputWarning: for whatever was assumed, and for any order that fits no printer.
+        MisfitWarning: for any order that fits no printer.
     """
-    model_options = ModelOptions(transport=transport, oversize=oversize, rotate=rotate, alpha=alpha, beta=beta)
-    if (previous is None) != (now is None):
-        raise InputError("previous and now go together: the earlier plan, and the hour that it has reached")
-    stored = None if previous is None else _opened(previous, encoding)
-    lists = read_lists(
-        printers,
-        orders,
-        encoding,
-        need_orders=previous is None,
+    choices = Choices.of(
+        encoding=encoding,
         columns=columns,
+        values=values,
+        match=match,
+        show=show,
         sheet=sheet,
         assume=assume,
-        parts=parts,
         skip_bad_rows=skip_bad_rows,
         lot_hours=lot_hours,
         take_out=take_out,
         header_row=header_row,
+        rows=rows,
         keep=keep,
         drop=drop,
-        start=_clock(stored)[0] if stored and start is None else start,
     )
-    problem: Problem = from_lists(lists, model_options)
-    if stored and now is not None:
-        problem = _resume(problem, stored, now)
+    model = {"transport": transport, "oversize": oversize, "rotate": rotate, "alpha": alpha, "beta": beta}
+    sources = {"printers": printers, "orders": orders} | ({} if parts is None else {"parts": parts})
+    return problem_of(sources, choices, model, previous=previous, now=now, start=start, timezone=timezone)
+
+
+def problem_of(
+    sources: dict[str, Source],
+    choices: Choices,
+    model: dict[str, Any],
+    *,
+    previous: Plan | Previous | Source | None,
+    now: When | None,
+    start: When | None,
+    timezone: str | None,
+) -> Problem:
+    """Read the lists, and carry on from any previous plan. A value of None in `model` is left to that plan."""
+    if (previous is None) != (now is None):
+        raise InputError("previous and now go together: the earlier plan, and the hour that it has reached")
+    stored = None if previous is None else _opened(previous, choices.encoding)
+    rules = Rules() if stored is None else _rules(stored)
+    given = {name: value for name, value in model.items() if value is not None}
+    model_options = replace(ModelOptions(beta=rules.beta, rotate=rules.rotate), **given)
+
+    fixed = _start(start, timezone, _clock(stored)[0] if stored else None)
+    hour = 0.0 if now is None else read_hour("now", now, fixed)
+    check_number("now", hour, most=1e7)
+    first = fixed or dates.moment_at(dates.read_start("now", timezone), -hour)
+    choices = replace(
+        choices,
+        is_replan=stored is not None,
+        ignore_dates=rules.ignore_dates and fixed is None,
+        priorities_are_weights=rules.priorities_are_weights,
+    )
+    lists = read_lists(sources, choices, first, dates.moment_at(first, hour))
+    lists = replace(lists, start=fixed or lists.start, starts_now=fixed is None or start == "now")
+    problem: Problem = replace(from_lists(lists, model_options), is_planners=True)
+    if stored:
+        problem = _resume(problem, stored, hour)
     warn_of_misfits(problem)
     return problem
+
+
+def _start(start: When | None, timezone: str | None, earlier: datetime | None) -> datetime | None:
+    """Return the start that was given, or that of the earlier plan, whose clock a re-plan keeps."""
+    if earlier is None:
+        return None if start is None else dates.read_start(start, timezone)
+    if timezone and dates.read_zone(timezone) != earlier.tzinfo:
+        raise InputError(
+            f"The earlier plan keeps its own clock, which is not {timezone}. Leave out {offer('timezone')}"
+        )
+    if start not in (None, "now") and dates.hours_from(earlier, dates.moment_of("start", start, dates.NO_TIME)):
+        raise InputError(f"start is {start}, but the earlier plan counts its hours from {earlier}: leave it out")
+    return earlier
+
+
+def _rules(previous: Plan | Previous) -> Rules:
+    return previous.stored.rules if isinstance(previous, Previous) else Rules.of(previous.problem)
 
 
 def replan(problem: Problem, previous: Plan | Source, now: When, *, encoding: str | None = None) -> Problem:
@@ -137,8 +202,11 @@ def _clock(previous: Plan | Previous) -> tuple[datetime | None, float]:
 
 def _resume(problem: Problem, previous: Plan | Previous, now: When) -> Problem:
     start, last = _clock(previous)
-    if start and problem.start and start != problem.start:
-        raise InputError(f"start is {problem.start}, but the earlier plan counts its hours from {start}: leave it out")
+    if start and problem.start and dates.hours_from(start, problem.start):
+        raise InputError(
+            f"The problem starts at {problem.start}, but the earlier plan counts its hours from {start}. "
+            "Give that plan to read_problem as `previous`"
+        )
     start = start or problem.start
     hour = read_hour("now", now, start)
     check_number("now", hour, most=1e12)
@@ -148,5 +216,5 @@ def _resume(problem: Problem, previous: Plan | Previous, now: When) -> Problem:
         news, had_lots = without_news(after(previous)), "quantity" in previous.jobs
     else:
         news = previous.news(problem.as_listed["id"], problem.printers["id"], hour)
-        had_lots = "quantity" in previous.stored.draft
+        had_lots = "quantity" in previous.stored.table
     return replace(carry_on(problem, news, hour, had_lots=had_lots), start=start)

@@ -7,10 +7,11 @@ from typing import Any
 
 from ..lists.problem import mappings
 from ..solvers.jit import waiting
-from ..utils.staging import refuse_overwrite
+from ..utils.staging import refuse_overwrite, staged
 from ..utils.text import counted
-from .ledger.previous import files_of
-from .report.folder import FILES, refuse_to_erase_marks, write
+from .ledger import book
+from .ledger.previous import SITES, files_of
+from .report.folder import COLUMNS, contents, refuse_to_erase_marks, refuse_to_replace, sheets_of_sites
 from .report.summary import Report
 from .request import Request
 from .settings import PlanSettings
@@ -24,26 +25,34 @@ class Command:
     options: dict[str, Any]  # by their names in `cli.plan`
     given: frozenset[str]  # those that the user gave, today or for the plan before
     earlier: PlanSettings
+    typed: frozenset[str] = frozenset()  # those that were given today
 
     def run(self, say: Callable[[str], None]) -> Report:
         """Read, solve, pick and write. `say` gets the mapping, and word of progress."""
         waiting.announce = True
-        request = Request(self.printers, self.orders, self.options, self.given, self.earlier)
-        inputs = _inputs(request)
-        for name in set(FILES) - {"columns.csv"}:
-            refuse_overwrite(self.out / name, inputs)
+        request = Request(self.printers, self.orders, self.options, self.given, self.earlier, typed=self.typed)
+        inputs, sheets = _inputs(request), sheets_of_sites(self.out)
+        refuse_overwrite(self.out / "plan.csv", inputs)
         refuse_to_erase_marks(self.out)
+        with staged(self.out, protect=inputs, remove=sheets) as stage:
+            problem, assumed = request.read()
+            for mapping in mappings(problem):
+                say(str(mapping))
+            say(f"Solving for {counted(problem.n_orders, 'job')} and {counted(problem.n_printers, 'printer')}.")
+            report = request.pick(request.solve(problem), assumed)
 
-        problem, assumed = request.read()
-        for mapping in mappings(problem):
-            say(str(mapping))
-        say(f"Solving for {counted(problem.n_orders, 'job')} and {counted(problem.n_printers, 'printer')}.")
-        report = request.pick(request.solve(problem), assumed)
-
-        copies = request.copies()
-        if any((self.out / name).exists() and request["parts"].samefile(self.out / name) for name in copies):
-            copies = {}  # the list that was read is the folder's own copy
-        write(report, self.out, inputs, request.settings(), copies)
+            files = contents(report, request.settings(problem, self.out), request.copies(), self.out)
+            for name, source in (
+                (COLUMNS, request["columns_file"]),
+                *((copy, request["parts"]) for copy in request.copies()),
+            ):
+                if source and (self.out / name).exists() and source.samefile(self.out / name):
+                    del files[name]  # it was read from there, and stays as it is
+            refuse_to_erase_marks(self.out, report.account)
+            refuse_to_replace(self.out, sorted({*files, *sheets} - {book.FILE}))
+            (stage / SITES).mkdir()
+            for name, content in files.items():
+                (stage / name).write_bytes(content)
         return report
 
 

@@ -5,27 +5,45 @@ repeat only those that a control bears on.
 """
 
 import math
+import os
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .. import migrations
 from ..core.front import ROUNDING, Front, read_deadline
 from ..core.problem import Problem, natural_time
 from ..core.solve import FIRST_SEARCH, SECONDS, solve
 from ..errors import InputError, InputWarning
+from ..lists.choices import Choices, Given, overlaid, read_given
 from ..lists.files import Source
-from ..lists.mapping import Given, overlaid, read_given
-from ..options import ALGORITHMS, AS_BEFORE, MOVE_GAIN, SOLVERS, ModelOptions, read_header_rows, read_values
+from ..lists.problem import mappings
+from ..options import (
+    ALGORITHMS,
+    AS_BEFORE,
+    MOVE_GAIN,
+    SOLVERS,
+    TURNS,
+    ModelOptions,
+    read_header_rows,
+    read_pairs,
+    read_spans,
+    read_values,
+)
+from ..utils.dates import interpretations
 from ..utils.suggestions import offer
-from .api import read_problem
+from .api import problem_of
+from .ledger.book import Account
 from .report.summary import Report
 from .settings import PlanSettings, check_option, copy_of
 
 # The options and their defaults, by the first step that they bear on.
 OF_INPUT: dict[str, Any] = {
     "start": None,
+    "timezone": None,
     "parts": None,
     "previous": None,
     "now": None,
@@ -34,6 +52,10 @@ OF_INPUT: dict[str, Any] = {
     "columns_file": None,
     "sheet": (),
     "header_row": (),
+    "rows": (),
+    "values": (),
+    "match": (),
+    "show": (),
     "keep": (),
     "drop": (),
     "assume": {},
@@ -42,10 +64,9 @@ OF_INPUT: dict[str, Any] = {
     "encoding": None,
     "transport": "volume",
     "alpha": ModelOptions.alpha,
-    "beta": ModelOptions.beta,
+    "beta": None,
     "oversize": "skip",
-    "rotate": False,
-    "turn_on_bed": False,
+    "turn": None,
 }
 OF_SOLVING: dict[str, Any] = {
     "budget": None,
@@ -57,7 +78,7 @@ OF_SOLVING: dict[str, Any] = {
 }
 OF_PICKING: dict[str, Any] = {"pick": None, "move_gain": MOVE_GAIN}
 DEFAULTS = OF_INPUT | OF_SOLVING | OF_PICKING
-NOT_REMEMBERED = {"previous", "now", "columns", "columns_file"}  # the columns have a place of their own
+NOT_REMEMBERED = {"previous", "now", "columns", "columns_file", "start", "timezone"}  # the last four are stored apart
 
 MEANINGS = {
     "balanced": "balanced, the least product of cost and time",
@@ -74,10 +95,10 @@ class Read(NamedTuple):
     assumed: list[str]  # the warnings, but for those of misfits, which have a table of their own
 
 
-def implied_pick(budget: float | None, deadline: str | None) -> str:
-    """What is preferred when nothing is."""
+def implied_pick(budget: float | None, deadline: str | None, front: Front | None = None) -> str:
+    """Return what is preferred when nothing is. A deadline does not give up the due dates."""
     if deadline is not None:
-        return "cheapest"
+        return "balanced" if front and front.latest < math.inf else "cheapest"
     return "balanced" if budget is None else "fastest"
 
 
@@ -89,6 +110,7 @@ class Request:
     given: frozenset[str]  # those that the user gave, today or for the plan before
     earlier: PlanSettings = field(default_factory=PlanSettings)
     genetic: Mapping[str, Any] = field(default_factory=dict)  # for the paper's two algorithms
+    typed: frozenset[str] = frozenset()  # the options that were given today
 
     def __getitem__(self, name: str) -> Any:
         return self.options.get(name, DEFAULTS[name])
@@ -100,20 +122,43 @@ class Request:
             Given(header, name, kind, unit, place="settings.json", must_exist=False)
             for header, name, kind, unit in self.earlier.columns
         ]
-        return overlaid(overlaid(remembered, read_given(self["columns_file"])), read_given(self["columns"]))
+        from_file = read_given(self["columns_file"])
+        if isinstance(self["columns_file"], Path) and migrations.has_older_letters(self["columns_file"]):
+            from_file = [each._replace(header=migrations.column_address(each.header)) for each in from_file]
+        return overlaid(overlaid(remembered, from_file), read_given(self["columns"]))
+
+    @property
+    def choices(self) -> Choices:
+        plain = ("encoding", "sheet", "match", "show", "assume", "skip_bad_rows", "lot_hours", "take_out")
+        values: dict[str, list[str]] = {}
+        for text in reversed(self["values"]):  # the latest meaning of a word comes first
+            for word, meaning in read_pairs([text]).items():
+                values.setdefault(word, []).append(meaning)
+        choices = Choices.of(
+            **{name: self[name] for name in plain},
+            columns=self.columns,
+            values=values,
+            header_row=read_header_rows(self["header_row"]),
+            rows=read_spans(self["rows"]),
+            keep=read_values(self["keep"]),
+            drop=read_values(self["drop"]),
+        )
+        inherited = frozenset(name for option in ("take_out", "show") for name in self.earlier.options.get(option, ()))
+        return replace(choices, inherited=inherited, unread={} if "rows" in self.typed else self.earlier.unread)
 
     def read(self) -> Read:
-        options = {name: self[name] for name in OF_INPUT.keys() - {"columns_file", "turn_on_bed"}}
-        options["columns"] = self.columns
-        options["rotate"] = self["rotate"] or ("flat" if self["turn_on_bed"] else False)
-        for name in ("sheet", "take_out"):  # an empty one only undoes what was remembered
-            options[name] = [each for each in self[name] if each]
-        options["header_row"] = read_header_rows(self["header_row"])
-        options["keep"], options["drop"] = read_values(self["keep"]), read_values(self["drop"])
+        sources = {"printers": self.printers, "orders": self.orders} | (
+            {"parts": self["parts"]} if self["parts"] else {}
+        )
+        model = {name: self[name] for name in ("transport", "oversize", "alpha", "beta")}
+        model["rotate"] = TURNS.get(self["turn"])
+        clock = {name: self[name] for name in ("previous", "now", "start", "timezone")}
+        if not (clock["start"] or clock["previous"]) and interpretations(self["deadline"]):
+            clock["start"] = "now"
         try:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", InputWarning)
-                problem = read_problem(self.printers, self.orders, **options)
+                problem = problem_of(sources, self.choices, model, **clock)
         finally:
             for warning in caught:
                 warnings.warn(warning.message, stacklevel=1)
@@ -122,8 +167,9 @@ class Request:
     def objective(self, problem: Problem) -> str:
         if self["time"]:
             return str(self["time"])
-        is_free = self["deadline"] is None and self["solver"] in SOLVERS["waiting"]
-        return natural_time(problem.as_listed) if is_free else "last-delivery"
+        time = natural_time(problem.as_listed)
+        is_free = (self["deadline"] is None or time == "lateness") and self["solver"] in SOLVERS["waiting"]
+        return time if is_free else "last-delivery"
 
     def solve(self, problem: Problem, *, progress: bool = True) -> Front:
         time, solver, seconds = self.objective(problem), self["solver"], self["time_limit"]
@@ -134,16 +180,22 @@ class Request:
             seconds = FIRST_SEARCH * (seconds or SECONDS[solver])
         genetic = self.genetic if solver in ALGORITHMS else {}
         return solve(
-            problem, solver, time=time, seed=self["seed"], time_limit=seconds, progress=progress, **limits, **genetic
+            problem,
+            solver,
+            time=self["time"] or (None if solver in SOLVERS["waiting"] else time),
+            seed=self["seed"],
+            time_limit=seconds,
+            progress=progress,
+            **limits,
+            **genetic,
         )
 
-    @property
-    def preference(self) -> str:
-        return self["pick"] or implied_pick(self["budget"], self["deadline"])
+    def preference(self, front: Front) -> str:
+        return self["pick"] or implied_pick(self["budget"], self["deadline"], front)
 
     def pick(self, front: Front, assumed: list[str], cost: float | None = None) -> Report:
         """The plan that the options ask for, or else the one at this `cost`, as it was chosen on a slider."""
-        prefer, budget, gain = self.preference, self["budget"], self["move_gain"]
+        prefer, budget, gain = self.preference(front), self["budget"], self["move_gain"]
         words = self._in_words(front, by_hand=cost is not None)
         if cost is not None:
             prefer = "fastest"
@@ -155,16 +207,18 @@ class Request:
 
     def least_cost(self, front: Front) -> float:
         """Of the points that meet the deadline; of the fastest, if none does."""
-        hours = read_deadline(self["deadline"], front.problem, front.objective)
+        hours = None if front.within else read_deadline(self["deadline"], front.problem, front.objective)
         too_slow = 0 if hours is None else int((front.time > hours * (1 + ROUNDING)).sum())
         return float(front.cost[min(too_slow, len(front) - 1)])
 
     def _in_words(self, front: Front, *, by_hand: bool) -> str:
-        prefer, words = self.preference, MEANINGS[self.preference]
+        prefer = self.preference(front)
+        words = MEANINGS[prefer]
         if by_hand:
             prefer, words = "fastest", "on the slider"
         if prefer == "balanced" and front.objective == "lateness":
             words = "balanced, the least product of cost and waiting among the least late"
+            words = "the cheapest of the least late" if front.latest < math.inf else words
         if self["budget"] is not None or self["deadline"] is not None:
             words += ", within your limits"
         if front.problem.earlier and prefer not in ("knee", AS_BEFORE):
@@ -173,14 +227,17 @@ class Request:
             words += f" ({offer('move_gain', f'{gain:g}')})"
         return words
 
-    def settings(self) -> PlanSettings:
-        """What the plan's folder remembers."""
+    def settings(self, problem: Problem, folder: Path = Path()) -> PlanSettings:
+        """Return what the plan's folder remembers. Paths are relative to it."""
         kept = {name: self[name] for name in sorted(self.given - NOT_REMEMBERED)}
         if parts := self["parts"]:
-            kept["parts"] = str(parts.resolve()) if isinstance(parts, Path) else copy_of(Path(parts.name))
+            kept["parts"] = copy_of(Path(parts.name))
+            with suppress(TypeError, ValueError):  # an upload has no path, and nor has one drive from another
+                kept["parts"] = os.path.relpath(os.path.realpath(parts), folder.resolve())
         if "assume" in kept:
             kept["assume"] = [f"{name}={value}" for name, value in kept["assume"].items()]
-        return PlanSettings(kept, [[each.header, each.name, each.kind, each.unit] for each in self.columns])
+        unread = {each.layout.kind: each.sheet.unread for each in mappings(problem) if each.sheet.unread}
+        return PlanSettings(kept, [[each.header, each.name, each.kind, each.unit] for each in self.columns], unread)
 
     def copies(self) -> dict[str, bytes]:
         """The parts list, to keep with the plan."""
@@ -206,8 +263,9 @@ def remembered(folder: Path) -> PlanSettings:
             advice = "Fix it, or delete it there and give it again"
             raise InputError(f"{folder / 'settings.json'}, option {name}: {error}. {advice}") from None
     if "parts" in settings.options:
-        parts = Path(settings.options["parts"])
-        was_uploaded = str(parts) == copy_of(parts)
-        if (was_uploaded or not parts.exists()) and (folder / copy_of(parts)).exists():
-            settings.options["parts"] = str(folder / copy_of(parts))
+        parts = Path(os.path.normpath(folder.resolve() / settings.options["parts"]))
+        settings.options["parts"] = str(parts if parts.is_file() else folder / copy_of(parts))
+    columns = folder / "columns.csv"
+    if (account := Account.load(folder)) and columns.exists() and account.is_edited(folder, columns.name):
+        settings.options["columns_file"] = str(columns)
     return settings

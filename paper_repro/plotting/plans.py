@@ -117,11 +117,11 @@ def _name_jobs(axes: Axes, jobs: pd.DataFrame, end: float) -> None:
 
 
 def _add_dates(axes: Axes, first: datetime, end: float) -> None:
-    zero = date2num(first.replace(tzinfo=None))
+    zero = date2num(first)
     to_day_and_back = (lambda hour: zero + np.divide(hour, 24), lambda day: 24 * np.subtract(day, zero))
     days = axes.secondary_xaxis("top", functions=to_day_and_back)
-    days.xaxis.set(major_locator=AutoDateLocator(minticks=3, maxticks=10))
-    days.xaxis.set_major_formatter(DateFormatter("%a %d %b %H:%M" if end < 80 else "%a %d %b"))
+    days.xaxis.set(major_locator=AutoDateLocator(first.tzinfo, minticks=3, maxticks=10))
+    days.xaxis.set_major_formatter(DateFormatter("%a %d %b %H:%M" if end < 80 else "%a %d %b", first.tzinfo))
 
 
 def _places(machines: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:

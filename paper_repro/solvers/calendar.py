@@ -22,11 +22,12 @@ class Calendar(NamedTuple):
     """
 
     first: Array
-    opens: Array  # hours from the start of the plan, within one week
+    opens: Array  # hours on the wall clock from the start of the plan, within one week
     closes: Array
     first_closure: Array = np.empty(0, np.int64)  # as `first`; empty if no printer has any
     closures: Array = np.empty((0, 2))  # the hours from and to
     setup: Array = np.empty(0)  # for each printer, the hours at a job's start that need someone there; or empty
+    shifts: Array = np.empty((0, 2))  # each hour at which the clocks change, and how far they are then ahead
 
     @classmethod
     def weekly(
@@ -83,9 +84,38 @@ def next_open(calendar: Calendar, j: int, hour: float) -> float:
 
 
 @inlined_kernel
+def on_wall(calendar: Calendar, hour: float) -> float:
+    """Return what the wall clock shows after this many elapsed hours. The two differ in summer time."""
+    ahead = 0.0
+    for k in range(len(calendar.shifts)):
+        if hour + INSTANT < calendar.shifts[k, 0]:
+            break
+        ahead = calendar.shifts[k, 1]
+    return hour + ahead
+
+
+@inlined_kernel
+def elapsed(calendar: Calendar, wall: float, after: float) -> float:
+    """Return the first hour from `after` at which the wall clock has reached `wall`."""
+    ahead = 0.0
+    for k in range(len(calendar.shifts)):
+        if max(wall - ahead, after) + INSTANT < calendar.shifts[k, 0]:
+            break
+        ahead, after = calendar.shifts[k, 1], max(after, calendar.shifts[k, 0])
+    return max(wall - ahead, after)
+
+
+@inlined_kernel
 def _next_in_week(calendar: Calendar, j: int, hour: float) -> float:
     if calendar.first[j] == calendar.first[j + 1]:
         return hour
+    wall = on_wall(calendar, hour)
+    opening = _next_on_wall(calendar, j, wall)
+    return hour if opening == wall else elapsed(calendar, opening, hour)
+
+
+@inlined_kernel
+def _next_on_wall(calendar: Calendar, j: int, hour: float) -> float:
     week = math.floor((hour + INSTANT) / WEEK) * WEEK
     for k in range(calendar.first[j], calendar.first[j + 1]):
         if hour + INSTANT < week + calendar.closes[k]:
@@ -111,13 +141,14 @@ def _closing(calendar: Calendar, j: int, hour: float, enough: float) -> float:
     """When printer j, which is open at this hour, next closes. Spells may touch. It looks no further than `enough`."""
     closing = hour if calendar.first[j] < calendar.first[j + 1] else enough
     while closing < enough and _next_in_week(calendar, j, closing) <= closing + INSTANT:
-        week = math.floor((closing + INSTANT) / WEEK) * WEEK
+        wall = on_wall(calendar, closing)
+        week = math.floor((wall + INSTANT) / WEEK) * WEEK
         k = calendar.first[j]
-        while week + calendar.closes[k] <= closing + INSTANT:
+        while week + calendar.closes[k] <= wall + INSTANT:
             k += 1
             if k == calendar.first[j + 1]:
                 k, week = calendar.first[j], week + WEEK
-        closing = week + calendar.closes[k]
+        closing = elapsed(calendar, week + calendar.closes[k], closing)
     if len(calendar.closures):
         for k in range(calendar.first_closure[j], calendar.first_closure[j + 1]):
             if hour < calendar.closures[k, 0] < closing:
@@ -137,8 +168,10 @@ def last_open(calendar: Calendar, j: int, hour: float) -> float:
     """This hour, or the last before it at which printer j closed for the day. It goes by the weekly hours alone."""
     if calendar.first[j] == calendar.first[j + 1]:
         return hour
-    week = math.floor(hour / WEEK) * WEEK
-    for k in range(calendar.first[j + 1] - 1, calendar.first[j] - 1, -1):
-        if week + calendar.opens[k] <= hour:
-            return min(hour, week + calendar.closes[k])
-    return week - WEEK + calendar.closes[calendar.first[j + 1] - 1]
+    wall = on_wall(calendar, hour)
+    week = math.floor(wall / WEEK) * WEEK
+    closing = week - WEEK + calendar.closes[calendar.first[j + 1] - 1]
+    for k in range(calendar.first[j], calendar.first[j + 1]):
+        if week + calendar.opens[k] <= wall:
+            closing = week + calendar.closes[k]
+    return min(hour, elapsed(calendar, closing, closing - 24))

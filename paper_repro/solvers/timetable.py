@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .calendar import WEEK, Calendar, next_open, next_start
+from .calendar import WEEK, Calendar, elapsed, next_open, next_start
 from .jit import hot_kernel, i64
 from .pairs import Array, Pairs
 
@@ -119,6 +119,7 @@ def closed(calendar: Calendar, until: float) -> list[Array]:
         opens = (weeks + calendar.opens[first:end]).ravel()
         closes = (weeks + calendar.closes[first:end]).ravel()
         gaps = np.column_stack([np.maximum.accumulate(np.append(0, closes))[:-1], opens])
+        gaps = np.reshape([elapsed(calendar, wall, 0.0) for wall in gaps.flat], (-1, 2))
         if len(calendar.closures):
             gaps = np.vstack([gaps, calendar.closures[calendar.first_closure[j] : calendar.first_closure[j + 1]]])
         found.append(gaps[gaps[:, 0] < gaps[:, 1]])

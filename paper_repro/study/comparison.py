@@ -68,6 +68,7 @@ class Entrant:
             seconds = perf_counter() - waiting.seconds - started
             return Outcome(front_of(problem, given, f"algorithm {self.name!r}, seed {seed}"), seconds)
         options = {name: value for name, value in self.algorithm.items() if record or name != "record"}
+        options.setdefault("time", "total")
         front = solve(problem, seed=seed, progress=False, **options)
         return Outcome(front, perf_counter() - waiting.seconds - started)
 
@@ -226,7 +227,7 @@ def compare(
     check_whole("seeds", seeds, 1)
     check_whole("repeats", repeats, 0)
     entrants = [Entrant(name, algorithm) for name, algorithm in algorithms.items()]
-    best = solve(problem, progress=progress)
+    best = solve(problem, time="total", progress=progress)
     score, turns = Scorer(best.points), list(product(range(seeds), entrants))
 
     scores, fronts, convergence, seconds = [], [], [], []

@@ -49,6 +49,7 @@ JOBS = {
     "own": ("01-instance", "02-runs", "03-tables", "04-comparison", "04b-readings"),  # for one's own lists
 }
 PLACES = ("out", "store", "workers", "scheduler")  # parameters that say where work is done, and change no result
+PATHS = ("out", "store", "printers", "orders")
 PAPER_ONLY = "paper-only"  # the tag of a cell that speaks of the paper's instance
 PLAIN_ERRORS = ("InputError", "TooLargeError", "ConnectionError", "OSError", "FileNotFoundError")  # need no traceback
 
@@ -142,7 +143,18 @@ def _run(source: NotebookNode, name: str, parameters: dict[str, Any], kernel: As
 
 def _write_page(executed: NotebookNode, path: Path) -> str:
     """Write an executed notebook, and its page of the report. Returns its title."""
-    notebook = copy.deepcopy(executed)
+    text = nbformat.writes(executed)
+    for name, value in executed.metadata.papermill.parameters.items():
+        if (
+            name in PATHS and Path(value).is_absolute()
+        ):  # a report is passed on, and must not show this machine's folders
+            short = "." if name == "out" else Path(value).name
+            for written in (
+                json.dumps(json.dumps(value, ensure_ascii=False)[1:-1], ensure_ascii=False)[1:-1],
+                json.dumps(value, ensure_ascii=False)[1:-1],
+            ):
+                text = text.replace(written, short)
+    notebook = nbformat.reads(text, 4)
     nbformat.write(notebook, path)
     title = str(notebook.cells[0].source).splitlines()[0].lstrip("# ")
     for cell in (cell for cell in notebook.cells if "outputs" in cell):  # progress bars are for the terminal
@@ -169,7 +181,7 @@ def _provenance(inputs: Sequence[Path], parameters: dict[str, Any]) -> dict[str,
     return {
         "git_commit": _git("rev-parse", "HEAD"),
         "uncommitted_changes": None if edits is None else bool(edits),
-        "parameters": parameters,
+        "parameters": {name: Path(value).name if name in PATHS else value for name, value in parameters.items()},
         "seeds": list(range(parameters.get("seeds", 0))),
         "python": platform.python_version(),
         "platform": platform.platform(),

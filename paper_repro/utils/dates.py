@@ -1,10 +1,16 @@
-"""Dates as people type them. All times are those of one wall clock, the start's."""
+"""Dates as people type them, and the clock of a plan.
+
+A plan counts elapsed hours from its start. A date without an offset from UTC is in the time zone of that start.
+"""
 
 import re
-import warnings
+from bisect import bisect_left
 from contextlib import suppress
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import cache
+from zoneinfo import ZoneInfo
 
+import tzlocal
 from dateutil import parser
 
 from ..errors import InputError
@@ -15,6 +21,12 @@ LIKE_A_DATE = re.compile(r"\d[-/.]\d+[-/.]\d|[a-z]{3}.*\d{4}|\d[- ][a-z]{3,}[- ]
 DAY_AND_MONTH = re.compile(r"(?<![\d:./-])(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?![\d:])")
 CLOCK = r"\d\d?(?::\d\d)?\s*[ap]m|\d\d?:\d\d"
 BETWEEN = re.compile(r"\s*(?:[-–—]|\.\.|\b(?:to|until|till|through)\b)\s*", re.I)
+
+DOTTED_CLOCK = re.compile(r"(?<=\s)([01]?\d|2[0-3])[.h]([0-5]\d)(?:\s*(?:h|hrs|uhr)\b|(?=\s*([ap]m|-|$)))", re.I)
+DIGITS_CLOCKS = re.compile(r"(?<=\s)([01]\d|2[0-3])([0-5]\d)\s*[-–]\s*([01]\d|2[0-3])([0-5]\d)\s*$")
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+WEEKDAY = re.compile(rf"\b({'|'.join(WEEKDAYS)})(?:s|r|rs|[a-z]*day)?\b", re.I)
+ZONE_NAME = re.compile(r"(?<=[\dmM])\s+(?!UTC|GMT|[AP]M)([A-Z]{2,5})\s*$")
 
 When = float | str | date  # hours from the start, or a date and time
 
@@ -34,7 +46,9 @@ def interpretations(cell: object, *, alone: timedelta = DAY) -> tuple[datetime |
         return moment, moment
     if not isinstance(cell, str) or len(cell) > 60 or not LIKE_A_DATE.search(cell):
         return None
-    text = re.sub(r"\b(UTC|GMT)\s*(?=[+-]\d)", "", cell, flags=re.I)  # dateutil would take UTC+2 for -02:00
+    text = re.sub(
+        r"\b(UTC|GMT)\s*(?=[+-]\d)", "", _with_colons(cell), flags=re.I
+    )  # dateutil would take UTC+2 for -02:00
     if numeric := DAY_AND_MONTH.search(text):
         one, other, year = numeric.groups()
         first = _parse(_with_iso_date(text, numeric[0], year, other, one), alone)
@@ -42,6 +56,42 @@ def interpretations(cell: object, *, alone: timedelta = DAY) -> tuple[datetime |
     else:
         first = second = _parse(text, alone)
     return (first, second) if first or second else None
+
+
+def _with_colons(text: str) -> str:
+    """dateutil reads 17.30h as 17:18, and 0900-1200 as an offset from UTC."""
+    text = DIGITS_CLOCKS.sub(r"\1:\2-\3:\4", DOTTED_CLOCK.sub(r"\1:\2", text))
+    return re.sub(r"(?<=\d:\d\d-)([01]?\d|2[0-3])\.([0-5]\d)h?$", r"\1:\2", text)
+
+
+def fault_in(cell: object) -> str:
+    """Return why a cell that looks like a date is none, in words that follow it; empty if it does not look like one."""
+    if not isinstance(cell, str) or not LIKE_A_DATE.search(cell):
+        return ""
+    if zone := ZONE_NAME.search(cell):
+        return f"has the zone {zone[1]}, and such names are ambiguous: leave it out, or write an offset such as -06:00"
+    if WEEKDAY.search(cell) and (found := interpretations(WEEKDAY.sub("", cell).strip(" ,."), alone=NO_TIME)):
+        return f"has the wrong weekday, since that date is a {found[0] or found[1]:%A}"
+    return "is not a date of the calendar: write it as 2027-01-31"
+
+
+def _parse(text: str, alone: timedelta) -> datetime | None:
+    """Two defaults show which parts the text leaves out."""
+    try:
+        one = parser.parse(text, default=datetime(2000, 1, 1), tzinfos=_offset)
+        other = parser.parse(text, default=datetime(2004, 3, 2, 1), tzinfos=_offset)
+    except (ValueError, ArithmeticError):
+        return None
+    weekday = WEEKDAY.search(text)
+    if one.date() != other.date() or (weekday and weekday[1].lower() != WEEKDAYS[one.weekday()]):
+        return None
+    return one if one.hour == other.hour else one + alone
+
+
+def _offset(name: str | None, seconds: int | None) -> tzinfo | None:
+    if name and seconds is None:
+        raise ValueError("dateutil would take a name such as CST from this machine's zone")
+    return None if seconds is None else timezone(timedelta(seconds=seconds))
 
 
 def _with_iso_date(text: str, typed: str, year: str, month: str, day: str) -> str:
@@ -62,7 +112,7 @@ def ends_of_range(cell: object, start: datetime | None) -> tuple[str, str] | Non
     """
     if not isinstance(cell, str) or len(cell) > 100:
         return None
-    text = cell.strip()
+    text = _with_colons(cell.strip())
     for dash in BETWEEN.finditer(text):
         before, after = text[: dash.start()], text[dash.end() :]
         if (
@@ -80,20 +130,6 @@ def ends_of_range(cell: object, start: datetime | None) -> tuple[str, str] | Non
         if begins and ends and begins < ends and not is_offset:
             return before, f"{day[1]} {after}"
     return None
-
-
-def _parse(text: str, alone: timedelta) -> datetime | None:
-    """Two defaults show which parts the text leaves out."""
-    try:
-        with warnings.catch_warnings(action="error"):  # about a time zone's name, which it would ignore
-            one = parser.parse(text, default=datetime(2000, 1, 1))
-            other = parser.parse(text, default=datetime(2004, 3, 2, 1))
-        one.utcoffset()  # fails for an offset of a day or more
-        if one.date() != other.date():
-            return None
-        return one if one.hour == other.hour else one + alone
-    except (ValueError, ArithmeticError, Warning):
-        return None
 
 
 def from_serial(cell: object, extra_days: int = 0) -> object:
@@ -121,12 +157,37 @@ def time_of_day(cell: object) -> time | None:
 def hours_from(start: datetime | None, moment: datetime) -> float:
     if start is None:
         raise ValueError(f"is a date or a time of day, which needs a {offer('start')}")
-    if moment.tzinfo and not start.tzinfo:
-        raise ValueError(f"has a time zone, so {offer('start')} needs one too, such as +01:00")
-    return (moment.replace(tzinfo=moment.tzinfo or start.tzinfo) - start) / HOUR
+    if not start.tzinfo:  # as in a stored plan that has no zone
+        return ((moment.astimezone().replace(tzinfo=None) if moment.tzinfo else moment) - start) / HOUR
+    return (moment.replace(tzinfo=moment.tzinfo or start.tzinfo).astimezone(UTC) - start.astimezone(UTC)) / HOUR
 
 
-def _moment(name: str, value: object, alone: timedelta) -> datetime:
+def moment_at(start: datetime, hours: float) -> datetime:
+    """Return the moment this many hours after the start, in its zone."""
+    return (start.astimezone(UTC) + hours * HOUR).astimezone(start.tzinfo) if start.tzinfo else start + hours * HOUR
+
+
+@cache
+def clock_changes(start: datetime, zone: tzinfo | None) -> list[tuple[float, float]]:
+    """Return, for five years, each hour at which the clocks change, and how far they are then ahead of the start's.
+
+    >>> start = read_start("2027-03-27 01:00", "Europe/London")
+    >>> clock_changes(start, start.tzinfo)[:2]
+    [(24.0, 1.0), (5232.0, 0.0)]
+    """
+
+    def ahead(minute: int) -> float:
+        return (moment_at(start, minute / 60).replace(tzinfo=None) - start.replace(tzinfo=None)) / HOUR - minute / 60
+
+    changes = []
+    for day in range(0, 5 * 366 * 1440 if isinstance(zone, ZoneInfo) and start.year < 9990 else 0, 1440):
+        if abs(ahead(day + 1440) - (before := ahead(day))) > 1e-6:
+            minute = day + bisect_left(range(1441), True, key=lambda k: abs(ahead(day + k) - before) > 1e-6)
+            changes.append((minute / 60, round(ahead(minute), 6)))
+    return changes
+
+
+def moment_of(name: str, value: object, alone: timedelta) -> datetime:
     if isinstance(value, datetime):
         return value
     found = {moment for moment in interpretations(value, alone=alone) or () if moment}
@@ -136,9 +197,40 @@ def _moment(name: str, value: object, alone: timedelta) -> datetime:
     return found.pop()
 
 
-def read_start(value: object) -> datetime | None:
-    """With a fixed offset from UTC, if it has any."""
-    return None if value is None else datetime.fromisoformat(_moment("start", value, NO_TIME).isoformat())
+def read_zone(name: str | None) -> tzinfo:
+    """Return the zone of this IANA name, or else the machine's."""
+    try:
+        return ZoneInfo(name) if name else tzlocal.get_localzone()
+    except (LookupError, ValueError, OSError, TypeError):
+        raise InputError(f"timezone must be a name such as Europe/London, not {name or 'the machine’s'!r}") from None
+
+
+def read_start(value: object, zone: str | None = None) -> datetime:
+    """Return a start in its time zone. It may be "now". One with an offset that the machine lacks keeps that offset."""
+    place = read_zone(zone)
+    if isinstance(value, str) and value.strip().lower() == "now":
+        return datetime.now(place).replace(second=0, microsecond=0)
+    given = moment_of("start", value, NO_TIME)
+    moment = datetime.fromisoformat(given.isoformat())
+    if not moment.tzinfo:
+        return moment_at(moment.replace(tzinfo=place), 0)
+    local = moment.astimezone(given.tzinfo if isinstance(given.tzinfo, ZoneInfo) and not zone else place)
+    return local if zone or local.utcoffset() == moment.utcoffset() else moment
+
+
+def write_start(start: datetime) -> str:
+    """Return it as RFC 9557 text, which a spreadsheet does not rewrite.
+
+    >>> write_start(stored_start("2027-03-26T16:30:00+00:00[Europe/London]"))
+    '2027-03-26T16:30:00+00:00[Europe/London]'
+    """
+    return start.isoformat() + (f"[{key}]" if (key := getattr(start.tzinfo, "key", None)) else "")
+
+
+def stored_start(text: str) -> datetime:
+    """Read what `write_start` wrote. Without a zone, the plan's clock is a wall clock that never changes."""
+    moment, _, zone = text.removesuffix("]").partition("[")
+    return read_start(moment, zone) if zone else moment_of("start", moment, NO_TIME)
 
 
 def read_hour(name: str, value: When, start: datetime | None) -> float:
@@ -148,7 +240,7 @@ def read_hour(name: str, value: When, start: datetime | None) -> float:
     if isinstance(value, str):
         with suppress(ValueError):
             return float(value)
-    moment = _moment(name, value, DAY)
+    moment = moment_of(name, value, DAY)
     try:
         hours = hours_from(start, moment)
     except ValueError as error:

@@ -26,17 +26,25 @@ def staged(folder: Path, *, protect: Iterable[Path] = (), remove: Iterable[str] 
 
     Nothing moves if a file would replace one of `protect` or cannot be replaced. The files named in `remove` go at
     the same time.
+
+    Raises:
+        InputError: if another run is writing to the folder.
     """
+    is_new = not folder.exists()
     folder.mkdir(parents=True, exist_ok=True)
     recover(folder)
     stage = folder.resolve() / f"{PREFIX}{uuid.uuid4().hex[:8]}"
-    (stage / "work").mkdir(parents=True)  # tempfile's folders admit only their owner, and on Windows their files too
     try:
         with FileLock(stage / LOCK):
+            if any(other != stage for other in stage.parent.glob(f"{PREFIX}*")):
+                raise InputError(f"Another run is writing to {folder}. Wait for it to end, or choose another folder")
+            (stage / "work").mkdir()  # tempfile's folders admit only their owner, and on Windows their files too
             yield stage / "work"
             _commit(stage, list(protect), list(remove))
     finally:
         _clear(stage)
+        if is_new and not any(folder.iterdir()):
+            folder.rmdir()
 
 
 def _commit(stage: Path, protect: list[Path], remove: list[str]) -> None:

@@ -29,7 +29,7 @@ def as_flag(offer: Offer) -> str:
     if offer.key is None:
         return f"{flag} {shlex.quote(offer.value)}" if offer.value else flag
     quoted = shlex.quote(f"{offer.key}={offer.value}")
-    if offer.option in ("assume", "header_row") or quoted.startswith("'"):
+    if offer.option in ("assume", "header_row", "rows") or quoted.startswith("'"):
         return f"{flag} {quoted}"
     return f"{flag} '{quoted}'"
 
@@ -47,16 +47,21 @@ def as_edit(offer: Offer) -> str:
         "drop": f"a list without the rows that have {offer.value or 'nothing'} under {offer.key!r}",
         "header_row": "a list with its header in the first row",
         "encoding": "a workbook",
-        "parts": "each order its own figures",
+        "parts": "each order its own values",
         "skip_bad_rows": "a list without the bad ones",
         "sheet": f"a workbook with only the sheet {offer.value!r}",
+        "rows": f"a list with only the {offer.value} rows"
+        if offer.value.isalpha()
+        else f"a list of rows {offer.value}",
+        "value": f"{offer.value!r} in place of {offer.key!r}",
+        "match": f"the values of {offer.value!r} as the material",
         "start": "start date",
         "transport": f"transport by {offer.value}",
     }
     return edits.get(offer.option, f"{offer.option.replace('_', ' ')} {offer.value}".strip())
 
 
-_wording: ContextVar[Wording] = ContextVar("face", default=as_flag)
+_wording: ContextVar[Wording] = ContextVar("wording", default=as_flag)
 
 
 def current_wording() -> Wording:

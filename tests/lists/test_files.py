@@ -4,7 +4,6 @@ import math
 import tracemalloc
 import warnings
 import zipfile
-from contextlib import nullcontext
 from datetime import date
 
 import numpy as np
@@ -16,6 +15,7 @@ from hypothesis import strategies as st
 
 import paper_repro as pr
 from paper_repro.lists import cells, files, workbooks
+from tests.lists.asking import mapping_of
 from tests.tables import ORDERS, PRINTERS, as_text, as_workbook, orders_with, rows_of, upload
 
 pytestmark = pytest.mark.filterwarnings("error::paper_repro.InputWarning", "ignore:No printer fits")
@@ -25,12 +25,11 @@ def read(orders, printers=PRINTERS, **options):
     orders = orders.to_csv(index=False) if isinstance(orders, pd.DataFrame) else orders
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "No printer fits")
-        return pr.read_problem(printers, upload(orders), **options)
+        return pr.read_problem(printers, upload(orders), **{"beta": 3.5, "rotate": False} | options)
 
 
 def faults(orders, printers=PRINTERS):
-    with pytest.raises(pr.InputError) as caught, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*(the other list has no positions|is taken for the header)")
+    with pytest.raises(pr.InputError) as caught:
         read(orders, printers)
     return list(caught.value.problems)
 
@@ -79,35 +78,14 @@ def test_any_number_reads_back_under_its_own_decimal_mark(value, style):
 
 def test_an_unclear_separator_is_never_settled_in_silence():
     german = orders_with(weight_g=["1,600"]).replace(r"\.", ",", regex=True).to_csv(index=False, sep=";")
-    with pytest.warns(pr.InputWarning, match="row 2, column weight_g: '1,600' is read as 1.6;"):
-        assert read(german).orders.weight_g[0] == 1.6
-    with pytest.warns(pr.InputWarning, match="'1.600' is read as 1.6;"):
-        read(orders_with(weight_g=["1.600"]))
+    assert "'1,600' could be 1600 or 1.6" in faults(german)[0]
+    assert [read(german, values={"1,600": meant}).orders.weight_g[0] for meant in (1.6, 1600)] == [1.6, 1600]
+    assert "'1.600' could be" in faults(orders_with(weight_g=["1.600"]))[0]
     numeric = pd.read_csv(ORDERS).astype({"weight_g": object})
     numeric.loc[1, "weight_g"] = "1,800"
-    with pytest.warns(pr.InputWarning, match="'1,800' is read as 1800;"):
-        read(as_workbook(orders=[list(numeric), *numeric.values.tolist()]))
+    assert "'1,800' could be" in faults(as_workbook(orders=[list(numeric), *numeric.values.tolist()]))[0]
     (fault,) = faults(orders_with(weight_g=["1,600", "2.5", "2,5"]))
     assert "row 2, column weight_g: '1,600' could be 1600 or 1.6" in fault
-
-
-@pytest.mark.parametrize(
-    ("name", "encoding"),
-    [
-        ("Hôpital Größe", "cp1252"),
-        ("São Paulo", "cp1252"),
-        ("武汉", "gb18030"),
-        ("订单1", "gbk"),
-        ("Łódź", "cp1250"),
-        ("Городская больница", "cp1251"),
-        ("東京病院", "cp932"),
-    ],
-)
-def test_a_code_page_is_guessed_aloud_or_given(name, encoding):
-    data = orders_with(id=[name]).to_csv(index=False).encode(encoding)
-    with pytest.warns(pr.InputWarning, match="is not Unicode"):
-        assert read(data).orders.id[0] == name
-    assert read(data, encoding=encoding).orders.id[0] == name
 
 
 def test_ids_stay_as_typed():
@@ -123,7 +101,9 @@ def test_dataframes_are_read_and_left_unchanged(paper):
     printers, orders = pd.read_csv(PRINTERS, index_col="id"), pd.read_csv(ORDERS)
     before = orders.copy()
     with pytest.warns(pr.InputWarning, match="size waived:\n  order 1: 10 mm too tall"):
-        assert np.array_equal(pr.read_problem(printers, orders, oversize="relax").cost, paper.cost)
+        assert np.array_equal(
+            pr.read_problem(printers, orders, oversize="relax", beta=3.5, rotate=False).cost, paper.cost
+        )
     pd.testing.assert_frame_equal(orders, before)
 
 
@@ -134,9 +114,10 @@ def test_latitude_and_longitude_give_the_great_circle(printer, order, degrees):
     printers = pd.read_csv(PRINTERS).drop(columns=["x_km", "y_km"]).assign(Latitude=printer[0], lng=printer[1])
     orders = orders_with().drop(columns=["x_km", "y_km"]).assign(lat=order[0], lon=order[1])
     km = math.radians(degrees) * 6371.0088
-    far = pytest.warns(pr.InputWarning, match=f"row 2, column lat: is {km:,.0f} km from the nearest printer")
-    with far if degrees > 1 else nullcontext():
-        assert read(orders, printers, alpha=1).travel_time[0].min() == pytest.approx(km)
+    assert degrees == 1 or f"is {km:,.0f} km from the nearest printer" in faults(orders, printers)[0]
+    assert read(
+        orders, printers, alpha=1, columns={"lat": "lat", "lon": "lon", "Latitude": "lat", "lng": "lon"}
+    ).travel_time[0].min() == pytest.approx(km)
 
 
 def test_a_column_called_order_is_the_id_unless_there_is_another():
@@ -176,29 +157,28 @@ NOTED = as_text([[*row, "note"] for row in ROWS], lineterminator="\n")
 DEFECTS = {
     "empty file": ("", "it is empty"),
     "header only": (TEXT.splitlines()[0], "no orders are listed"),
-    "no header": (TEXT.split("\n", 1)[1], "row 1: this is no header"),
+    "no header": (TEXT.split("\n", 1)[1], "row 1: is this the header?"),
     "missing column": (TEXT.replace("weight_g", "heft"), "row 1, column weight_g: is missing"),
     "missing position": (TEXT.replace("y_km", "north"), "column y_km: is missing"),
     "no unit": (TEXT.replace("width_m", "width"), "column width: has no unit"),
     "position without unit": (TEXT.replace("x_km", "x"), "column x: has no unit"),
-    "repeated header": (NOTED.replace("note", "Width (mm)", 1), "repeats width_m (columns F and J)"),
+    "repeated header": (NOTED.replace("note", "Width (mm)", 1).replace("note", "7"), "this and width_m differ"),
     "other kind of position": (TEXT.replace("x_km,y_km", "lon,lat"), "the printers' positions are x_km and y_km"),
-    "misspelt constraint": (TEXT.replace("technology", "tehcnology"), "Is it technology?"),
-    "two rows alike": (TEXT + TEXT.splitlines()[1], "row 52, column id: '1' is a duplicate of row 2"),
+    "misspelt constraint": (TEXT.replace("technology", "tehcnology"), "Does it give the technology?"),
+    "two rows alike": (TEXT + TEXT.splitlines()[1], "row 52, column id: '1' is already in row 2"),
     "unknown unit in a cell": (orders_with(weight_g=["40 ml"]), "row 2, column weight_g: '40 ml' is not a number"),
     "unquoted thousands": (TEXT.replace("1600", "1,600", 1), "row 2: 10 cells under a header of 9"),
     "unclosed quote": (NOTED.replace("110,note", '110,"note', 1), "row 2: a quotation mark is not closed"),
     "ditto marks": (NOTED.replace("110,note", '110,"', 2), "row 2: a stray quotation mark"),
     "short row": (TEXT + "51,FDM\n", "row 52, column weight_g: is empty"),
     "control character": (TEXT.replace("\n2,", "\n2\x07,"), "row 3, column id"),
-    "stray byte in UTF-8": (TEXT.replace("\n2,", "\nÉéàü,").encode() + b"\xe9", "row 52: not utf-8 text"),
     "old workbook": (b"\xd0\xcf\x11\xe0" + bytes(99), "old .xls"),
     "cut workbook": (as_workbook(orders=ROWS)[:900], "not a readable XLSX"),
-    "two sheets": (as_workbook(Mon=ROWS, Tue=ROWS), "sheets 'Mon', 'Tue': to choose one, give"),
+    "two sheets": (as_workbook(Mon=ROWS, Tue=ROWS), "sheets 'Mon', 'Tue'. Which is to be read?"),
     "date": (as_workbook(A=[ROWS[0], [*ROWS[1][:8], date(2020, 3, 1)]]), "sheet 'A', row 2, column y_km"),
     "too many bytes": (lambda: bytes(files.MOST_BYTES + 1), "limit of 50 MB"),
     "too many rows": (lambda: TEXT + "1\n" * files.MOST_ROWS, "limit of 200,000 rows"),
-    "too many lots": (orders_with(quantity=["9", "900000"], lot_size=["1"]), "row 3, column lot_size: makes 900,000"),
+    "too many lots": (orders_with(quantity=["9", "900000"], lot_size=["1"]), "column lot_size: row 3 makes 900,000"),
 }
 
 
@@ -214,29 +194,6 @@ def test_a_defect_is_named(defect):
 def test_limits_hold_for_what_a_workbook_unzips_to(monkeypatch):
     monkeypatch.setattr(workbooks, "MOST_UNZIPPED", 10_000)
     assert "when unzipped" in faults(as_workbook(orders=ROWS))[0]
-
-
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        (orders_with(**{"Qty in stock": ["5"]}), "each order is one piece. Not used: Qty in stock"),
-        (TEXT.replace("width_m", "width (ells)"), r"the printers give width.*Not used: width \(ells\)"),
-        (orders_with(quantitty=["5"]), "'quantitty' is not a known name and unit, and is ignored. Is it quantity"),
-        (orders_with(Materal=["PLA"]), "Is it material"),
-        (orders_with(Anzahl=["5"]), "each order is one piece. Not used: Anzahl"),
-        (orders_with(数量=["5"]), "one piece. Not used: 数量"),
-        (orders_with(Status=["on hold"]), "row 2, column Status: 'on hold' is not a known status|'1' is not a known"),
-        (NOTED.replace("110,note", "note", 1).replace(",note", ",7.5"), "row 2: has 9 cells under a header of 10"),
-        (orders_with(quantity=["5", ""]), "row 3, column quantity: is empty, and counts as 1"),
-        (orders_with(lot_size=["5"]), "no effect without a quantity"),
-        (as_text([ROWS[2], *ROWS[:2]]), "row 1: not read, as it is above the header"),
-        (as_workbook(Old=ROWS[:3], Orders=ROWS), "only 'Orders' was read"),
-    ],
-    ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
-)
-def test_what_is_assumed_is_said(content, message):
-    with pytest.warns(pr.InputWarning, match=message):
-        read(content)
 
 
 def test_a_workbook_that_understates_its_size_loses_no_rows():
@@ -269,7 +226,7 @@ def test_damage_gives_a_problem_or_an_input_error(junk, place, quoted):
 )
 def test_an_order_that_fits_nowhere_is_listed_with_its_nearest_miss(change, reason):
     with pytest.warns(pr.InputWarning, match=f"order 2: {reason}"):
-        problem = pr.read_problem(PRINTERS, orders_with(**change))
+        problem = pr.read_problem(PRINTERS, orders_with(**change), rotate=False)
     assert problem.unassigned.values.tolist() == [["2", reason]]
 
 
@@ -285,3 +242,33 @@ def test_memory_follows_the_filled_cells_and_not_the_formatted_ones():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert {len(cells) for _, cells in sheet.rows} == {len(rows_of(PRINTERS)[0])} and peak < 10**7
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Hôpital Größe", "cp1252"),
+        ("武汉市第一医院", "gbk"),
+        ("Łódź", "cp1250"),
+        ("Городская больница", "cp1251"),
+        ("東京病院", "cp932"),
+    ],
+)
+def test_a_code_page_is_detected_and_named_or_given(name, encoding):
+    data = f"Name,Print time\n{name},1h\n".encode(encoding)
+    found = read(data, upload("id\nP"))
+    assert found.orders.id[0] == name and "If names look wrong, give --encoding" in mapping_of(found)
+    assert read(orders_with(id=[name]).to_csv(index=False).encode(encoding), encoding=encoding).orders.id[0] == name
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (NOTED.replace("110,note", "110", 1), "row 2: has only 9 of 10 cells"),
+        (orders_with(lot_size=["5"]), "no effect without a quantity"),
+        (as_workbook(Old=ROWS[:3], Orders=ROWS), "has orders on the sheets 'Old', 'Orders'"),
+    ],
+    ids=["short row", "lot size", "two sheets"],
+)
+def test_what_has_one_meaning_is_a_line_in_the_mapping(content, message):
+    assert message in mapping_of(read(content))

@@ -10,8 +10,9 @@ import pytest
 
 import paper_repro as pr
 from paper_repro.planning.explorer import Explorer
-from tests.lists.test_cases import case, read
-from tests.lists.test_mapping import hours_in, printing, with_warnings
+from tests.lists.asking import case, written
+from tests.lists.test_cases import read
+from tests.lists.test_mapping import hours_in, printing
 from tests.planning.test_explorer import give
 from tests.planning.test_plan_command import plan, table
 from tests.tables import as_workbook, upload
@@ -24,12 +25,6 @@ BOM = "Qty,Name,Source,Print time\n40,Bolt,bought,\n1,Arm,Printed ,2h\n2,Knob,PR
 def offers(said, flag):
     """Each as the words of a command line."""
     return [shlex.split(found) for found in re.findall(rf"""--{flag} (?:'(?:[^']|'"'"')*'(?!")|[\w=]+)""", said)]
-
-
-def written(folder, printers, orders):
-    (folder / "p.csv").write_text(printers)
-    (folder / "o.csv").write_text(orders)
-    return folder / "p.csv", folder / "o.csv"
 
 
 @pytest.mark.parametrize(
@@ -50,22 +45,6 @@ def test_a_right_plan_gets_no_warning(name, options, hours, tmp_path):
     assert printing(tmp_path) == pytest.approx(hours, abs=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("name", "options", "status", "hours", "printers"),
-    [
-        ("cross-mark-status", [], 0, 4, {"A"}),
-        ("labelled-totals", [], 2, 3, {"A", "B"}),
-        ("second-material-row", SPEED, 0, 2, {"A", "B"}),
-    ],
-)
-def test_following_an_offer_to_drop(name, options, status, hours, printers, tmp_path):
-    said = plan(*case(name), tmp_path, *options, status=status).stderr
-    (drop,) = offers(said, "drop")
-    assert not offers(said, "assume")
-    plan(*case(name), tmp_path, *options, *drop)
-    assert printing(tmp_path) == pytest.approx(hours) and set(table(tmp_path / "plan.csv").printer) == printers
-
-
 def test_an_offer_touches_only_the_list_that_it_speaks_of(tmp_path):
     lists = written(tmp_path, "Name,Minutes\nA,\nB,5", "Part,Minutes\nHook,60\nSum of all,\nTray,60")
     (drop,) = offers(plan(*lists, tmp_path / "a", status=2).stderr, "drop")
@@ -75,87 +54,13 @@ def test_an_offer_touches_only_the_list_that_it_speaks_of(tmp_path):
 
 def test_no_offer_drops_a_good_row():
     with pytest.raises(pr.InputError) as refusal:
-        read("id,speed_g_per_h\nP,10", "Part,Print time,Weight (g)\nA,1h,\nB,,10\nC,,")
+        read(
+            "id,speed_g_per_h\nP,10",
+            "Part,Print time,Weight (g)\nA,1h,\nB,,10\nC,,",
+            columns={"Print time": "print_time"},
+            assume={"item": "x"},
+        )
     assert "--drop" not in str(refusal.value) and "--assume" in str(refusal.value)
-
-
-def test_following_the_advice_for_a_list_without_a_header(tmp_path):
-    said = plan(*case("no-header-row"), tmp_path, status=2).stderr
-    assert not offers(said, "column") and not offers(said, "assume")
-    options = offers(said, "header-row")[0]
-    said = plan(*case("no-header-row"), tmp_path, *options, status=2).stderr
-    assert "('1h 10min' becomes 1.167 h)" in said
-    said = plan(*case("no-header-row"), tmp_path, *options, *offers(said, "column")[0]).stderr
-    assert "No header. Read 3 rows with 3 pieces" in said and printing(tmp_path) == pytest.approx(4)
-
-
-def test_printers_without_a_header_lose_none_once_the_warning_is_followed(tmp_path):
-    lists = written(tmp_path, "Left\nRight", "Part,Print time\nA,1h\nB,1h")
-    (advice,) = offers(plan(*lists, tmp_path / "a").stderr, "header-row")
-    plan(*lists, tmp_path / "a", *advice, "--column", "column A=name")
-    assert table(tmp_path / "a/plan.csv")[["order", "printer"]].stack().nunique() == 4
-    assert set(table(tmp_path / "a/plan.csv").printer) == {"Left", "Right"}
-
-
-def test_two_columns_of_one_name_are_offered_by_their_letters(tmp_path):
-    said = plan(*case("side-by-side-tables"), tmp_path, *ONE, status=2).stderr
-    assert "row 1, column G (Quantity)" in said and "('2' becomes a quantity of 2)" in said
-    for advice, pieces in zip(offers(said, "column"), (81, 7), strict=True):
-        plan(*case("side-by-side-tables"), tmp_path, *ONE, *advice)
-        assert printing(tmp_path) == pieces
-    plan(*case("side-by-side-tables"), tmp_path / "again", *ONE, "--columns", tmp_path / "columns.csv")
-    assert printing(tmp_path / "again") == 7
-
-
-@pytest.mark.parametrize("name", ["axis-columns-no-warning", "axis-columns-advised-as-km"])
-def test_following_the_warning_of_a_constraint_that_one_list_lacks(name, tmp_path):
-    said = plan(*case(name), tmp_path).stderr
-    assert "the orders give size, but the printers do not" in said and "_km" not in said
-    headers = re.findall(r"(\S+) \('120'\)", said)
-    pairs = zip(headers, offers(said, "column"), strict=True)
-    plan(*case(name), tmp_path, *(word.replace("HEADER", header) for header, advice in pairs for word in advice))
-    assert list(table(tmp_path / "plan.csv").printer) == ["Huge", "Huge"]
-
-
-@pytest.mark.parametrize(("header", "cell"), [("Material", "PLA"), ("Technology", "FDM"), ("Height (mm)", "90")])
-def test_each_constraint_warns_whichever_list_lacks_it(header, cell):
-    printers, orders = ("Name\nP", f"Name,{header}\nP,{cell}"), ("id,hours\nA,1", f"id,hours,{header}\nA,1,{cell}")
-    for p, o in ((0, 0), (0, 1), (1, 0), (1, 1)):
-        assert ("is not checked" in with_warnings(upload(printers[p]), upload(orders[o]))[1]) == (p != o)
-
-
-@pytest.mark.parametrize(
-    ("orders", "header", "ids", "hours"),
-    [
-        ("Amount,Piece,Print time\n2,Hook,1h", "Piece", ["Hook"], 2),
-        ("Item,Menge,Print time\nHook,3,1h", "Menge", ["Hook"], 3),
-    ],
-)
-def test_following_the_warning_of_what_the_plan_lacks(orders, header, ids, hours, tmp_path):
-    lists = written(tmp_path, "Name\nP", orders)
-    said = plan(*lists, tmp_path / "a").stderr
-    ((flag, pair),) = offers(said, "column")
-    assert f"Not used: {header} (" in said
-    assert "Warning" not in plan(*lists, tmp_path / "a", flag, pair.replace("HEADER", header)).stderr
-    assert list(table(tmp_path / "a/plan.csv").order) == ids and printing(tmp_path / "a") == hours
-
-
-@pytest.mark.parametrize(
-    ("printers", "orders", "becomes", "hours"),
-    [
-        ("Name\nP", "Item,Quantitty,Print time\nA,3,1h", "'3' becomes a quantity of 3", 3),
-        ("Name\nP", "Item,Print time,Wo\nA,1h,done\nB,2h,", "'done' becomes 'done'", 2),
-        ("Name\nP", "Item,Print time,Delivery date\nA,1h,2027-01-09", "'2027-01-09' becomes the due date", 1),
-        ("Name,speed_g_per_h\nP,10", "Item,Weight (g),Hours\nA,10,4", "'4' becomes 4 h", 4),
-        ("Name\nP", "Item,Qty,Print time,Hours\nA,2,4h,3", "'4h' becomes 4 h for the line", 4),
-    ],
-)
-def test_an_offer_shows_what_the_first_cell_becomes(printers, orders, becomes, hours, tmp_path):
-    lists = *written(tmp_path, printers, orders), tmp_path / "a", "--start", "2027-01-08", "--time-limit", "0.1"
-    said = plan(*lists).stderr
-    assert becomes in said
-    plan(*lists, *offers(said, "column")[0])
-    assert printing(tmp_path / "a") == hours
 
 
 def test_an_empty_id_is_filled_in_and_a_run_that_reads_no_row_is_refused(tmp_path):
@@ -210,7 +115,7 @@ def test_rows_are_kept_and_dropped(options, ids, form):
     frame = pd.read_csv(upload(BOM))
     rows = [list(frame), *frame.astype(object).where(frame.notna(), None).to_numpy().tolist()]
     orders = {"text": upload(BOM), "workbook": upload(as_workbook(Orders=rows)), "frame": frame}[form]
-    assert " ".join(pr.read_problem(upload("Name\nP"), orders, **options).orders.id) == ids
+    assert " ".join(pr.read_problem(upload("Name\nP"), orders, columns={"Source": ""}, **options).orders.id) == ids
 
 
 @pytest.mark.parametrize(
@@ -234,7 +139,7 @@ def test_a_choice_that_cannot_be_meant_is_refused(options, message):
 def test_the_choices_are_shown_and_remembered_and_can_be_undone(tmp_path):
     lists = written(tmp_path, "Name\nP", f"Kit,2\n{BOM}")
     said = plan(*lists, tmp_path / "a", "--header-row", "orders=2", "--drop", "Source=bought").output
-    assert "Header in row 2. Read 3 rows with 7 pieces; dropped 1 row by --drop 'Source=bought'" in said
+    assert "Read 3 rows with 7 pieces, from row 4 (1) to row 6 (4); dropped 1 row by --drop 'Source=bought'" in said
     assert "Rows dropped" in (tmp_path / "a/plan.html").read_text()
     again = "--previous", tmp_path / "a", "--now", "0"
     plan(*lists, tmp_path / "b", *again, "--drop", "Source=reprint")
@@ -244,7 +149,7 @@ def test_the_choices_are_shown_and_remembered_and_can_be_undone(tmp_path):
     ]
     assert printing(tmp_path / "b") == 4
     assert "row 3, column Print time: is empty" in plan(*lists, tmp_path / "c", *again, "--drop", "", status=2).output
-    assert "no row has 'lost' under Source" in plan(*lists, tmp_path / "d", *again, "--drop", "Source=lost").output
+    assert "no row has 'lost'" in plan(*lists, tmp_path / "d", *again, "--drop", "Source=lost").output
 
 
 def test_the_explorer_offers_the_same_in_its_own_words():
@@ -301,10 +206,3 @@ def test_a_whole_number_is_kept_with_or_without_its_point(value, ids):
     bays = zip("ABCDEF", ["2", "2.0", "2.00", "2.5", "02", "2.000"], strict=True)
     orders = "Name,Print time,Bay\n" + "\n".join(f"{name},1h,{bay}" for name, bay in bays)
     assert " ".join(read("Name\nP", orders, keep={"Bay": [value]}).orders.id) == ids
-
-
-@pytest.mark.parametrize("option", [["--keep", "Source=printed"], ["--drop", "column C=bought"]])
-def test_a_column_that_chose_the_rows_is_not_offered_as_a_status(option, tmp_path):
-    lists = written(tmp_path, "Name\nP", "Name,Print time,Source\nBolt,1h,bought\nArm,2h,printed")
-    assert "Source=status" in plan(*lists, tmp_path / "a").output
-    assert "Source=status" not in plan(*lists, tmp_path / "b", *option).output

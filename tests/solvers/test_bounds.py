@@ -141,7 +141,9 @@ def test_with_opening_hours_there_is_no_bound_and_it_says_so():
 def test_priorities_do_not_make_a_deadline_dearer_under_opening_hours():
     """The costs were proven by a MILP."""
     lists = [ROOT / f"tests/cases/opening-hours-with-priorities/{kind}.csv" for kind in ("printers", "orders")]
-    problem = pr.read_problem(*lists, start="2027-01-04 17:00", transport="distance", beta=0.05)
+    problem = pr.read_problem(
+        *lists, columns={"priority": "priority"}, start="2027-01-04 17:00", transport="distance", beta=0.05
+    )
     front = pr.solve(problem, time="last-delivery", iterations=600)
     assert [front.pick(deadline=hour).cost for hour in (66, 102, 212)] == pytest.approx([323.2, 272.2, 243.2], abs=0.05)
 

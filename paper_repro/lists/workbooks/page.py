@@ -11,6 +11,9 @@ from ...errors import InputError
 MOST_ROWS = 200_000
 MOST_FILLED_ROWS = 202_000  # with titles and a header
 DAYS_TO_1904 = 1462
+LETTERED = 702  # columns A to ZZ
+# The built-in formats of East Asian versions, which a file gives by their ids alone
+EAST_ASIAN = dict.fromkeys([*range(27, 37), *range(50, 59)], "d")
 NEVER_CALCULATED = "is a formula that was never calculated; open the file in a spreadsheet, recalculate and save it"
 
 
@@ -36,12 +39,13 @@ class Page:
                 self.cells[number][column] = value
 
     def rows(self, name: str, most_columns: int, first: int | None = None) -> list[tuple[int, list[object]]]:
-        """The rows, or the `first` few, without the columns that are empty in all of them."""
+        """The rows, or the `first` few. Cells keep their columns, but for stray ones past column ZZ."""
         rows = list(islice(self.cells.items(), first))
         columns = sorted({column for _, row in rows for column in row})
         if len(columns) > most_columns and not first:
             raise InputError(f"{name} is over the limit of {most_columns:,} columns")
-        columns = columns[:most_columns]
+        last = max((column for column in columns if column < LETTERED), default=-1)
+        columns = sorted({*range(last + 1), *columns})[:most_columns]
         return [(number, [row.get(column) for column in columns]) for number, row in rows]
 
 

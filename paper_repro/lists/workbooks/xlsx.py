@@ -16,7 +16,7 @@ from openpyxl.utils import range_boundaries
 from openpyxl.utils.datetime import to_excel
 
 from ..cells import Unread, is_blank
-from .page import DAYS_TO_1904, MOST_FILLED_ROWS, NEVER_CALCULATED, Page, formatted, too_many_rows
+from .page import DAYS_TO_1904, EAST_ASIAN, MOST_FILLED_ROWS, NEVER_CALCULATED, Page, formatted, too_many_rows
 
 STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 ESCAPED_CONTROL = re.compile("_x(00[01][0-9A-Fa-f])_")  # as Excel writes a carriage return
@@ -77,11 +77,14 @@ def _value(cell: Any, extra_days: int) -> Any:
     value = cell.value
     if isinstance(value, str):
         return ESCAPED_CONTROL.sub(lambda found: chr(int(found[1], 16)), value) if "_x00" in value else value
-    if isinstance(value, bool) or cell.number_format == "General":
+    number_format = cell.number_format
+    if number_format == "General":
+        number_format = EAST_ASIAN.get(cell.style_array.numFmtId, number_format)
+    if isinstance(value, bool) or number_format == "General":
         return value
     if isinstance(value, date | time | timedelta):
         value = to_excel(value, cell.parent.parent.epoch)
-    return formatted(value, cell.number_format, extra_days)
+    return formatted(value, number_format, extra_days)
 
 
 def _transitional(archive: zipfile.ZipFile) -> bytes:

@@ -12,9 +12,9 @@ import ipywidgets as ui
 
 from ...core.front import Front
 from ...errors import InputError, InputWarning
-from ...lists.mapping import Given, overlaid, read_given
+from ...lists.choices import Given, overlaid, read_given
+from ...lists.diagnostics import FindingsError
 from ...lists.problem import mappings, printers_on_offer
-from ...lists.reader import ListError
 from ...options import ALGORITHMS, AS_BEFORE, OBJECTIVES, SOLVERS
 from ...utils import shipped
 from ...utils.suggestions import worded_by
@@ -72,7 +72,7 @@ class Explorer:
         if self.report is None:
             return {}
         request = self._request()
-        return contents(self.report, request.settings(), request.copies())
+        return contents(self.report, request.settings(self.report.plan.problem), request.copies())
 
     def _lay_out(self) -> None:
         controls, uploads = self.controls, self.controls.uploads
@@ -127,9 +127,9 @@ class Explorer:
                 with warnings.catch_warnings(action="ignore", category=InputWarning):  # the report has them
                     step()
                     self._show(self._plan())
-            except ListError as error:
-                self.columns.show(error.mappings)
-                raise error.without_mappings() from None
+            except FindingsError as error:
+                self.columns.show(error.shown)
+                raise InputError(*error.problems, advice=error.own_advice) from None
         if self.report is None:
             self.content.value = self.figures.value = self.in_force.value = ""
         self.point.disabled = self.downloads.disabled = self.report is None

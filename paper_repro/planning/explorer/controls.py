@@ -8,7 +8,8 @@ from typing import Any
 import ipywidgets as ui
 
 from ...errors import InputError
-from ...lists.mapping import Column, Given, Mapping
+from ...lists.choices import Given
+from ...lists.mapping import Column, Mapping
 from ...options import CODINGS, EVERY_SOLVER, MUTATIONS, OBJECTIVES, OVERSIZES, TRANSPORTS, read_pairs
 from ...utils.suggestions import Offer
 from ...widgets.upload import TABLES, Upload

@@ -21,7 +21,7 @@ class Stops:
 
     def __init__(self, request: Request, front: Front, assumed: list[str]) -> None:
         self._request, self._front, self._assumed = request, front, assumed
-        picks = [*NAMED, request.preference, *([AS_BEFORE] if front.problem.earlier else [])]
+        picks = [*NAMED, request.preference(front), *([AS_BEFORE] if front.problem.earlier else [])]
         self._named = {pick: self._asking(pick).pick(front, assumed) for pick in dict.fromkeys(picks)}
 
         # A re-plan may lie off the front, and then its ends stand for whatever lies beyond them.

@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ... import migrations
 from ...core.plan import KEY, Plan, with_lots
 from ...core.problem import FAILED, Earlier, Problem
 from ...errors import InputError
+from ...utils.dates import stored_start, write_start
 from .identity import with_marks
 
 FILE = "account.json"
@@ -84,6 +86,10 @@ class Account:
     def number(self) -> int:
         return number_of(self.plan_id)
 
+    def is_edited(self, folder: Path, name: str) -> bool:
+        """Whether a file of its folder is not as it was written, or was not written by this plan."""
+        return name not in self.written or self.written[name] not in ("", digest((folder / name).read_bytes()))
+
     @classmethod
     def of_jobs(cls, jobs: pd.DataFrame, now: float = 0.0, start: datetime | None = None) -> "Account":
         """From one plan's jobs alone, as its plan.csv has them. What is marked there has yet to be heard."""
@@ -102,7 +108,7 @@ class Account:
     def to_bytes(self) -> bytes:
         jobs = self.jobs.astype(object).where(self.jobs.notna(), None)
         stored = vars(self) | {"jobs": {"id": list(jobs.index), **jobs.to_dict("list")}}
-        stored["start"] = self.start and self.start.isoformat()
+        stored["start"] = self.start and write_start(self.start)
         return (json.dumps({"format": FORMAT, **stored}, ensure_ascii=False) + "\n").encode()
 
     @classmethod
@@ -120,10 +126,10 @@ class Account:
                 cls(**stored),
                 jobs=as_table(jobs),
                 now=float(stored["now"]),
-                start=stored["start"] and datetime.fromisoformat(stored["start"]),
+                start=stored["start"] and stored_start(stored["start"]),
                 heard={name: Heard(*each) for name, each in stored["heard"].items()},
                 folders=[Folder(*each) for each in stored["folders"]],
-                written=dict(stored["written"]),
+                written=migrations.written(stored["written"]),
             )
             number_of(account.plan_id)
         except (ValueError, TypeError, LookupError, AttributeError) as error:

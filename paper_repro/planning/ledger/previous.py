@@ -102,7 +102,7 @@ class Previous:
         if isinstance(source, str | os.PathLike):
             source = self._look_around(Path(source).expanduser())
         self.stored = Stored(source, encoding)
-        self.sheet = Returned(self.stored.draft.mapping.sheet)
+        self.sheet = Returned(self.stored.table.mapping.sheet)
         if self.folder is None:
             self._refuse_a_sites_sheet()
         self.account = Account.load(self.folder) if self.folder else None
@@ -153,11 +153,13 @@ class Previous:
         own_id = account.plan_id if self.account else ""
         found, lost = [(Folder(own_id, []), newest, account.written)], []
         for folder in () if self.alone else account.folders:
-            place = next(filter(None, (_if_it_holds(newest / path, folder.plan_id) for path in folder.paths)), None)
+            place = next(
+                filter(None, (_if_it_holds(newest.resolve() / path, folder.plan_id) for path in folder.paths)), None
+            )
             if place:
                 found.append((folder, *place))
             else:
-                lost.append(folder.paths[-1])
+                lost.append(folder.paths[0])
         files = []
         for age, (folder, path, written) in enumerate(found):
             changed = changed_files(path, written, account.heard, folder.plan_id or "first", self.encoding)

@@ -16,7 +16,7 @@ from ...lists.diagnostics import Where
 from ...lists.files import Row, Sheet, every_sheet
 from ...lists.schema import JOBS
 from ...lists.words import JOB_STATES, plain
-from ...utils.dates import read_start
+from ...utils.dates import stored_start
 from ...utils.text import printable, unguard
 from . import seal
 
@@ -114,7 +114,7 @@ class Returned:
     @property
     def start(self) -> datetime | None:
         with suppress(InputError):
-            return read_start(self._first("plan_start") or None)
+            return stored_start(self._first("plan_start"))
         return None
 
     @cached_property

@@ -140,14 +140,16 @@ def prospects(plan: Plan, found: Split | None) -> list[str]:
     """For each of the plan's late orders, what could be done for it, where that is known."""
     late, problem = plan.late_orders, plan.problem
     still_late = set(found.plan.late_orders["order"]) if found else set(late["order"])
-    hopeless = late["order"][late["unavoidable"].astype(bool)]
+    hopeless = late["order"][late["unavoidable"].astype(bool) & late["late_h"].notna()]
     in_pieces = None
     if len(hopeless) and "quantity" in problem.orders and problem.listed is not None:
         orders = problem.as_listed.set_index("id")
         in_pieces = _in_lots(problem, orders["quantity"].mask(orders.index.isin(hopeless), 1))
     words = []
     for row in late.itertuples():
-        if found and row.order not in still_late:
+        if math.isnan(row.late_h):
+            words.append("unassigned")
+        elif found and row.order not in still_late:
             words.append(f"splitting with {found.how} would save it")
         elif not row.unavoidable:
             words.append("")

@@ -4,14 +4,14 @@ import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 import pandas as pd
 
 from ...errors import InputError
 from ...lists.mapping import as_table
 from ...lists.problem import mappings
-from ...utils.staging import recover, staged
+from ...utils.staging import recover
 from ...utils.suggestions import offer
 from ...utils.text import name_some
 from .. import settings as stored_settings
@@ -26,22 +26,11 @@ from .page import page, site_page
 from .sites import Site, each_site, titles_of
 from .summary import Report
 
-FILES = (
-    "plan.csv",
-    "front.csv",
-    "unassigned.csv",
-    "changes.csv",
-    "deliveries.csv",
-    "columns.csv",
-    "plan.xlsx",
-    "plan.html",
-    stored_settings.FILE,
-    book.FILE,
-)
+COLUMNS = "columns.csv"
 JOBS = "Jobs by printer"
 HOURS = ("start_h", "finish_h", "due_h", "late_h")  # with a start, a site sees dates in their place
-NOT_FOR_OPERATORS = ("cost", "delivered_h", "delivered_at")
-ONLY_IN_THE_PLAN = ["plan_site", "plan_source"]
+NOT_FOR_OPERATORS = ("delivered_h", "delivered_at")
+ONLY_IN_THE_PLAN = ["cost", "plan_site", "plan_source", "plan_rules"]
 
 
 def contents(
@@ -56,34 +45,10 @@ def contents(
         varying[f"{SITES}/{site.file}.xlsx"] = site_workbook(report, site)
         varying[f"{SITES}/{site.file}.html"] = site_page(report, site).encode()
     files = varying | tables(report) | {"plan.xlsx": workbook(report), "plan.html": page(report).encode()}
-    files[stored_settings.FILE] = replace(settings or PlanSettings(), files=sorted(varying)).to_bytes()
-    written = {name: book.digest(content) for name, content in files.items() if not name.endswith(".html")}
-    earlier = [each._replace(paths=_ways_to(each.paths[-1], folder)) for each in report.account.folders]
+    files[stored_settings.FILE] = (settings or PlanSettings()).to_bytes()
+    written = {name: book.digest(content) for name, content in files.items()}
+    earlier = [each._replace(paths=[_way_to(each.paths[-1], folder)]) for each in report.account.folders]
     return files | {book.FILE: replace(report.account, written=written, folders=earlier).to_bytes()}
-
-
-def _ways_to(path: str, folder: Path | None) -> list[str]:
-    with suppress(ValueError):  # on Windows, from one drive to another
-        if folder is not None:
-            return [Path(os.path.relpath(path, folder.resolve())).as_posix(), path]
-    return [path]
-
-
-def write(
-    report: Report,
-    folder: Path,
-    inputs: Iterable[Path] = (),
-    settings: PlanSettings | None = None,
-    copies: Mapping[str, bytes] | None = None,
-) -> None:
-    """Write all the files or none, and never over one of `inputs` or over marks."""
-    files, inputs = contents(report, settings, copies, folder), list(inputs)
-    refuse_to_erase_marks(folder, report.account)
-    # The sheet of a site that is gone must not be handed out.
-    with staged(folder, protect=inputs, remove=_written_before(folder) - set(files)) as stage:
-        (stage / SITES).mkdir()
-        for name, content in files.items():
-            (stage / name).write_bytes(content)
 
 
 def refuse_to_erase_marks(folder: Path, successor: Account | None = None) -> None:
@@ -101,15 +66,6 @@ def refuse_to_erase_marks(folder: Path, successor: Account | None = None) -> Non
         marked.append(str(folder / book.FILE))
     if marked:
         raise InputError(f"A new plan in {folder} would erase the marks in {name_some('', marked, 3)}. {how}.")
-
-
-def _written_before(folder: Path) -> set[str]:
-    names = set()
-    with suppress(InputError):  # it is about to be replaced
-        names |= set(PlanSettings.load(folder).files)
-    for name in account.written if (account := Account.load(folder)) else ():
-        names |= {name, str(PurePosixPath(name).with_suffix(".html"))}
-    return {name for name in names if Path(name).parent == Path(SITES)}
 
 
 def tables(report: Report) -> dict[str, bytes]:
@@ -153,3 +109,28 @@ def _for_replanning(report: Report) -> tuple[str, ...]:
 def _sealed(jobs: pd.DataFrame, report: Report) -> pd.DataFrame:
     shown = formats.as_shown(jobs).drop(columns=[*_for_replanning(report), *MARKS], errors="ignore")
     return jobs.assign(**{seal.COLUMN: pd.Series(seal.of(shown), jobs.index, object)})
+
+
+def _way_to(path: str, folder: Path | None) -> str:
+    with suppress(ValueError):  # on Windows, from one drive to another
+        if folder is not None:
+            return Path(os.path.relpath(path, folder.resolve())).as_posix()
+    return path
+
+
+def refuse_to_replace(folder: Path, names: Iterable[str]) -> None:
+    """Raise InputError if the folder has one of these files, and it is not just as a run wrote it."""
+    account = Account.load(folder)
+    foreign = [name for name in names if (folder / name).is_file() and (not account or account.is_edited(folder, name))]
+    if foreign:
+        advice = f"Give another folder to {offer('out', 'FOLDER')}."
+        if COLUMNS in foreign:
+            advice += f" To use its corrected mapping, give {offer('columns', str(folder / COLUMNS))}."
+        files = name_some("", foreign, 5)
+        raise InputError(f"{folder} has {files}, which a plan would replace, and which no run left so. {advice}")
+
+
+def sheets_of_sites(folder: Path) -> list[str]:
+    """Return the sites' files that the plan in this folder wrote. That of a site which is gone must not stay."""
+    account = Account.load(folder)
+    return [name for name in (account.written if account else ()) if Path(name).parent == Path(SITES)]

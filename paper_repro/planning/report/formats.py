@@ -116,5 +116,6 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     """UTF-8, with the byte-order mark that Excel needs if there is more than ASCII."""
     words = table.select_dtypes(exclude=["number", "datetime"])
     guarded = table.assign(**{name: words[name].map(guard, na_action="ignore") for name in words})
+    guarded = guarded.rename(columns=guard)
     text = guarded.to_csv(index=False, lineterminator="\n", date_format="%Y-%m-%d %H:%M")
     return bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))

@@ -62,7 +62,7 @@ def _is_safe(letter: str) -> bool:
 def each_site(report: Report) -> Iterator[Site]:
     """Every site of today's list, with or without work, and any that has dropped out but has a job on record."""
     files = file_names(report.site_names)
-    jobs, earlier = report.by_printer, report.plan.problem.earlier
+    jobs, earlier = report.queues(report.shared_details), report.plan.problem.earlier
     is_open = jobs["finish_h"] > earlier.now + INSTANT if earlier else pd.Series(True, jobs.index)
     to_do = _for_operators(report)
     rows = jobs.groupby(report.sites[jobs.index]).indices
@@ -79,7 +79,7 @@ def titles_of(report: Report, name: str) -> list[str]:
 
 def _for_operators(report: Report) -> pd.DataFrame:
     jobs, problem = report.by_printer, report.plan.problem
-    details = report.details.loc[jobs.index].fillna("")
+    details = report.shared_details.loc[jobs.index].fillna("")
     orders = problem.as_listed.set_index("id").reindex(jobs["order"]).set_axis(jobs.index)
     blank = pd.Series("", jobs.index, dtype=object)
     table = jobs.filter(
@@ -105,5 +105,7 @@ def in_one_cell(details: pd.DataFrame) -> list[str]:
 def _material(wanted: str, loaded: str) -> str:
     """Those that both the order and the printer name."""
     if wanted and loaded:
-        return " or ".join(name for name in wanted.split(", ") if name in loaded.split(", "))
+        return " or ".join(
+            name for name in wanted.split(", ") if set(name.split(" + ")) <= set(re.split(r", | \+ ", loaded))
+        )
     return (wanted or loaded).replace(", ", " or ") or "any material"

@@ -11,17 +11,18 @@ from ...core import eligibility
 from ...core.front import MOST_SHOWN, ROUNDING, Front, as_limit
 from ...core.plan import INSTANT, Plan, with_lots
 from ...core.problem import Earlier
-from ...lists.problem import mappings, order_notes
+from ...lists.problem import ListedProblem, mappings, order_notes
 from ...lists.schema import JOBS
 from ...lists.titles import matches
 from ...options import MEANS, OBJECTIVES
-from ...utils.dates import When
+from ...utils.dates import When, write_start
 from ...utils.suggestions import Offer, Wording, current_wording, worded_by
 from ...utils.text import counted, name_some
 from ..ledger import book, pieces
 from ..ledger.book import Account, Resumed
 from ..ledger.identity import with_marks
 from ..ledger.sheets import MARKS, Mark
+from ..settings import Rules
 from . import advice
 
 DATES = ("start_at", "finish_at", "delivered_at", "due_at")
@@ -41,11 +42,10 @@ class Report:
     @cached_property
     def summary(self) -> dict[str, str]:
         problem = self.plan.problem
-        lines = self._figures() | self._proof() | self._alternatives()
+        lines = {"Attention": problem.caveat} if problem.caveat else {}
+        lines |= self._figures() | self._proof() | self._alternatives()
         if self._split:
             lines |= advice.splitting(self.front, self._split)
-        if problem.caveat:
-            lines["Attention"] = problem.caveat
         if problem.earlier:
             lines |= self._since(problem.earlier)
         with worded_by(self.wording):
@@ -84,10 +84,15 @@ class Report:
         }
         if front.objective in MEANS:
             lines["Mean wait"] = f"{plan.waiting:,.2f} h, weighted by priority"
-        if "late_h" in plan.jobs:
+        if "late_h" in plan.jobs or len(self.late):
             lines["Late"] = self._late()
         if problem.start:
-            lines["Start"] = f"{problem.start:%a} {problem.start.isoformat(' ', 'minutes')} is hour 0"
+            zone = f" ({problem.start.tzinfo})" if problem.start.tzinfo else ""
+            lines["Start"] = f"{problem.date_of(0)}{zone} is hour 0"
+            if isinstance(problem, ListedProblem) and problem.lists.starts_now:
+                lines["Start"] += (
+                    f". It is planned from now; for another time, give {self.wording(Offer('start', 'DATETIME'))}"
+                )
         lines["Front"] = f"{counted(len(front), 'plan')} for cost against {OBJECTIVES[front.objective]}, {front.proof}"
         if len(front) > MOST_SHOWN:
             lines["Front shown"] = f"about {MOST_SHOWN:,} of its plans, evenly spread; front.csv has them all"
@@ -96,9 +101,12 @@ class Report:
     def _proof(self) -> dict[str, str]:
         """How good the answer to the user's own question is. The front's gap lets both cost and time slip."""
         front, plan = self.front, self.plan
-        if self.deadline is not None:
+        if front.latest < np.inf:
+            least, ours = front.least_cost_at(plan.time), plan.cost
+            claim, more = "no plan that meets this deadline and is no later can cost less than {}", "over that"
+        elif self.deadline is not None:
             least, ours = front.least_cost(self.deadline), plan.cost
-            claim, more = "no plan that meets this deadline can cost less than {}", "dearer"
+            claim, more = "no plan that meets this deadline can cost less than {}", "over that"
         elif self.budget is not None:
             least, ours = front.least_time(self.budget), plan.time
             claim, more = f"no plan within this budget can have a {OBJECTIVES[front.objective]} under {{}} h", "over"
@@ -142,10 +150,13 @@ class Report:
         orders = []
         for row in self.late.itertuples():
             prospect = f" ({row.unavoidable})" if row.unavoidable else ""
-            orders.append(f"{row.order} by {row.late_h:,.1f} h{prospect}")
+            orders.append(
+                f"{row.order}{prospect}" if np.isnan(row.late_h) else f"{row.order} by {row.late_h:,.1f} h{prospect}"
+            )
         if not orders:
             return "nothing"
-        return f"{name_some('order', orders, 5)}; {self.plan.lateness:,.2f} h on weighted average"
+        mean = f"; {self.plan.lateness:,.2f} h on weighted average over the jobs" if self.plan.lateness else ""
+        return name_some("order", orders, 5) + mean
 
     def _since(self, earlier: Earlier) -> dict[str, str]:
         """The summary's lines for a re-plan."""
@@ -219,6 +230,11 @@ class Report:
         details = order_notes(self.plan.problem).details.reindex(self.jobs["order"])
         return details.set_axis(self.jobs.index)
 
+    @property
+    def shared_details(self) -> pd.DataFrame:
+        """Those of `details` that a site needs to print and to deliver, or that the user chose to show."""
+        return self.details.drop(columns=order_notes(self.plan.problem).withheld)
+
     @cached_property
     def sites(self) -> pd.Series:
         """For each job, the site of its printer. A printer without one is a site of its own."""
@@ -231,15 +247,18 @@ class Report:
 
     @cached_property
     def by_printer(self) -> pd.DataFrame:
-        """The jobs as each printer will run them, printers in the order of their list, and each order's details."""
+        return self.queues(self.details)
+
+    def queues(self, details: pd.DataFrame) -> pd.DataFrame:
+        """Return the jobs as each printer will run them, printers in the order of their list, with these details."""
         turn = np.lexsort((self.jobs["start_h"], self.plan.printers.get_indexer(self.jobs["printer"])))
         jobs = self.jobs.iloc[turn]
         jobs = jobs.assign(status=jobs.get("status", ""), good=jobs.get("good", pd.Series(dtype="Int64")), ends="")
         first = ["printer", "order", *MARKS, *jobs.columns.intersection(DATES)]
         hidden = jobs.filter(like="plan_")
         jobs = jobs[[*first, *jobs.columns.drop([*first, *hidden])]]
-        taken = [title for title in self.details if matches(JOBS, title) or title.casefold() in jobs]
-        return jobs.join(self.details.rename(columns={title: f"{title} (as listed)" for title in taken})).join(hidden)
+        taken = [title for title in details if matches(JOBS, title) or title.casefold() in jobs]
+        return jobs.join(details.rename(columns={title: f"{title} (as listed)" for title in taken})).join(hidden)
 
     @cached_property
     def deliveries(self) -> pd.DataFrame:
@@ -258,6 +277,10 @@ class Report:
         table = table.join(orders[list(jobs.columns.intersection(["due_h", "due_at", "late_h"]))].max())
         unassigned = problem.unassigned.set_index("order")["reason"]
         table = table.reindex(self.pieces.index).fillna({"pieces": 0, "from": ""})
+        if len(problem.unassigned_due):
+            table["due_h"] = table.get("due_h", pd.Series(np.nan, table.index)).fillna(problem.unassigned_due)
+            if problem.start:
+                table["due_at"] = problem.moment(table["due_h"].to_numpy(float))
         if len(unassigned):
             table["note"] = ("unassigned: " + unassigned).reindex(table.index).fillna("")
         counts = self.pieces if self.pieces["spare"].any() else self.pieces[pieces.COUNTS]
@@ -299,7 +322,7 @@ def for_replanning(plan: Plan, jobs: pd.DataFrame, account: Account | None = Non
     entered = account.jobs.iloc[: len(jobs)].reset_index(names="plan_job").set_axis(jobs.index)
     jobs = jobs.copy()
     if problem.start:
-        jobs["plan_start"] = problem.start.isoformat()  # with a T in it, a spreadsheet does not rewrite the date
+        jobs["plan_start"] = write_start(problem.start)
     if problem.earlier:
         jobs["plan_now_h"] = problem.earlier.now
     if problem.calendar:  # the time to a delivery may hold a wait for the printer to open
@@ -310,4 +333,9 @@ def for_replanning(plan: Plan, jobs: pd.DataFrame, account: Account | None = Non
     if "status" in jobs:
         jobs["plan_said"] = [Mark(*said, None).text for said in zip(entered["status"], entered["good"], strict=True)]
         jobs["plan_source"] = entered["source"]
-    return jobs.assign(plan_site=entered["site"], plan_id=account.plan_id, plan_job=entered["plan_job"])
+    return jobs.assign(
+        plan_rules=str(Rules.of(problem)),
+        plan_site=entered["site"],
+        plan_id=account.plan_id,
+        plan_job=entered["plan_job"],
+    )

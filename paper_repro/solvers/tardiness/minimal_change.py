@@ -17,7 +17,7 @@ LATE_HOUR = 10.0  # an hour late counts as this many hours of waiting
 BREACH = 1e6  # the penalty for breaking a limit, for each share by which it is broken
 MOST_PLACES = 30  # in one queue, at which a job is tried; in a longer one they are spread out
 ORDERS_A_CALL = 50
-TOTAL, LAST_DELIVERY, WAITING, LATENESS = range(4)
+TOTAL, LAST_DELIVERY, WAITING, LATENESS, LATENESS_ALONE = range(5)
 
 
 class Goal(NamedTuple):
@@ -34,6 +34,7 @@ class Goal(NamedTuple):
     threshold: float  # the gain that moving one job must bring
     sunk_cost: float = 0.0  # what no plan can now save is left out of its worth, though not of its limits
     sunk_time: float = 0.0
+    latest: float = math.inf  # a limit on the last delivery, whatever the measure of time
 
 
 class Measures(NamedTuple):
@@ -62,6 +63,8 @@ def value(goal: Goal, measures: Measures) -> float:
         time = limited = measures.latest
     elif goal.objective == WAITING:
         time = limited = waiting
+    elif goal.objective == LATENESS_ALONE:
+        time = limited = measures.tardiness
     else:
         time, limited = waiting + LATE_HOUR * measures.tardiness, measures.tardiness
     cost_to_come, time_to_come = max(cost - goal.sunk_cost, 0.0), max(time - goal.sunk_time, 0.0)
@@ -69,7 +72,7 @@ def value(goal: Goal, measures: Measures) -> float:
     worth += goal.time_weight * math.log(time_to_come + 1e-9)
     tie_break = 1e-6 * math.log(waiting + 1e-9)
     breaches = _over(cost, goal.budget) + _over(limited, goal.deadline) + _over(measures.tardiness, goal.most_tardiness)
-    return worth + tie_break + breaches
+    return worth + tie_break + breaches + _over(measures.latest, goal.latest)
 
 
 @hot_kernel
