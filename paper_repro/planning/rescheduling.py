@@ -14,8 +14,8 @@ from ..utils.text import name_some
 from .ledger import rules
 from .ledger.book import Account, Receipt, Resumed, sites_of
 from .ledger.identity import todays_ids
-from .ledger.news import News
 from .ledger.pieces import good_pieces
+from .ledger.reports import News
 
 
 def without_news(account: Account) -> News:

@@ -19,7 +19,7 @@ from ...utils.text import counted, name_some
 from .. import settings
 from . import book, sheets
 from .book import Account, Folder
-from .news import File, News, hear
+from .reports import File, News, hear
 from .sheets import SUMMARY, Returned
 from .stored_plan import Stored
 

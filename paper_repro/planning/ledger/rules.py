@@ -17,7 +17,7 @@ from ...lists.problem import finished_orders
 from ...solvers.calendar import next_open, next_start
 from ...utils.text import counted, name_some
 from .book import ORDERS_LIST, PRINTERS_LIST, TIMETABLE
-from .news import News
+from .reports import News
 
 GONE_BUT_COUNTED = "on a printer that is out of order or no longer listed, but counted as made by the timetable"
 
