@@ -135,6 +135,42 @@ def has_older_letters(columns_file: Path) -> bool:
     return False
 
 
-def written(digests: dict[str, str]) -> dict[str, str]:
-    """Format 4 kept no digests of its pages. An empty one accepts any content."""
-    return {name.removesuffix(".xlsx") + ".html": "" for name in digests if name.endswith(".xlsx")} | digests
+def account(stored: dict[str, Any], path: Path) -> dict[str, Any]:
+    """Upgrade the content of account.json. Format 4, which called itself 1, kept states and no log of reports."""
+    if _is_current(stored, path):
+        return stored
+    jobs = pd.DataFrame(stored["jobs"])
+    is_marked = (jobs["status"] != "") & ~jobs["source"].str.startswith("the ")
+    rank = jobs.pop("said_on").where(is_marked, -1)
+    jobs["was_to_start_h"] = jobs["was_to_start_h"].mask(is_marked, jobs["start_h"])
+    jobs["source"] = ["/".join(re.split(r"[/\\]", source.partition(", sheet ")[0])[-3:]) for source in jobs["source"]]
+    jobs = jobs.assign(status_on=rank, good_on=rank, ends_on=-1, plan_order="", handed_h=0.0, may_exist=False)
+    jobs["handed_h"] = (jobs["first_plan"] == int(stored["plan_id"].split("-")[1])) * min(stored["now"], 1e100)
+    log = []
+    for job in jobs[is_marked].itertuples():
+        marks = {"status": job.status} | ({} if pd.isna(job.good) else {"good": f"{job.good:.0f}"})
+        log += [
+            [job.order, job.lot, job.printer, name, "", mark, job.source, "applied", ""] for name, mark in marks.items()
+        ]
+    heard = {
+        key: [digest, number, {job: _marks(text) for job, text in said.items()}]
+        for key, (digest, number, said) in stored["heard"].items()
+    }
+    pages = {name.removesuffix(".xlsx") + ".html": "" for name in stored["written"] if name.endswith(".xlsx")}
+    return stored | {
+        "format": FORMAT,
+        "jobs": jobs.to_dict("list"),
+        "heard": heard,
+        "digests": [digest for digest, *_ in heard.values()],
+        "log": log,
+        "written": pages | stored["written"],  # it kept no digests of pages, and an empty one accepts any content
+    }
+
+
+def _marks(text: str) -> dict[str, str]:
+    return {name: mark for name, mark in zip(("status", "good", "ends"), text.split(",", 2), strict=False) if mark}
+
+
+def plan_number(now: float, began: float) -> int:
+    """Return the number of the plan that a sheet before format 4 is from: 0 if the account began with it, else -1."""
+    return 0 if now > began - 0.01 else -1

@@ -201,6 +201,9 @@ class Front:
         if slowest > costliest:
             raise NoPlanError(self._refusal(budget, hours, costliest, slowest))
 
+        is_plain = (prefer, budget, hours, move_gain, self.latest) == (None, None, None, MOVE_GAIN, math.inf)
+        if is_plain and (running := selection.running_plan(problem, self.objective)):
+            return running
         if prefer is None and hours is not None:
             return self.plan(slowest)
         if prefer is None and budget is not None:

@@ -348,7 +348,8 @@ class Earlier:
     weight: Array = field(default_factory=lambda: np.empty(0))  # of each job that stays
     due: Array = field(default_factory=lambda: np.empty(0))
     start: Array | None = None  # for each order still to place, the hour at which it was to start, or NaN
-    made: pd.Series = field(default_factory=lambda: pd.Series(dtype=float))  # by order: pieces from no job of ours
+    made: pd.Series = field(default_factory=lambda: pd.Series(dtype=float))  # by order: pieces from before its jobs
+    stands: bool = False  # neither the lists nor the marks have changed since
 
     @property
     def turn(self) -> Array:

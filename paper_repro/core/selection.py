@@ -1,6 +1,7 @@
 """Select a point of the Pareto front, and keep a re-plan close to the running plan."""
 
 import math
+from bisect import bisect_right
 from contextlib import closing
 from typing import NamedTuple
 
@@ -85,6 +86,15 @@ def homes_of(problem: Problem) -> Array:
     return np.where(pairs.most(at_home), problem.earlier.printer, NONE)
 
 
+def running_plan(problem: Problem, objective: str) -> Plan | None:
+    """Return the earlier plan as it stands, if nothing has changed since it was made."""
+    earlier, pairs = problem.earlier, problem.pairs
+    if earlier is None or not earlier.stands or not problem.n_orders or (homes_of(problem) == NONE).any():
+        return None
+    chosen = np.flatnonzero(pairs.printer == earlier.printer[pairs.order])
+    return Plan(problem, chosen, objective, np.argsort(earlier.turn, kind="stable"))
+
+
 def with_earlier_numbers(plan: Plan) -> Plan:
     """The same plan, but where jobs are alike, each takes a place on its earlier printer if there is one."""
     problem, earlier = plan.problem, plan.problem.earlier
@@ -150,9 +160,26 @@ def minimise_changes(best: Plan, criteria: SelectionCriteria, costs: Array, move
     with held_interrupts(), closing(Clock(STEADY_SECONDS)) as clock:
         load(schedule, schedule.in_queues(best.chosen, np.argsort(best.sequence)))
         value, row = minimal_change.descend(schedule, goal, homes, clock)
-        candidates.append((value + goal.threshold, row))  # it also changes turns, which is a call at the least
-    row = min(candidates, key=lambda candidate: candidate[0])[1].astype(np.int64)
+        candidates.append((value + goal.threshold, row))  # of equals, the running plan wins
+
+    def with_turns(candidate: tuple[float, Array]) -> float:
+        return candidate[0] + goal.threshold * _out_of_turn(problem, candidate[1], homes)
+
+    row = min(candidates, key=with_turns)[1].astype(np.int64)
     return with_earlier_numbers(Plan(problem, np.sort(row), best.objective, problem.pairs.order[row].astype(np.int64)))
+
+
+def _out_of_turn(problem: Problem, row: Array, homes: Array) -> int:
+    """Return the fewest jobs that must change their turn for the earlier queues to become these."""
+    assert problem.earlier is not None
+    orders, printers, turn = problem.pairs.order[row], problem.pairs.printer[row], problem.earlier.turn
+    at_home = homes[orders] == printers
+    in_turn: dict[int, list[float]] = {}  # by printer, the tails of its longest increasing subsequences
+    for order, printer in zip(orders[at_home], printers[at_home], strict=True):
+        tails = in_turn.setdefault(printer, [])
+        place = bisect_right(tails, turn[order])
+        tails[place : place + 1] = [turn[order]]
+    return int(at_home.sum()) - sum(map(len, in_turn.values()))
 
 
 def _goal(best: Plan, criteria: SelectionCriteria, extra: float, move_gain: float) -> minimal_change.Goal:

@@ -32,6 +32,7 @@ class Notes:
     working: list[str] = field(default_factory=list)  # the printers, before any is taken out
     forms: dict[str, list[str]] = field(default_factory=dict)  # the ids that an order may have in other plans
     requests: dict[str, ids.OrderSignature] = field(default_factory=dict)  # of the orders that are left out too
+    counts_down: bool = False  # the list gives only the pieces that remain
     own_ids: bool = True  # not names
     details: pd.DataFrame = field(default_factory=pd.DataFrame)  # each order's words and unused cells, as text
     withheld: list[str] = field(default_factory=list)  # the columns of `details` that no site may see
@@ -125,6 +126,7 @@ def clean_orders(
         *everyone.index.intersection(notes.skipped),
     ]
     notes.unplanned = everyone.loc[others].filter(["quantity", "priority", "due_h"]).fillna({"quantity": 1})
+    notes.unplanned = notes.unplanned.replace({"quantity": {0: 1}})
     notes.failed = set(frame["id"][frame["status"] == FAILED]) if "status" in frame else set()
     notes.priorities, notes.lot_sizes = priorities, frame.set_index("id").get("lot_size", notes.lot_sizes).dropna()
     notes.details, notes.withheld = _details(table, parts, choices)

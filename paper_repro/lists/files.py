@@ -73,6 +73,7 @@ class Sheet:
     findings: tuple[Finding, ...] = ()
     header_is_given: bool = False
     dropped: tuple[Dropped, ...] = ()
+    above: Sequence[Row] = ()  # the rows above a header that was found
     score: Score | None = None  # by which its header was found
     hidden: frozenset[int] = frozenset()  # the numbers of hidden rows that the user has not decided on
     empty_columns: tuple[int, ...] = ()  # of a workbook's sheet
@@ -288,7 +289,9 @@ def _below_found_header(rows: list[Row], name: str, search: Search) -> Sheet:
             f"{name}, row {number}: this looks like the header, but it is past the limit of {HEADER_WITHIN} filled "
             f"rows. Give {offer('header_row', str(number), search.kind)}"
         )
-    sheet = Sheet(name, Row(rows[header.last].number, header.cells), rows[header.last + 1 :])
+    sheet = Sheet(
+        name, Row(rows[header.last].number, header.cells), rows[header.last + 1 :], above=rows[: header.first]
+    )
     wide = min(7, max(width(header.cells), 2))
     like_data = [row.number for row in rows[: header.first] if width(row.cells) >= wide]
     if not like_data or search.kind not in LISTS:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..utils import dates
 from . import words
 from .cells import is_blank
 from .rows import NOT_ROWS, TICK_STATES
@@ -21,6 +22,7 @@ class OrderSignature(NamedTuple):
     mark: str  # "#", a hash of its item if it has one, "." and a hash of its values
     item: str
     pieces: float
+    dates: str = ""  # a hash of the dates in its unused cells, such as that of the request
 
 
 def _names(table: Table) -> pd.Series:
@@ -108,30 +110,43 @@ def _hash(value: object, letters: int = 4) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()[:letters]
 
 
-def signatures(frame: pd.DataFrame) -> list[OrderSignature]:
+def signatures(table: Table) -> list[OrderSignature]:
+    frame, sheet = table.frame, table.mapping.sheet
+    unused = [column.place for column in table.mapping.columns if not column.field]
+    dated = [place for place in unused if any(map(dates.interpretations, sheet.sample(place)[:5]))]
     frame = frame.assign(item=frame.get("item", ""), quantity=frame.get("quantity", 1))
     frame = frame.replace({"material": {r" \+ ": ", "}}, regex=True) if "material" in frame else frame
     steady = frame[sorted(set(frame) - CHANGING - {"item"})].to_numpy().tolist()
     found = []
-    for item, figures, pieces in zip(frame["item"].fillna(""), steady, frame["quantity"].fillna(1), strict=True):
+    for item, values, pieces, row in zip(
+        frame["item"].fillna(""), steady, frame["quantity"].fillna(1), sheet.rows, strict=True
+    ):
+        days = sorted(
+            {
+                f"{day:%F}"
+                for place in dated
+                for day in dates.interpretations(row.cell(place), alone=dates.NO_TIME) or ()
+                if day
+            }
+        )
         item_hash = _hash(words.plain(item)) if item else ""
-        found.append(OrderSignature(f"#{item_hash}.{_hash(figures)}", item, pieces))
+        found.append(OrderSignature(f"#{item_hash}.{_hash(values)}", item, pieces, _hash(days) if days else ""))
     return found
 
 
 def _endings(table: Table, asked: list[OrderSignature]) -> list[list[str]]:
     """Three endings for each row's id, from ever more of its cells. None depends on the row's place in the list."""
     states = {column.place for name in ("status", *TICK_STATES) for column in table.mapping.sources(name)}
-    by_kind, by_figures, by_cells = [], [], []
+    by_kind, by_values, by_cells = [], [], []
     for request, row in zip(asked, table.mapping.sheet.rows, strict=True):
         kind = request.mark.lstrip("#.")[:4]  # the item, or without one the values
         cells = [
             str(cell).strip() for place, cell in enumerate(row.cells) if place not in states and not is_blank(cell)
         ]
         by_kind.append(kind)
-        by_figures.append(f"{kind}.{_hash((request.mark, request.pieces))}")
+        by_values.append(f"{kind}.{_hash((request.mark, request.pieces))}")
         by_cells.append(f"{kind}.{_hash(sorted(cells), 8)}")
-    return [by_kind, by_figures, by_cells]
+    return [by_kind, by_values, by_cells]
 
 
 def refuse_repeats(table: Table, keys: pd.DataFrame, shown: pd.Series) -> None:

@@ -84,7 +84,7 @@ def _read(sources: dict[str, Source], choices: Choices, *, start: datetime, toda
     if not choices.is_replan:
         _need_rows(orders)
 
-    own_ids, signatures = "id" in orders, ids.signatures(orders.frame)
+    own_ids, signatures = "id" in orders, ids.signatures(orders)
     ids.name_printers(printers)
     forms = ids.name_orders(orders, signatures)
     for table, columns in zip((printers, orders), matched, strict=True):
@@ -93,6 +93,9 @@ def _read(sources: dict[str, Source], choices: Choices, *, start: datetime, toda
     printer_frame, printer_notes = clean_printers(printers, choices)
     order_frame, order_notes = clean_orders(orders, parts, printer_frame, choices)
     _check(tables, choices)
+    order_notes.counts_down = bool(orders.mapping.sources("remaining")) and not any(
+        map(orders.mapping.sources, ("quantity", "made"))
+    )
     order_notes.forms, order_notes.own_ids = forms, own_ids
     order_notes.requests = dict(zip(orders.frame["id"], signatures, strict=True))
     orders.findings += findings
@@ -244,7 +247,9 @@ def _refuse_if_swapped(mappings: Sequence[Mapping], *, is_refused: bool) -> None
     if gains[0] > 0 and (gains[1] > 0 or (is_refused and gains[1] == 0)):
         printers, orders = (mapping.sheet.name for mapping in mappings[:2])
         text = f"The lists are the wrong way round: {printers} has the columns of orders, and {orders} of printers"
-        _stop_for([Finding(Where(""), text)], advice=f"Give {orders} as the printers, and {printers} as the orders.")
+        _stop_for(
+            [Finding(Where(""), text)], advice=f"Give {offer('printers', orders)}, and {offer('orders', printers)}."
+        )
 
 
 def _summarised(table: Table, *, skipping: bool = False) -> Mapping:

@@ -67,6 +67,7 @@ def _count_made(table: Table) -> None:
     if "remaining" not in table:
         return
     remaining = table.frame.pop("remaining")
+    table.left_out |= dict.fromkeys(remaining.index[remaining == 0], words.DONE)
     if "quantity" in table:
         table.fill(pd.DataFrame({"made": (table.frame["quantity"] - remaining).clip(lower=0)}))
     else:

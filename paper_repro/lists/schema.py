@@ -403,7 +403,17 @@ ORDERS = Layout(
 # A design's status is not read, since it must not close the requests for it.
 PARTS = Layout("parts", [replace(_ITEM, synonyms=f"{_ITEM.synonyms} name id", required=True), *_OF_A_PART], _SHORT)
 
-OF_THE_ACCOUNT = ("good", "ends", "plan_job", "plan_id", "plan_site", "plan_said", "plan_source", "plan_seal")
+OF_THE_ACCOUNT = (
+    "good",
+    "ends",
+    "plan_job",
+    "plan_id",
+    "plan_site",
+    "plan_said",
+    "plan_source",
+    "plan_seal",
+    "plan_order",
+)
 JOBS = Layout(
     "jobs",
     [

@@ -10,15 +10,17 @@ from ..core.problem import Problem
 from ..errors import InputError, check_number, check_type
 from ..lists.choices import Choices, Columns, Values
 from ..lists.files import Source, is_source
-from ..lists.problem import from_lists, warn_of_misfits
+from ..lists.problem import ListedProblem, from_lists, warn_of_misfits
 from ..lists.reader import read_lists
 from ..options import ModelOptions, Span
 from ..utils import dates
 from ..utils.dates import When, read_hour
 from ..utils.suggestions import offer
 from .ledger.book import after
+from .ledger.log import News
 from .ledger.previous import Previous
-from .rescheduling import carry_on, without_news
+from .ledger.questions import Questions
+from .rescheduling import carry_on
 from .settings import Rules
 
 
@@ -212,9 +214,10 @@ def _resume(problem: Problem, previous: Plan | Previous, now: When) -> Problem:
     check_number("now", hour, most=1e12)
     if hour < last - INSTANT:
         raise InputError(f"now is {hour:g} h, but the earlier plan was made at {last:g} h: time cannot go back")
+    questions = Questions(problem.lists.choices if isinstance(problem, ListedProblem) else Choices())
     if isinstance(previous, Plan):
-        news, had_lots = without_news(after(previous)), "quantity" in previous.jobs
+        news, had_lots = News(after(previous)), "quantity" in previous.jobs
     else:
-        news = previous.news(problem.as_listed["id"], problem.printers["id"], hour)
+        news = previous.news(problem.as_listed["id"], problem.printers["id"], hour, questions)
         had_lots = "quantity" in previous.stored.table
-    return replace(carry_on(problem, news, hour, had_lots=had_lots), start=start)
+    return replace(carry_on(problem, news, hour, questions, had_lots=had_lots), start=start)

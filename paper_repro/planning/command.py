@@ -7,11 +7,11 @@ from typing import Any
 
 from ..lists.problem import mappings
 from ..solvers.jit import waiting
-from ..utils.staging import refuse_overwrite, staged
+from ..utils.staging import recover, refuse_overwrite, staged
 from ..utils.text import counted
 from .ledger import book
 from .ledger.previous import SITES, files_of
-from .report.folder import COLUMNS, contents, refuse_to_erase_marks, refuse_to_replace, sheets_of_sites
+from .report.folder import COLUMNS, contents, refuse_to_replace, sheets_of_sites
 from .report.summary import Report
 from .request import Request
 from .settings import PlanSettings
@@ -31,9 +31,9 @@ class Command:
         """Read, solve, pick and write. `say` gets the mapping, and word of progress."""
         waiting.announce = True
         request = Request(self.printers, self.orders, self.options, self.given, self.earlier, typed=self.typed)
+        recover(self.out)
         inputs, sheets = _inputs(request), sheets_of_sites(self.out)
         refuse_overwrite(self.out / "plan.csv", inputs)
-        refuse_to_erase_marks(self.out)
         with staged(self.out, protect=inputs, remove=sheets) as stage:
             problem, assumed = request.read()
             for mapping in mappings(problem):
@@ -48,8 +48,7 @@ class Command:
             ):
                 if source and (self.out / name).exists() and source.samefile(self.out / name):
                     del files[name]  # it was read from there, and stays as it is
-            refuse_to_erase_marks(self.out, report.account)
-            refuse_to_replace(self.out, sorted({*files, *sheets} - {book.FILE}))
+            refuse_to_replace(self.out, sorted({*files, *sheets} - {book.FILE}), report.account)
             (stage / SITES).mkdir()
             for name, content in files.items():
                 (stage / name).write_bytes(content)

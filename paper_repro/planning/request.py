@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .. import migrations
+from ..core import selection
 from ..core.front import ROUNDING, Front, read_deadline
 from ..core.problem import Problem, natural_time
 from ..core.solve import FIRST_SEARCH, SECONDS, solve
@@ -34,6 +35,7 @@ from ..options import (
     read_values,
 )
 from ..utils.dates import interpretations
+from ..utils.staging import recover
 from ..utils.suggestions import offer
 from .api import problem_of
 from .ledger.book import Account
@@ -95,10 +97,10 @@ class Read(NamedTuple):
     assumed: list[str]  # the warnings, but for those of misfits, which have a table of their own
 
 
-def implied_pick(budget: float | None, deadline: str | None, front: Front | None = None) -> str:
+def implied_pick(budget: float | None, deadline: str | None, keeps_due_dates: bool = False) -> str:
     """Return what is preferred when nothing is. A deadline does not give up the due dates."""
     if deadline is not None:
-        return "balanced" if front and front.latest < math.inf else "cheapest"
+        return "balanced" if keeps_due_dates else "cheapest"
     return "balanced" if budget is None else "fastest"
 
 
@@ -111,6 +113,7 @@ class Request:
     earlier: PlanSettings = field(default_factory=PlanSettings)
     genetic: Mapping[str, Any] = field(default_factory=dict)  # for the paper's two algorithms
     typed: frozenset[str] = frozenset()  # the options that were given today
+    is_picked: bool = False  # the printers to take out were picked from a list, and so cannot be misspelt
 
     def __getitem__(self, name: str) -> Any:
         return self.options.get(name, DEFAULTS[name])
@@ -144,6 +147,7 @@ class Request:
             drop=read_values(self["drop"]),
         )
         inherited = frozenset(name for option in ("take_out", "show") for name in self.earlier.options.get(option, ()))
+        inherited |= set(choices.take_out if self.is_picked else ())
         return replace(choices, inherited=inherited, unread={} if "rows" in self.typed else self.earlier.unread)
 
     def read(self) -> Read:
@@ -191,7 +195,7 @@ class Request:
         )
 
     def preference(self, front: Front) -> str:
-        return self["pick"] or implied_pick(self["budget"], self["deadline"], front)
+        return self["pick"] or implied_pick(self["budget"], self["deadline"], front.latest < math.inf)
 
     def pick(self, front: Front, assumed: list[str], cost: float | None = None) -> Report:
         """The plan that the options ask for, or else the one at this `cost`, as it was chosen on a slider."""
@@ -202,8 +206,26 @@ class Request:
             budget = min(max(cost, self.least_cost(front)), math.inf if budget is None else budget)
         elif prefer == AS_BEFORE:
             prefer, gain = "balanced", STAYING
+        if (
+            cost is None
+            and self._asks_as_before(front)
+            and (running := selection.running_plan(front.problem, front.objective))
+        ):
+            words = "the running plan, since neither the lists, the marks nor the options have changed"
+            return Report(front, running, assumed, words, budget=self["budget"], deadline=self["deadline"])
         plan = front.pick(budget=budget, deadline=self["deadline"], prefer=prefer, move_gain=gain)
         return Report(front, plan, assumed, words, budget=self["budget"], deadline=self["deadline"])
+
+    def _asks_as_before(self, front: Front) -> bool:
+        """Whether the aim is that of the earlier plan."""
+        before = DEFAULTS | dict(self.earlier.options)
+        picks = [
+            each["pick"] or implied_pick(each["budget"], each["deadline"], front.latest < math.inf)
+            for each in (DEFAULTS | dict(self.options), before)
+        ]
+        return picks[0] == picks[1] and all(
+            self[name] == before[name] for name in ("budget", "deadline", "time", "solver", "move_gain")
+        )
 
     def least_cost(self, front: Front) -> float:
         """Of the points that meet the deadline; of the fastest, if none does."""
@@ -253,6 +275,7 @@ def remembered(folder: Path) -> PlanSettings:
     Raises:
         InputError: if an option has a value that no run could have written.
     """
+    recover(folder)
     settings = PlanSettings.load(folder)
     if not (folder / "settings.json").exists():
         warnings.warn(f"{folder} has no settings.json, so give the earlier plan's options again.", InputWarning, 2)

@@ -6,23 +6,22 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..core.plan import INSTANT, JOB_COLUMNS, KEY, with_lots
+from ..core.plan import JOB_COLUMNS, KEY, with_lots
 from ..core.problem import DONE, Problem, split_into_lots
 from ..errors import InputError, InputWarning
-from ..lists.problem import finished_orders, printers_listed
+from ..lists.diagnostics import Where
+from ..lists.problem import finished_orders, order_notes, printers_listed
 from ..utils.text import name_some
 from .ledger import rules
-from .ledger.book import Account, Receipt, Resumed, sites_of
+from .ledger.book import ORDERS_LIST, PRINTERS_LIST, Account, Entry, Resumed, basis_of, sites_of
 from .ledger.identity import todays_ids
+from .ledger.listed import last_listed
+from .ledger.log import APPLIED, News
 from .ledger.pieces import good_pieces
-from .ledger.reports import News
+from .ledger.questions import ACCEPT, Questions
 
 
-def without_news(account: Account) -> News:
-    return News(account, pd.Series(dtype=float), pd.Index([]), pd.Index([]), Receipt())
-
-
-def carry_on(problem: Problem, news: News, now: float, *, had_lots: bool) -> Problem:
+def carry_on(problem: Problem, news: News, now: float, questions: Questions, *, had_lots: bool) -> Problem:
     """What is left of today's `problem` at the hour `now`. The earlier plan `had_lots` if it gave quantities."""
     if problem.listed is None and problem.earlier:
         raise InputError("give today's whole problem, not one that has already been re-planned")
@@ -30,8 +29,15 @@ def carry_on(problem: Problem, news: News, now: float, *, had_lots: bool) -> Pro
     if not had_lots and "lot" in problem.orders and problem.orders["quantity"].gt(1).any() and len(before):
         _warn("The earlier plan has no quantity column: each job counts as one piece.")
     _warn_of_renamed_printers(news.account, problem)
-    before = before.assign(order=todays_ids(before.assign(quantity=_asked(before)), problem).astype(object))
+    before = before.assign(
+        order=todays_ids(before.assign(quantity=_asked(before)), problem, now, questions).astype(object)
+    )
+    questions.stop()
+    problem = _with_totals(problem, before, news.lowered)
     jobs = rules.settle(replace(news, account=replace(news.account, jobs=before)), problem, now)
+    _check_the_lists_count(problem, jobs, news.lowered, questions)
+    questions.stop()
+    entries = _reports_of_lists(before, jobs)
     earlier_plan = before.assign(status=jobs["status"])[before["is_planned"]].reset_index(drop=True)
 
     in_lots = had_lots or "lot" in problem.orders
@@ -45,7 +51,7 @@ def carry_on(problem: Problem, news: News, now: float, *, had_lots: bool) -> Pro
     if problem.listed is None:
         rest = _without(problem, kept["order"])
     else:
-        made = _made_elsewhere(problem.listed, before, kept, now)
+        made = _made_before(problem.listed, before, now)
         lots = _lots_left(problem.listed, kept, made)
         rest = problem.with_orders(lots if in_lots else lots.drop(columns=["lot", "quantity"]))
     printers = pd.Index(problem.printers["id"])
@@ -67,7 +73,8 @@ def carry_on(problem: Problem, news: News, now: float, *, had_lots: bool) -> Pro
         due=due,
         start=_turns(was),
         made=made,
-        account=replace(news.account, jobs=jobs[before.columns]),
+        account=replace(news.account, jobs=jobs[before.columns], log=[*news.account.log, *entries]),
+        stands=not news.receipt.has_news and bool(news.account.basis) and news.account.basis == basis_of(problem),
         receipt=news.receipt,
     )
     return replace(rest, pairs=pairs, earlier=earlier)
@@ -127,22 +134,69 @@ def _kept(jobs: pd.DataFrame) -> pd.DataFrame:
     return kept[[*JOB_COLUMNS, "lot", "quantity", "status", "good", "plan_mark", "plan_made", "travel_h", "plan_job"]]
 
 
-def _made_elsewhere(orders: pd.DataFrame, jobs: pd.DataFrame, kept: pd.DataFrame, now: float) -> pd.Series:
-    """By order, the pieces that exist but come from no job of the plan.
-
-    The list's `made` may or may not have been kept up as jobs were finished, and no piece must count twice.
-    """
+def _made_before(orders: pd.DataFrame, jobs: pd.DataFrame, now: float) -> pd.Series:
+    """Return, by order, the pieces that existed before any of its jobs was handed out. Only those add to the jobs'."""
     if "made" not in orders:
         return pd.Series(dtype=float)
     made = orders.set_index("id")["made"]
-    known = jobs.groupby("order")["plan_made"].max().reindex(made.index, fill_value=0)
-    finished = good_pieces(kept)[kept["finish_h"] <= now + INSTANT].groupby(kept["order"]).sum()
-    return np.maximum(np.minimum(known, made), made - finished.reindex(made.index, fill_value=0))
+    known = jobs[(jobs["handed_h"] < now) | (jobs["status"] == DONE)].groupby("order")["plan_made"].max()
+    return np.fmin(known.reindex(made.index), made)
+
+
+def _with_totals(problem: Problem, jobs: pd.DataFrame, lowered: tuple[str, ...]) -> Problem:
+    """Where a list gives only what remains, its earlier total shows what is made.
+
+    If more remains than before, more is wanted, unless a site has just taken pieces back.
+    """
+    if problem.listed is None or not order_notes(problem).counts_down:
+        return problem
+    listed, made = last_listed(jobs), []
+    corrected = set(jobs["order"][list(lowered)])
+    asked = _asked(jobs).groupby(jobs["order"]).sum()
+    at_most = good_pieces(jobs).where(jobs["status"].isin(["", DONE]), 0).groupby(jobs["order"]).sum()
+    for order, remaining in zip(problem.listed["id"], problem.listed["quantity"], strict=True):
+        was = listed.get(order)
+        total = (was.wanted or asked[order]) if was else 0
+        has_risen = was is not None and remaining > total - was.made
+        has_risen &= remaining > total or order not in corrected
+        made.append(min(was.made, at_most[order]) if was and has_risen else max(total - remaining, 0))
+    return replace(problem, listed=problem.listed.assign(quantity=problem.listed["quantity"] + made, made=made))
+
+
+def _check_the_lists_count(
+    problem: Problem, jobs: pd.DataFrame, lowered: tuple[str, ...], questions: Questions
+) -> None:
+    """Ask where a report has just left an order with fewer pieces than its list says are made."""
+    claimed = problem.as_listed.set_index("id").get("made", pd.Series(dtype=float))
+    finished, listed = set(finished_orders(problem)["id"]), last_listed(jobs)
+    for order, own in jobs[jobs["order"].isin(jobs["order"][list(lowered)])].groupby("order"):
+        made = listed[order].wanted if order in finished else claimed.get(order, 0)
+        at_most = good_pieces(own)[own["stays"]].sum() + own["plan_made"].max()
+        if made > at_most:
+            text = f"The orders' list says that {made:,.0f} of order {order} are made, "
+            text += f"but the sites' marks now leave {at_most:,}"
+            advice = "If the marks are right, correct the orders' list."
+            questions.ask((order, float(made), int(at_most)), Where(""), text, {ACCEPT: "the list is right"}, advice)
+
+
+def _reports_of_lists(before: pd.DataFrame, jobs: pd.DataFrame) -> list[Entry]:
+    """Return a row of the log for each status that a list has set or withdrawn."""
+    lists, entries = (ORDERS_LIST, PRINTERS_LIST), []
+    is_changed = (jobs["status"] != before["status"]) & (jobs["source"].isin(lists) | before["source"].isin(lists))
+    for job in jobs[is_changed].itertuples():
+        source = job.source if job.source in lists else ORDERS_LIST
+        entries.append(
+            Entry(
+                job.order, job.lot, job.printer, "status", before["status"][job.Index], job.status, source, APPLIED, ""
+            )
+        )
+    return entries
 
 
 def _lots_left(orders: pd.DataFrame, kept: pd.DataFrame, made: pd.Series) -> pd.DataFrame:
     """Today's quantities less what is made or under way, in lots that take the numbers still free."""
     had = good_pieces(kept).groupby(kept["order"]).sum().add(made, fill_value=0).reindex(orders["id"], fill_value=0)
+    had = np.maximum(had, orders.set_index("id").get("made", 0))  # two accounts of the same pieces
     left = orders.drop(columns="made", errors="ignore").assign(
         quantity=orders.get("quantity", 1) - had.to_numpy(np.int64)
     )

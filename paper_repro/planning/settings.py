@@ -69,6 +69,9 @@ class Rules(NamedTuple):
             )
         return rules
 
+    def as_options(self) -> dict[str, Any]:
+        return {"beta": self.beta, "turn": next(name for name, rotate in TURNS.items() if rotate == self.rotate)}
+
     def __str__(self) -> str:
         return json.dumps(list(self))
 

@@ -4,6 +4,7 @@ Each folder that gets files has a stage of its own, so that no move crosses disk
 permissions. A journal lists the moves until all are made. Whoever finds a journal without its run undoes them.
 """
 
+import filecmp
 import json
 import os
 import shutil
@@ -102,16 +103,33 @@ def _clear(stage: Path) -> None:
     if not (stage / "done").exists():
         if (stage / "moving").exists():
             for name in reversed(new):
-                if not _beside(stage, name, "new").exists():
-                    (folder / name).unlink(missing_ok=True)
+                if (folder / name).exists() and filecmp.cmp(folder / name, stage / "work" / name, shallow=False):
+                    (folder / name).unlink()
             (stage / "moving").unlink()
         for name in reversed(old):
             if _beside(stage, name, "old").exists():
+                _set_aside(folder / name, stage)
                 _beside(stage, name, "old").replace(folder / name)
     for other in {(folder / name).parent / stage.name for name in (*new, *old)} - {stage}:
         shutil.rmtree(other, ignore_errors=True)
     (stage / JOURNAL).unlink(missing_ok=True)  # first, since without `done` it would undo a finished run
     shutil.rmtree(stage, ignore_errors=True)
+
+
+def _set_aside(path: Path, stage: Path) -> None:
+    """Someone has saved a file here since the run was killed."""
+    if path.exists():
+        path.replace(path.with_stem(f"{path.stem} ({stage.name.removeprefix(PREFIX)})"))
+
+
+def _finish_first_run(stage: Path) -> None:
+    """A killed run that replaced nothing has nothing to go back to, and its sheets may have been handed out."""
+    moves = json.loads((stage / JOURNAL).read_text()) if (stage / "moving").exists() else None
+    if moves and not moves["old"]:
+        for name in filter(_is_inside, moves["new"]):
+            if _beside(stage, name, "new").exists() and not (stage.parent / name).exists():
+                _beside(stage, name, "new").replace(stage.parent / name)
+        (stage / "done").touch()
 
 
 def _is_inside(name: str) -> bool:
@@ -124,6 +142,7 @@ def recover(folder: Path) -> None:
     for stage in folder.resolve().glob(f"{PREFIX}*"):
         with suppress(OSError):  # then its run is still at work, or the folder is only for reading
             FileLock(stage / LOCK, timeout=0).acquire().lock.release()
+            _finish_first_run(stage)
             _clear(stage)
 
 

@@ -19,12 +19,17 @@ class Offer(NamedTuple):
 Wording = Callable[[Offer], str]
 
 
+NO_FLAG = {"remove_sheet": "a folder without {}", "printers": "{} as the printers", "orders": "{} as the orders"}
+
+
 def as_flag(offer: Offer) -> str:
     """As it would be typed in a shell.
 
     >>> print(as_flag(Offer("column", "quantity", "Qty")), as_flag(Offer("skip_bad_rows")))
     --column 'Qty=quantity' --skip-bad-rows
     """
+    if offer.option in NO_FLAG:
+        return NO_FLAG[offer.option].format(offer.value)
     flag = f"--{offer.option.replace('_', '-')}"
     if offer.key is None:
         return f"{flag} {shlex.quote(offer.value)}" if offer.value else flag
@@ -41,7 +46,7 @@ def as_edit(offer: Offer) -> str:
     "the column 'Qty' the header quantity"
     """
     column = "the right column" if offer.key == "HEADER" else f"the column {offer.key!r}"
-    edits = {
+    edits = {name: text.format(offer.value) for name, text in NO_FLAG.items()} | {
         "column": f"{column} the header {offer.value}" if offer.value else f"a list without {column}",
         "assume": "them a value" if offer.key == "NAME" else f"every row a {offer.key}, such as {offer.value}",
         "drop": f"a list without the rows that have {offer.value or 'nothing'} under {offer.key!r}",

@@ -1,13 +1,19 @@
 """How the explorer and the playground tell of work and of errors."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from html import escape
 from pathlib import Path
+from typing import Any
 
+import anywidget
 import ipywidgets as ui
+import traitlets
 
 from ..errors import in_words
+from ..lists.diagnostics import Answer, FindingsError
+
+MOST_SHOWN = 100  # faults and questions
 
 
 def style(path: Path) -> ui.HTML:
@@ -25,11 +31,22 @@ def with_labels(message: str, labels: Mapping[str, str]) -> str:
     return " × ".join(labels.get(name, name) for name in names.split(" × ")) + must + rule
 
 
-class Message(ui.HTML):
-    """A line that stays in view wherever the page is scrolled. `after` follows each error."""
+class Message(anywidget.AnyWidget):
+    """A line that stays in view wherever the page is scrolled. `after` follows each error.
 
-    def __init__(self, labels: Mapping[str, str], after: str = "") -> None:
+    Given `answer`, it shows each question's answers as buttons, and calls that with the one that is pressed.
+    """
+
+    _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+    value = traitlets.Unicode().tag(sync=True)  # HTML
+
+    def __init__(
+        self, labels: Mapping[str, str], after: str = "", answer: Callable[[Answer], None] | None = None
+    ) -> None:
         super().__init__()
+        self.answer = answer
+        self.answers: list[Answer] = []
+        self.on_msg(self._receive)
         self.labels = labels
         self.after = after
         self.add_class("message")
@@ -49,10 +66,30 @@ class Message(ui.HTML):
         except KeyboardInterrupt:
             self._alert("Interrupted. Change a control to run again.")
         except Exception as error:
-            self._alert(with_labels(in_words(error), self.labels))
+            if isinstance(error, FindingsError):
+                self._alert(self._findings(error))
+            else:
+                self._alert(escape(with_labels(in_words(error), self.labels)))
         else:
             self.value = ""
 
-    def _alert(self, text: str) -> None:
-        lines = "\n".join(filter(None, [text, self.after]))
-        self.value = f'<pre role="alert">{escape(lines)}</pre>'
+    def _findings(self, error: FindingsError) -> str:
+        self.answers, lines = [], []
+        for finding in error.findings[:MOST_SHOWN]:
+            lines.append(escape(finding.heading if self.answer else str(finding)))
+            if self.answer and finding.answers:
+                numbered = enumerate(finding.answers, len(self.answers))
+                lines.append(
+                    "".join(f'<button data-answer="{k}">{escape(each.meaning)}</button>' for k, each in numbered)
+                )
+                self.answers += finding.answers
+        more = [f"and {len(error.findings) - MOST_SHOWN:,} more"] * (len(error.findings) > MOST_SHOWN)
+        return "\n".join(filter(None, [*lines, *more, escape(error.own_advice)]))
+
+    def _alert(self, html: str) -> None:
+        lines = "\n".join(filter(None, [html, escape(self.after)]))
+        self.value = f'<pre role="alert">{lines}</pre><button class="close" aria-label="Close">×</button>'
+
+    def _receive(self, _: Any, about: dict[str, int], __: Any) -> None:
+        if self.answer and 0 <= about["answer"] < len(self.answers):
+            self.answer(self.answers[about["answer"]])

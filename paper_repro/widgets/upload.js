@@ -18,13 +18,13 @@ async function send(model, files) {
   });
 }
 
-function listed(model, name) {
+function listed(model, name, place) {
   const remove = element(
     "button",
     { textContent: "×", title: `Remove ${name}`, ariaLabel: `Remove ${name}` },
     "border: 0; background: none; color: inherit; font-size: 1.3em; line-height: 1; cursor: pointer",
   );
-  remove.onclick = () => model.send({ remove: name });
+  remove.onclick = () => model.send({ remove: place });
   const line = element("div", {}, "display: flex; justify-content: space-between; overflow-wrap: anywhere");
   line.append(element("span", { textContent: name }), remove);
   return line;
@@ -35,11 +35,11 @@ function render({ model, el }) {
   const label = { className: "jupyter-button", textContent: model.get("description") };
   const button = element("button", label, "width: 100%");
   const names = element("div", {}, "padding-left: 6px; max-height: 6em; overflow: auto");
-  const list = () => names.replaceChildren(...model.get("names").map(name => listed(model, name)));
+  const list = () => names.replaceChildren(...model.get("names").map((name, k) => listed(model, name, k)));
 
   button.onclick = () => input.click();
   input.onchange = async () => {
-    await send(model, [...input.files]);
+    await send(model, [...input.files].sort((one, other) => one.lastModified - other.lastModified));
     input.value = ""; // so that the same file can be chosen again
   };
   model.on("change:names", list);

@@ -16,7 +16,7 @@ TABLES = ".csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods"
 class Upload(anywidget.AnyWidget):
     """`value` is as in ipywidgets' FileUpload. A file over the limit is not sent, and gets no content.
 
-    With `multiple`, new files join those that are there, and replace only one of the same name.
+    With `multiple`, new files join those that are there, even under the same name.
     """
 
     _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
@@ -43,7 +43,7 @@ class Upload(anywidget.AnyWidget):
 
     def _receive(self, _: Any, about: dict[str, Any], buffers: list[Any]) -> None:
         if "remove" in about:
-            self.value = self._without({about["remove"]})
+            self.value = tuple(upload for k, upload in enumerate(self.value) if k != about["remove"])
             return
         self._pieces = [*([] if about["first"] else self._pieces), *map(bytes, buffers)]
         if about["last"]:
@@ -51,11 +51,8 @@ class Upload(anywidget.AnyWidget):
             self._arrived.append({"name": about["name"], "size": about["size"], "content": content, "id": object()})
         if about["last"] and not about.get("more"):
             arrived, self._arrived = self._arrived, []
-            staying = self._without({upload["name"] for upload in arrived}) if self.multiple else ()
+            staying = self.value if self.multiple else ()
             self.value = (*staying, *arrived)
-
-    def _without(self, names: set[str]) -> tuple[dict[str, Any], ...]:
-        return tuple(upload for upload in self.value if upload["name"] not in names)
 
     def file(self) -> io.BytesIO:
         (file,) = self.files()

@@ -82,10 +82,8 @@ def test_each_case_gives_its_right_result(name, options, expected, said):
     found = {"cost": report.plan.cost, "hours": report.plan.last_delivery, "printers": list(report.plan.printers)}
     found |= {"printing": list(jobs.finish_h - jobs.start_h), "pieces": list(jobs.get("quantity", ()))}
     assert all(found[key] == pytest.approx(value, abs=0.005) for key, value in expected.items()), found
-    assert (
-        said
-        in f"{report.summary} {mapping_of(report.plan.problem)} {[str(each.message) for each in caught]} {list(jobs.get('note', ()))}"
-    )
+    told = report.summary, mapping_of(report.plan.problem), *(each.message for each in caught), *jobs.get("note", ())
+    assert said in " ".join(map(str, told))
     assert said or not caught
 
 

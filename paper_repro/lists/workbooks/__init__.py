@@ -4,7 +4,9 @@ Each format has a file of its own, and all give the same values for the same she
 """
 
 import io
+import re
 import zipfile
+from xml.etree import ElementTree
 
 from ...errors import InputError
 from .page import Page
@@ -26,18 +28,6 @@ def open_workbook(data: bytes, name: str) -> list[Page]:
         kind = "XLSX or ODS workbook" if is_zip else "old .xls workbook, or has a password"
         raise InputError(f"{name} is not a readable {kind} ({error}): save it as plain XLSX or CSV") from None
     return pages
-
-
-def has_comments(data: bytes) -> bool:
-    """Whether a workbook that can be opened has a comment or a note on any cell."""
-    if not data.startswith(b"PK"):
-        from . import xls
-
-        return xls.has_comments(data)
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if "content.xml" in archive.namelist():
-            return b"<office:annotation" in archive.read("content.xml")
-        return any(name.lower().startswith(("xl/comments", "xl/threadedcomments")) for name in archive.namelist())
 
 
 def _open_xls(data: bytes) -> list[Page]:
@@ -72,3 +62,21 @@ def _check_content(archive: zipfile.ZipFile, name: str) -> None:
                 size += len(piece)
                 if size > MOST_UNZIPPED:
                     raise InputError(f"{name} is over the limit of {MOST_UNZIPPED // 10**6} MB when unzipped")
+
+
+def comments(data: bytes) -> list[str]:
+    """Return the text of every comment or note in a workbook that can be opened."""
+    if not data.startswith(b"PK"):
+        from . import xls
+
+        return xls.comments(data)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        names = [name for name in archive.namelist() if re.match(r"(?i)content\.xml|xl/comments.*\.xml", name)]
+        parts = [ElementTree.fromstring(archive.read(name)) for name in names]
+    found = [
+        text
+        for part in parts
+        for path in (".//{*}comment/{*}text", ".//{*}annotation/{*}p")
+        for text in part.findall(path)
+    ]
+    return ["".join(text.itertext()).strip() for text in found]

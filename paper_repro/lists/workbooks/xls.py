@@ -24,11 +24,6 @@ def pages(data: bytes) -> Iterator[Page]:
         yield page
 
 
-def has_comments(data: bytes) -> bool:
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
-    return any(sheet.cell_note_map for sheet in book.sheets())
-
-
 def _value(book: xlrd.Book, cell: xlrd.sheet.Cell, extra_days: int) -> object:
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return xlrd.error_text_from_code[cell.value]
@@ -40,3 +35,8 @@ def _value(book: xlrd.Book, cell: xlrd.sheet.Cell, extra_days: int) -> object:
     if not number_format:  # one of a language's own, which the file does not spell out
         number_format = "d" if cell.ctype == xlrd.XL_CELL_DATE else ""
     return formatted(cell.value, number_format, extra_days)
+
+
+def comments(data: bytes) -> list[str]:
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
+    return [note.text for sheet in book.sheets() for note in sheet.cell_note_map.values()]

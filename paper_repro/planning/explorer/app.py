@@ -11,11 +11,12 @@ from typing import Any
 import ipywidgets as ui
 
 from ...core.front import Front
+from ...core.problem import natural_time
 from ...errors import InputError, InputWarning
 from ...lists.choices import Given, overlaid, read_given
-from ...lists.diagnostics import FindingsError
+from ...lists.diagnostics import Answer, FindingsError
 from ...lists.problem import mappings, printers_on_offer
-from ...options import ALGORITHMS, AS_BEFORE, OBJECTIVES, SOLVERS
+from ...options import ALGORITHMS, AS_BEFORE, OBJECTIVES, SOLVERS, ModelOptions
 from ...utils import shipped
 from ...utils.suggestions import worded_by
 from ...widgets.message import Message, style
@@ -32,6 +33,9 @@ from .controls import MORE, OWN, PAPER, ColumnChooser, ExplorerControls
 from .slider import NAMED, Stops
 
 LISTS = ("printers", "orders", "parts")
+PAPERS_RULES = {"oversize": "relax", "beta": ModelOptions.beta, "turn": "none"}
+OWN_RULES = {"oversize": "skip", "beta": 0.0, "turn": "bed"}
+IMPLIED = "implied"  # the pick that the limits imply
 MOST_KEPT = 8  # fronts, so that going back to a setting gives the same plans again
 
 
@@ -45,7 +49,7 @@ class Explorer:
         self.controls = ExplorerControls()
         self.columns = ColumnChooser(lambda: self._attempt(self._forget_lists))
         self.point = ui.IntSlider(description="Cheap to fast", continuous_update=False, readout=False)
-        self.message = Message(self.controls.labels)
+        self.message = Message(self.controls.labels, answer=self._answer)
         self.downloads = Download(self._folder_for_download, description="Download the plan")
         self.figures, self.in_force, self.content = ui.HTML(), ui.HTML(), ui.HTML()
         self.report: Report | None = None
@@ -56,6 +60,9 @@ class Explorer:
         self._fronts: dict[str, tuple[Front, dict[float, Stops]]] = {}  # of that, by setting, and then by move gain
         self._stops: Stops | None = None
         self._pick: str | None = "balanced"  # None for a place on the slider that no pick gives
+        self._source, self._rules = PAPER, {PAPER: PAPERS_RULES, OWN: OWN_RULES}
+        self._rows_are_typed = False  # since the earlier plan was uploaded
+        self._remark = ""  # on what the last change undid
         self._busy = False
 
         self._lay_out()
@@ -109,19 +116,19 @@ class Explorer:
         steps |= dict.fromkeys([controls.time_is_free, *self.controls.genetic.values()], self._leave_slider)
         steps |= dict.fromkeys(controls.limits.values(), self._use_limits)
         steps |= {self.controls.source: self._switch, self.controls.search["time"]: self._use_objective}
-        steps |= {controls.pick: self._use_pick, self.point: self._use_slider}
+        steps |= {controls.lists["rows"]: self._use_rows, controls.pick: self._use_pick, self.point: self._use_slider}
         for widget in self.controls.uploads.values():
             steps.pop(widget, None)
         for widget, step in steps.items():
             widget.observe(lambda _, step=step: self._attempt(step), "value")
         for kind, upload in self.controls.uploads.items():
-            upload.observe(lambda change, kind=kind: self._attempt(lambda: self._use_upload(kind, change.old)), "value")
+            upload.observe(lambda _, kind=kind: self._attempt(lambda: self._use_upload(kind)), "value")
 
     def _attempt(self, step: Callable[[], None]) -> None:
         """Take in a change, and show the plan that follows. An error takes the outdated plan away."""
         if self._busy:  # a step is setting a control
             return
-        self._busy, self.report = True, None
+        self._busy, self.report, self._remark = True, None, ""
         with self.message.working(), worded_by(self.controls.wording):
             try:
                 with warnings.catch_warnings(action="ignore", category=InputWarning):  # the report has them
@@ -129,7 +136,7 @@ class Explorer:
                     self._show(self._plan())
             except FindingsError as error:
                 self.columns.show(error.shown)
-                raise InputError(*error.problems, advice=error.own_advice) from None
+                raise
         if self.report is None:
             self.content.value = self.figures.value = self.in_force.value = ""
         self.point.disabled = self.downloads.disabled = self.report is None
@@ -138,19 +145,23 @@ class Explorer:
     # What each change undoes
 
     def _switch(self) -> None:
-        self.controls.model_options["oversize"].value = "relax" if self.controls.source.value == PAPER else "skip"
-        self.controls.offer_printers([], [])
+        """The paper's instance keeps the paper's rules. One's own settings wait until one's own lists are back."""
+        widgets, source = self.controls.model_options, self.controls.source.value
+        if source != self._source:
+            self._rules[self._source] = {name: widgets[name].value for name in PAPERS_RULES}
+        self._source = source
+        for name, value in self._rules[source].items():
+            widgets[name].value = value
+        self.controls.take_out.layout.display = "none" if self.controls.source.value == PAPER else None
         for name, widget in self.controls.lists.items():
             widget.disabled = self.controls.source.value == PAPER and name not in ("start", "now")
         self._forget_lists()
 
-    def _use_upload(self, kind: str, before: tuple[dict[str, Any], ...]) -> None:
+    def _use_upload(self, kind: str) -> None:
         self._forget_lists()
         if self.controls.source.value != OWN:
             self.controls.source.value = OWN
             self._switch()
-        if [upload["name"] for upload in before] != [upload["name"] for upload in self.controls.uploads[kind].value]:
-            self.columns.forget(kind)
         if kind == "previous":
             self._recall()
 
@@ -160,7 +171,22 @@ class Explorer:
 
     def _leave_slider(self) -> None:
         """A place on one front means nothing on another."""
+        if self._pick is None:
+            self._remark = "Your choice on the slider was for the plans before this change, so choose again."
         self._pick = self._pick or AS_BEFORE
+
+    def _answer(self, answer: Answer) -> None:
+        def give() -> None:
+            for each in answer.offers:
+                self.controls.answer(each)
+            self._rows_are_typed |= any(each.option == "rows" for each in answer.offers)
+            self._forget_lists()
+
+        self._attempt(give)
+
+    def _use_rows(self) -> None:
+        self._rows_are_typed = True
+        self._forget_lists()
 
     def _use_limits(self) -> None:
         self._pick = self._implied
@@ -180,28 +206,33 @@ class Explorer:
 
     def _recall(self) -> None:
         """Put what the uploaded plan remembers into the controls."""
-        self._earlier, self._notes = PlanSettings(), []
+        self._earlier, self._notes, self._rows_are_typed = PlanSettings(), [], False
         previous, parts, sheets = (self.controls.uploads[kind] for kind in ("previous", "parts", "sheets"))
-        if not previous.value or not archive.is_zip(previous.file()):
+        if not previous.value:
+            return
+        if not archive.is_zip(previous.file()):
+            self.controls.recall(Previous(previous.file(), None).stored.rules.as_options())
             return
         with archive.unpacked(previous.file()) as folder, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", InputWarning)
             self._earlier = remembered(folder)
-            account = book.Account.load(folder)
+            account, rules = book.Account.load(folder), Previous(folder, None, alone=True).stored.rules
             copy = folder / copy_of(Path(self._earlier.options.get("parts", "")))
             if copy.is_file() and not parts.value:
                 parts.value = ({"name": copy.name, "size": copy.stat().st_size, "content": copy.read_bytes()},)
         self._notes = [str(warning.message) for warning in caught]
-        heard = {each.digest for each in account.heard.values()} if account else set()
+        heard = set(account.digests) if account else set()
         sheets.value = tuple(sheet for sheet in sheets.value if book.digest(sheet["content"]) not in heard)
-        self.controls.recall(self._earlier.options)
-        self._pick = self._earlier.options.get("pick") or self._implied
+        self.controls.recall(rules.as_options() | self._earlier.options)
+        self._pick = self._earlier.options.get("pick", IMPLIED)
 
     # From the controls to a plan
 
     @property
     def _implied(self) -> str:
-        return implied_pick(*map(self.controls.option, self.controls.limits))
+        budget, deadline = map(self.controls.option, self.controls.limits)
+        has_due_dates = self._read is not None and natural_time(self._read.problem.as_listed) == "lateness"
+        return implied_pick(budget, deadline, has_due_dates and self.controls.time_is_free.value)
 
     @property
     def _is_replan(self) -> bool:
@@ -217,12 +248,37 @@ class Explorer:
             earlier = PlanSettings()
         else:
             if waiting := [kind for kind in LISTS[:2] if not self.controls.uploads[kind].value]:
-                raise InputError(f"Upload your {' and '.join(waiting)}.")
+                raise InputError(f"Use {' and '.join(f'“Upload {kind}”' for kind in waiting)}.")
             files, earlier = [self.controls.uploads[kind].file() for kind in LISTS[:2]], self._earlier
             options["parts"] = self.controls.uploads["parts"].file() if self.controls.uploads["parts"].value else None
             options["columns"] = overlaid(read_given(options["columns"]), list(self.columns.given.values()))
         given = frozenset(name for name, value in options.items() if value != DEFAULTS[name])
-        return Request(files[0], files[1], options, given, earlier, genetic)
+        return Request(
+            files[0],
+            files[1],
+            options,
+            given,
+            earlier,
+            genetic,
+            frozenset({"rows"} if self._rows_are_typed else ()),
+            is_picked=True,
+        )
+
+    def _picking(self) -> Request:
+        request = self._request()
+        return replace(request, options={**request.options, "pick": self._pick or self._implied})
+
+    def _read_as_chosen(self) -> Read:
+        """The choices in the mapping hold for any file with the same headers, whatever its name."""
+        try:
+            read = self._read_lists(self._request())
+        except FindingsError as error:
+            if not self.columns.forget_other_files(error.shown):
+                raise
+        else:
+            if not self.columns.forget_other_files(mappings(read.problem)):
+                return read
+        return self._read_lists(self._request())
 
     def _read_lists(self, request: Request) -> Read:
         self.columns.show([])
@@ -232,11 +288,11 @@ class Explorer:
         if not self._is_replan:
             if request["now"] or sheets.value:
                 raise InputError(
-                    "To re-plan, upload the earlier plan. To start afresh, clear Now and remove any sheets."
+                    "To re-plan, use “Upload earlier plan”. To start afresh, clear “Now” and any returned sheets."
                 )
             return request.read()
         if not request["now"]:
-            raise InputError("To re-plan, fill in Now. To start afresh, remove the earlier plan.")
+            raise InputError("To re-plan, fill in “Now”. To start afresh, click the × under “Upload earlier plan”.")
         with ExitStack() as stack:
             plan: Any = previous.file()
             if archive.is_zip(plan):
@@ -244,7 +300,7 @@ class Explorer:
                     stack.enter_context(archive.unpacked(plan, sheets.files())), request["encoding"], alone=True
                 )
             elif sheets.value:
-                raise InputError(f"Returned sheets need the earlier plan's whole zip, and not {plan.name} alone.")
+                raise InputError(f"Returned sheets need the whole zip under “Upload earlier plan”, not {plan.name}.")
             problem, assumed = replace(request, options={**request.options, "previous": plan}).read()
         return Read(problem, [*self._notes, *assumed])
 
@@ -252,14 +308,15 @@ class Explorer:
         self._stops = None
         for widget in self.controls.genetic.values():
             widget.layout.display = None if self.controls.search["solver"].value in ALGORITHMS else "none"
-        if self._pick == AS_BEFORE and not self._is_replan:
-            self._pick = self._implied
-        request = self._request()
-        request = replace(request, options={**request.options, "pick": self._pick or self._implied})
+        is_implied = self._pick == IMPLIED or (self._pick == AS_BEFORE and not self._is_replan)
+        self._pick = self._implied if is_implied else self._pick
+        request = self._picking()
         if self._read is None:
-            self._read = self._read_lists(request)
+            self._read = self._read_as_chosen()
             self.columns.show(mappings(self._read.problem))
-            self.controls.offer_printers(printers_on_offer(self._read.problem), list(self.controls.take_out.value))
+            self.controls.take_out.offer(printers_on_offer(self._read.problem))
+            self._pick = self._implied if is_implied else self._pick  # it depends on the lists
+            request = self._picking()
         self.controls.search["time"].value = request.objective(self._read.problem)
 
         setting = repr(([request[name] for name in OF_SOLVING], request.genetic))
@@ -288,6 +345,8 @@ class Explorer:
         if plan.objective == "lateness":
             figures.append(f"mean wait <b>{plan.waiting:,.2f} h</b>")
         self.figures.value = f"Plan {self.point.value + 1:,} of {len(stops):,}: {', '.join(figures)}"
+        if self._remark and self._pick != AS_BEFORE:
+            self.figures.value += f'<br><span role="status" class="remark">{self._remark}</span>'
         in_force = [*self.controls.in_force(), *map(_as_chosen, self._chosen_columns())]
         self.in_force.value = f"<small>In force: {escape('; '.join(in_force))}</small>" if in_force else ""
         self.content.value = section(report)

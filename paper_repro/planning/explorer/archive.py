@@ -1,6 +1,8 @@
 """A plan's folder as a zip: downloading it, and unpacking it with the sheets that were returned."""
 
 import io
+import os
+import time
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -15,6 +17,7 @@ import traitlets
 from ...errors import InputError
 from ...lists.files import MOST_BYTES
 from ...utils.text import name_some
+from ..ledger import book
 from ..ledger.previous import PLANS, SITES
 
 MOST_UNPACKED = 10 * MOST_BYTES
@@ -54,9 +57,11 @@ def unpacked(upload: io.BytesIO, sheets: Iterable[io.BytesIO] = ()) -> Iterator[
         except UNREADABLE as error:
             raise InputError(f"{upload.name} cannot be unpacked ({error}). Upload it as it was downloaded") from None
         (folder / SITES).mkdir(exist_ok=True)
-        for sheet in sheets:
-            name = Path(sheet.name).name
-            (folder / name if name in PLANS else folder / SITES / name).write_bytes(sheet.getvalue())
+        for k, sheet in enumerate(sheets):  # a path of its own, since two may have one name; the later one wins
+            path = folder / SITES / book.digest(sheet.getvalue())[:6] / Path(sheet.name).name
+            path.parent.mkdir(exist_ok=True)
+            path.write_bytes(sheet.getvalue())
+            os.utime(path, (time.time() + k + 1,) * 2)
         yield folder
 
 
@@ -70,7 +75,8 @@ def _extract(upload: io.BytesIO) -> Path:
             entry.filename = entry.filename.replace("\\", "/")
         root = _root([PurePosixPath(entry.filename) for entry in entries], upload.name)
         around = Path() if root.name else Path(Path(upload.name).stem.strip(".") or "plan")
-        archive.extractall(around, entries)
+        for entry in entries:  # of two copies of a sheet, the later one wins
+            os.utime(archive.extract(entry, around), (min(time.mktime((*entry.date_time, 0, 0, -1)), time.time()),) * 2)
     return around / root
 
 

@@ -6,6 +6,7 @@ from html import escape
 from typing import Any
 
 import ipywidgets as ui
+import traitlets
 
 from ...errors import InputError
 from ...lists.choices import Given
@@ -19,8 +20,10 @@ PAPER, OWN = "The paper's instance", "My own files"
 MORE = "More options"
 TIME_LIMIT = 3  # seconds; the command's 10 would be long to wait after each change
 PAIRS = ("columns", "assume")  # these are typed with semicolons between them
-ROWS = ("header_row", "keep", "drop")
-NAMES = ("sheet",)
+ROWS = ("header_row", "rows", "keep", "drop", "values")
+NAMES = ("sheet", "match", "show")
+PLURALS = {"column": "columns", "value": "values"}
+TURNING = {"On the bed": "bed", "Onto any side": "any", "Not at all": "none"}
 THOUSANDS = re.compile(r"\d{1,3}(,\d{3})+(\.\d*)?")
 
 
@@ -39,9 +42,14 @@ class ExplorerControls:
         self.uploads["previous"] = Upload(description="Upload earlier plan", accept=f".zip,{TABLES}")
         self.uploads["sheets"] = Upload(description="Upload returned sheets", multiple=True)
         self.lists = {
-            "start": _text("Start", "2027-01-08 09:00"),
+            "start": _text("Start", "now, or 2027-01-08 09:00"),
+            "timezone": _text("Time zone", "this machine's"),
             "now": _text("Now", "a date, or hours"),
             "columns": _text("Columns", "Needed=quantity; Notes="),
+            "values": _text("Values", "On hold=cancelled; Rush=urgent"),
+            "match": _text("Match", "Colour; Nozzle"),
+            "show": _text("Show sites", "Phone; Notes"),
+            "rows": _text("Rows", "orders=52-68"),
             "sheet": _text("Sheet", "if a workbook has several"),
             "header_row": _text("Header row", "orders=3; printers=0"),
             "keep": _text("Keep rows", "Source=printed"),
@@ -53,11 +61,10 @@ class ExplorerControls:
         }
         self.model_options = {
             "alpha": _field(ui.FloatText, "α, km/h", value=DEFAULTS["alpha"]),
-            "beta": _field(ui.FloatText, "β", value=DEFAULTS["beta"]),
+            "beta": _field(ui.FloatText, "β", value=0),
             "transport": _field(ui.Dropdown, "Transport", options=TRANSPORTS),
             "oversize": _field(ui.Dropdown, "Oversize", options=OVERSIZES, value="relax"),
-            "rotate": _field(ui.Checkbox, "Parts may be turned"),
-            "turn_on_bed": _field(ui.Checkbox, "May turn on the bed"),
+            "turn": _field(ui.Dropdown, "Turn parts", options=TURNING),
         }
         self.search = {
             "time": _field(ui.Dropdown, "Objective", options=list(OBJECTIVES), value="last-delivery"),
@@ -76,9 +83,9 @@ class ExplorerControls:
         self.limits = {"budget": _text("Budget", "none"), "deadline": _text("Deadline", "a date, or hours")}
         self.pick = ui.ToggleButtons(description="Plan", options=["balanced"], style={"description_width": "auto"})
         self.pick.style.button_width = "6.5em"
-        self.take_out = _field(ui.SelectMultiple, "Take out", rows=3, tooltip="Ctrl-click for more than one printer")
+        self.take_out = TakeOut()
 
-        for widget in (self.source, self.lists["start"], self.lists["now"], *self.limits.values(), self.take_out):
+        for widget in (self.source, self.lists["start"], self.lists["now"], *self.limits.values()):
             widget.style.description_width, widget.layout.width = "auto", "16em"
 
         self.by_option = self.lists | self.model_options | self.search | self.limits
@@ -93,7 +100,13 @@ class ExplorerControls:
 
     def wording(self, offer: Offer) -> str:
         """Advice, as a control and what to put in it."""
-        name = "columns" if offer.option == "column" else offer.option
+        name = PLURALS.get(offer.option, offer.option)
+        if name == "remove_sheet":
+            return f"a click to the × beside {offer.value}, under “{self.uploads['sheets'].description}”"
+        if name in ("printers", "orders"):
+            return f"{offer.value} to “{self.uploads[name].description}”"
+        if name == "turn_on_bed":
+            name, offer = "turn", Offer("turn", "On the bed")
         widget = self.by_option[name]
         label = f"{MORE} ▸ {widget.description}" if name in self.folded else widget.description
         if isinstance(widget, ui.Checkbox):
@@ -103,11 +116,17 @@ class ExplorerControls:
         value = offer.value if offer.key is None else f"{offer.key}={offer.value}"
         return f"“{label}: {value}”" if value else f"“{label}”"
 
+    def answer(self, offer: Offer) -> None:
+        """Add an answer to what its control holds."""
+        widget = self.by_option[PLURALS.get(offer.option, offer.option)]
+        value = offer.value if offer.key is None else f"{offer.key}={offer.value}"
+        widget.value = "; ".join(filter(None, [widget.value.strip("; "), value]))
+
     def options(self) -> dict[str, Any]:
         """All but the files and the pick. The paper's instance takes none of those that are about reading lists."""
         names = self.by_option.keys() - {"pick", *self.uploads}
         if self.source.value == PAPER:
-            names -= self.lists.keys()
+            names -= {*self.lists, "take_out"} - {"start"}
         if self.time_is_free.value:
             names -= {"time"}
         return {name: self.option(name) for name in self.by_option if name in names}
@@ -134,33 +153,57 @@ class ExplorerControls:
         for name in options.keys() & self.by_option.keys() - {"pick", *self.uploads}:
             widget, value = self.by_option[name], options[name]
             if name == "take_out":
-                self.offer_printers([*value, *self.printers], [*self.take_out.value, *value])
+                self.take_out.value = tuple(dict.fromkeys([*self.take_out.value, *filter(None, value)]))
             elif isinstance(value, list):
                 widget.value = "; ".join(value)
             else:
                 widget.value = str(value) if isinstance(widget, ui.Text) else value
 
-    @property
-    def printers(self) -> list[str]:
-        return [name for _, name in self.take_out.options if name]
-
-    def offer_printers(self, ids: list[str], taken_out: list[str]) -> None:
-        """One that is out stays on offer, and out, whatever the list holds."""
-        ids = [name for name in dict.fromkeys([*ids, *taken_out]) if name]
-        if ids != self.printers:
-            self.take_out.options = [("(none)", ""), *((name, name) for name in ids)]
-        self.take_out.value = tuple(name for name in ids if name in taken_out)
-
     def in_force(self) -> list[str]:
         """The options that are not at their defaults, and may be out of sight."""
-        usual = DEFAULTS | {"time_limit": TIME_LIMIT}
+        usual = DEFAULTS | {"time_limit": TIME_LIMIT, "beta": 0, "turn": "bed"}
         lines = []
         for name, value in self.options().items():
             widget = self.by_option[name]
             if name in (*self.folded, "take_out") and value != usual[name]:
-                shown = ", ".join(value) if name == "take_out" else widget.value
+                shown = ", ".join(value) if name == "take_out" else getattr(widget, "label", widget.value)
                 lines.append(widget.description if value is True else f"{widget.description}: {shown}")
         return lines
+
+
+class TakeOut(ui.VBox):
+    """A list from which to take out one printer at a time, and a button for each that is out, to put it back."""
+
+    description = "Take out"
+    value: Any = traitlets.Tuple()
+
+    def __init__(self) -> None:
+        self.choice = ui.Dropdown(
+            description=self.description, style={"description_width": "auto"}, layout={"width": "16em"}
+        )
+        self.out = ui.HBox(layout={"flex_flow": "row wrap", "max_width": "24em"})
+        super().__init__([self.choice, self.out])
+        self.printers: list[str] = []
+        self.choice.observe(self._take_out, "value")
+
+    def offer(self, printers: list[str]) -> None:
+        self.printers = printers
+        self._draw()
+
+    def _take_out(self, change: Any) -> None:
+        if change.new and change.new not in self.value:
+            self.value = (*self.value, change.new)
+
+    def put_back(self, printer: str) -> None:
+        self.value = tuple(name for name in self.value if name != printer)
+
+    @traitlets.observe("value")
+    def _draw(self, _: object = None) -> None:
+        self.choice.options = [("a printer…", ""), *((name, name) for name in self.printers if name not in self.value)]
+        self.choice.value = ""
+        self.out.children = [ui.Button(description=f"Put back {name}", layout={"width": "auto"}) for name in self.value]
+        for name, button in zip(self.value, self.out.children, strict=True):
+            button.on_click(lambda _, name=name: self.put_back(name))
 
 
 def _amount(text: str) -> float:
@@ -185,17 +228,24 @@ class ColumnChooser:
         self.changed = changed
         self.given: dict[tuple[str, str], Given] = {}
         self.lists: dict[tuple[str, str], tuple[ui.Dropdown, ui.Dropdown]] = {}  # by list and header
+        self.headers: dict[str, set[str]] = {}  # of the files on show, by list
         self.view = ui.HBox(layout={"flex_flow": "row wrap"})
 
-    def forget(self, kind: str) -> None:
-        """What was chosen for one file need not hold for the next."""
-        self.given = {key: given for key, given in self.given.items() if key[0] != kind}
+    def forget_other_files(self, mappings: Sequence[Mapping]) -> bool:
+        """Forget what was chosen for a list whose headers are no longer the same. Return whether there was any."""
+        now = {mapping.layout.kind: set(mapping.sheet.titles.values()) for mapping in mappings}
+        stale = [key for key in self.given if key[0] in now and not now[key[0]] >= self.headers[key[0]]]
+        self.given = {key: given for key, given in self.given.items() if key not in stale}
+        return bool(stale)
 
     def show(self, mappings: Sequence[Mapping]) -> None:
         self.lists = {}
+        self.headers |= {mapping.layout.kind: set(mapping.sheet.titles.values()) for mapping in mappings}
         tables = []
         for mapping in mappings:
-            heading = ui.HTML(f"<b>{escape(mapping.heading)}</b><br>{escape(mapping.tally)}")
+            heading = ui.HTML(
+                "<br>".join([f"<b>{escape(mapping.heading)}</b>", *map(escape, [mapping.tally, *mapping.notes])])
+            )
             rows = [self._row(mapping, column) for column in mapping.columns]
             tables.append(ui.VBox([heading, *rows], layout={"margin": "0 2em 0.5em 0"}))
         self.view.children = tables
@@ -209,6 +259,7 @@ class ColumnChooser:
         names = dict.fromkeys(["", *usual, column.unit_name])
         unit = ui.Dropdown(options=list(names), value=column.unit_name, disabled=not usual, layout={"width": "7em"})
         why = column.why if column.used else f"not used: {column.why}"
+        why = "; ".join(filter(None, [why, mapping.values_in(column)]))
         key = mapping.layout.kind, mapping.name_of(column)
         meaning.observe(lambda _: self._choose(key, meaning.value, ""), "value")
         unit.observe(lambda _: self._choose(key, meaning.value, unit.value), "value")

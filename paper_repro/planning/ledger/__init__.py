@@ -1,7 +1,7 @@
 """The account of a run of plans: every job that was handed out, what became of it, and how we know.
 
-    what was handed out  +  what came back  +  the clock  →  the state of each job
-         `book`            `sheets`, `news`      `rules`
+    returned files  →  reports (job, field, old value, new value)  →  the state of each job  →  pieces of each order
+    previous, sheets                  reports                           reports, rules             pieces
 
-Re-planning, deliveries.csv and the summary all read it, by way of `pieces`.
+`book` stores the account. A report that cannot be placed, or that contradicts it, becomes one of the `questions`.
 """

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -12,13 +13,12 @@ import pandas as pd
 
 from ... import migrations
 from ...core.plan import KEY, Plan, with_lots
-from ...core.problem import FAILED, Earlier, Problem
+from ...core.problem import DONE, FAILED, Earlier, Problem
 from ...errors import InputError
 from ...utils.dates import stored_start, write_start
-from .identity import with_marks
+from .listed import Listed, with_marks
 
 FILE = "account.json"
-FORMAT = 1
 # The sources that are not files.
 TIMETABLE, ORDERS_LIST, PRINTERS_LIST = "the timetable", "the orders' list", "the printers' list"
 
@@ -37,32 +37,52 @@ COLUMNS: dict[str, Any] = {
     "delivered_h": np.nan,
     "plan_travel_h": np.nan,
     "plan_mark": "",
-    "plan_made": 0,
+    "plan_made": 0,  # the order's pieces that existed before any of its jobs
+    "plan_order": "",  # what the list said of its order, as `Listed` writes it
+    "handed_h": 0.0,  # the hour at which it was handed out
     "first_plan": 0,  # the number of the plan that handed it out
     "is_planned": True,  # it is in the newest plan
     "is_reprint": False,
     "status": "",
     "good": np.nan,  # pieces, if it is done and not all of them are
     "source": TIMETABLE,
-    "said_on": 0,  # the number of the plan whose sheet is the source
-    "was_to_start_h": np.nan,  # if the orders' list says that it is done: when it had started, if it had
+    "status_on": -1,  # for each mark, the number of the plan whose sheet last set it
+    "good_on": -1,
+    "ends_on": -1,
+    "was_to_start_h": np.nan,  # once it is done or has failed: when it had started, if it had
+    "may_exist": False,  # its lot was on a sheet that its site seems to have missed, but may have printed
 }
+RANKS = ["status_on", "good_on", "ends_on"]
 KINDS = {name: object if isinstance(empty, str) else type(empty) for name, empty in COLUMNS.items()}
 
 
 class Heard(NamedTuple):
-    """What one file said when it was last read."""
+    """What the file at one path held when it was last read."""
 
     digest: str
-    number: int  # of the plan that it was handed out with
-    said: dict[str, str]  # by job
+    number: int  # of the plan that it was written for
+    cells: dict[str, dict[str, str]]  # by job, and then by column; under "", its notes
+
+
+class Entry(NamedTuple):
+    """One report, as a row of marks.csv."""
+
+    order: str
+    lot: int | str
+    printer: str
+    field: str
+    old: str
+    new: str
+    file: str
+    result: str
+    why: str
 
 
 class Folder(NamedTuple):
     """Where an earlier plan of the run was written."""
 
     plan_id: str  # empty for one of an earlier release
-    paths: list[str]  # from the newest folder, and from the root: one of them outlasts a move
+    paths: list[str]  # the ways to it from the newest folder
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +95,11 @@ class Account:
     sites: dict[str, str] = field(default_factory=dict)  # of that plan's printers, the idle ones too
     seen: dict[str, int] = field(default_factory=dict)  # by site, the newest plan whose sheet it has returned
     heard: dict[str, Heard] = field(default_factory=dict)  # by file
+    digests: list[str] = field(default_factory=list)  # of every file that was ever read
+    log: list[Entry] = field(default_factory=list)
+    basis: str = ""  # a digest of the lists that the newest plan was made from
+    name: str = ""  # of the folder that it was written to
+    origin: str = ""  # and of the folder of plan 0
     folders: list[Folder] = field(default_factory=list)
     written: dict[str, str] = field(default_factory=dict)  # the digest of each file of its folder, by name
 
@@ -86,6 +111,11 @@ class Account:
     def number(self) -> int:
         return number_of(self.plan_id)
 
+    @property
+    def lineage(self) -> tuple[str, str]:
+        """The same for all plans that stem from one first plan."""
+        return self.run, self.origin
+
     def is_edited(self, folder: Path, name: str) -> bool:
         """Whether a file of its folder is not as it was written, or was not written by this plan."""
         return name not in self.written or self.written[name] not in ("", digest((folder / name).read_bytes()))
@@ -95,7 +125,8 @@ class Account:
         """From one plan's jobs alone, as its plan.csv has them. What is marked there has yet to be heard."""
         jobs = with_lots(jobs).drop(columns=["status", "good"], errors="ignore")
         named = {"plan_site": "site", "plan_source": "source"}
-        table = as_table(jobs.rename(columns=named).assign(hours=jobs["finish_h"] - jobs["start_h"]))
+        hours = jobs["finish_h"] - jobs["start_h"]
+        table = as_table(jobs.rename(columns=named).assign(hours=hours, was_to_start_h=jobs["start_h"]))
         if "plan_said" in jobs:
             said = jobs["plan_said"].astype(object).fillna("").str.partition(",").reindex(columns=[0, 2])
             table["status"], table["good"] = said[0].astype(object), pd.to_numeric(said[2], errors="coerce")
@@ -109,18 +140,17 @@ class Account:
         jobs = self.jobs.astype(object).where(self.jobs.notna(), None)
         stored = vars(self) | {"jobs": {"id": list(jobs.index), **jobs.to_dict("list")}}
         stored["start"] = self.start and write_start(self.start)
-        return (json.dumps({"format": FORMAT, **stored}, ensure_ascii=False) + "\n").encode()
+        return (json.dumps({"format": migrations.FORMAT, **stored}, ensure_ascii=False) + "\n").encode()
 
     @classmethod
     def load(cls, folder: Path) -> "Account | None":
-        """None if the folder has none, as one from an earlier release does not. Raises InputError if it is damaged."""
+        """Return None if the folder has none. Raises InputError if it is damaged."""
         path = folder / FILE
         if not path.exists():
             return None
         try:
-            stored = json.loads(path.read_bytes())
-            if stored.pop("format") != FORMAT:
-                raise ValueError("it is from a later release")
+            stored = migrations.account(json.loads(path.read_bytes()), path)
+            del stored["format"]
             jobs = pd.DataFrame(stored["jobs"]).set_index("id").rename_axis(None)[list(COLUMNS)]
             account = replace(
                 cls(**stored),
@@ -128,23 +158,44 @@ class Account:
                 now=float(stored["now"]),
                 start=stored["start"] and stored_start(stored["start"]),
                 heard={name: Heard(*each) for name, each in stored["heard"].items()},
+                log=[Entry(*each) for each in stored["log"]],
                 folders=[Folder(*each) for each in stored["folders"]],
-                written=migrations.written(stored["written"]),
+                written=dict(stored["written"]),
             )
-            number_of(account.plan_id)
-        except (ValueError, TypeError, LookupError, AttributeError) as error:
+            account._check()
+        except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError) as error:
             raise InputError(
                 f"{path} cannot be read ({error}). Put back a copy, or re-plan from the folder before this one, "
                 "with this one's marked sheets copied into it"
             ) from None
         return account
 
+    def _check(self) -> None:
+        """Raise ValueError for what no run could have written. The compiled solvers trust these values."""
+        jobs = self.jobs
+        faults = {
+            "its id is not a plan's": not is_plan_id(self.plan_id),
+            "its clock is not a time": not 0 <= self.now < 1e100,
+            "a job's id is repeated": not jobs.index.is_unique,
+            "a job has no pieces": not (jobs[["lot", "quantity"]] >= 1).all(axis=None),
+            "a job's good pieces are out of range": ((jobs["good"] < 0) | (jobs["good"] > jobs["quantity"])).any(),
+            "a job has an unknown status": not jobs["status"].isin(["", DONE, FAILED]).all(),
+            "a job ends before it starts": (jobs["finish_h"] < jobs["start_h"] - 1e-6).any(),
+        }
+        for name in ("cost", "hours", "start_h", "finish_h", "delivered_h", "handed_h", "plan_made"):
+            faults[f"a job's {name} is empty or negative"] = not jobs[name].between(0, 1e100).all()
+        for cause in (cause for cause, is_so in faults.items() if is_so):
+            raise ValueError(cause)
+        for text in jobs["plan_order"].unique():
+            Listed.read(text)
+
 
 class Receipt(NamedTuple):
     """What a re-plan heard."""
 
     files: tuple[str, ...] = ()  # those that came back, or were changed, since the plan before
-    sites: frozenset[str] = frozenset()  # of which those spoke
+    unused: int = 0  # reports that were overruled or not read
+    has_news: bool = False
     lost_folders: tuple[str, ...] = ()  # of earlier plans, and so not searched for marks
 
 
@@ -154,6 +205,10 @@ class Resumed(Earlier):
 
     account: Account | None = None
     receipt: Receipt = Receipt()  # noqa: RUF009
+
+
+def is_plan_id(text: str) -> bool:
+    return bool(re.fullmatch(r"R\w+-[0-9]{1,9}-\w*", text))
 
 
 def run_of(plan_id: str) -> str:
@@ -202,6 +257,16 @@ def sites_of(problem: Problem) -> dict[str, str]:
     return dict(zip(ids, sites.where(sites.notna(), ids), strict=True))
 
 
+def basis_of(problem: Problem) -> str:
+    """Return a digest of all that a problem has from its lists, whatever the order of their rows."""
+    if problem.listed is None:
+        return ""
+    tables = [
+        table.sort_values("id").sort_index(axis=1).to_csv(index=False) for table in (problem.printers, problem.listed)
+    ]
+    return digest(repr((tables, problem.model_options)).encode())
+
+
 def after(plan: Plan) -> Account:
     """The account once this plan is handed out. Its first rows are the plan's jobs, in their order."""
     problem, earlier = plan.problem, plan.problem.earlier
@@ -218,11 +283,14 @@ def after(plan: Plan) -> Account:
     table = account.jobs
     table["site"] = table["printer"].map(sites).fillna(table["site"].where(table["site"] != "", table["printer"]))
     table["plan_mark"] = with_marks(table, problem)["plan_mark"]
+    table["plan_order"] = table["order"].map(Listed.of_each(problem)).fillna(table["plan_order"])
     if "made" in problem.as_listed:
         made = earlier.made if earlier else problem.as_listed.set_index("id")["made"]
         table["plan_made"] = table["order"].map(made).fillna(0)
     plan_id = f"{account.run}-{account.number}-{_hash(table[table['is_planned']])}"
-    return replace(account, jobs=as_table(table), plan_id=plan_id, sites=sites, start=problem.start)
+    return replace(
+        account, jobs=as_table(table), plan_id=plan_id, sites=sites, start=problem.start, basis=basis_of(problem)
+    )
 
 
 def _account_of(earlier: Earlier) -> Account:
@@ -240,10 +308,16 @@ def _continued(before: Account, earlier: Earlier, fresh: pd.DataFrame) -> Accoun
     # A job that never started keeps its id while it keeps its printer.
     same = [*KEY, "quantity", "printer"]
     waiting = others[others["status"] != FAILED].sort_values("is_planned").drop_duplicates(same, keep="last")
-    was = fresh[same].merge(waiting[[*same, "first_plan"]].reset_index(names="id"), how="left", on=same)
+    was = fresh[same].merge(
+        waiting[[*same, "first_plan", "handed_h", *RANKS]].reset_index(names="id"), how="left", on=same
+    )
     ids, is_new = was["id"].to_numpy(object, copy=True), was["id"].isna().to_numpy()
     ids[is_new] = new_ids(fresh[is_new], before.run, set(before.jobs.index))
     fresh = fresh.set_axis(list(ids)).assign(first_plan=was["first_plan"].fillna(number).to_numpy())
+    fresh["handed_h"] = was["handed_h"].fillna(earlier.now).to_numpy()
+    fresh[RANKS] = was[RANKS].fillna(-1).to_numpy()
+    doubted = pd.MultiIndex.from_frame(others[others["may_exist"] & (others["status"] != FAILED)][KEY])
+    fresh["may_exist"] = pd.MultiIndex.from_frame(fresh[KEY]).isin(doubted)
     fresh["is_reprint"] = _are_reprints(fresh, before.jobs, kept)
 
     others = others.drop(fresh.index, errors="ignore").assign(is_planned=False)
@@ -260,5 +334,5 @@ def _are_reprints(fresh: pd.DataFrame, before: pd.DataFrame, kept: pd.DataFrame)
         return pd.MultiIndex.from_frame(fresh[KEY]).isin(pd.MultiIndex.from_frame(jobs[KEY]))
 
     failed = before[(before["status"] == FAILED) | before["is_reprint"]]
-    is_short = fresh["order"].isin(kept["order"][kept["good"].notna()]).to_numpy()
+    is_short = fresh["order"].isin(kept["order"][kept["good"] < kept["quantity"]]).to_numpy()
     return has(failed) | (is_short & ~has(before[before["is_planned"]]))

@@ -1,23 +1,22 @@
 """Which of today's orders each order of an earlier plan is. An id gains or loses its ending as rows come and go."""
 
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from difflib import SequenceMatcher
 from typing import NamedTuple
 
 import pandas as pd
 
 from ...core.problem import DONE, Problem
-from ...errors import InputWarning
 from ...lists.assemble import Notes
+from ...lists.diagnostics import Where
 from ...lists.problem import order_notes
+from ...lists.words import plain
+from .listed import GONE, Listed, last_listed
+from .questions import Questions
 
 ENDING = re.compile(r" #[0-9a-f]{4}(\.[0-9a-f]+)?(-\d+)*$")
-GONE = " gone"  # after the mark of an order that is no longer listed
-MOST_SAID = 10
-SAME = "is taken to be {}; if that is a new request, keep the old row too, as done"
-NEW = "is no longer listed, and {} is planned as a new request"
 
 
 class Old(NamedTuple):
@@ -79,33 +78,51 @@ class _Matching:
         return paired + self.pair(old_key, [(new, key) for new, key in news if closed_too or new.is_open])
 
 
-def todays_ids(jobs: pd.DataFrame, orders: Problem) -> pd.Series:
-    """For each of the earlier `jobs`, the id of its order in today's problem. A guess gives a warning."""
+def todays_ids(jobs: pd.DataFrame, orders: Problem, now: float, questions: Questions) -> pd.Series:
+    """Return, for each of the earlier `jobs`, the id of its order in today's problem."""
     notes = order_notes(orders)
+    if not notes.forms:
+        return jobs["order"]
     olds = _old_orders(jobs)
     unchanged = {old.id: old.id for old in olds if notes.own_ids and notes.forms.get(old.id, [None])[0] == old.id}
-    if len(unchanged) == len(olds) or not notes.forms:
-        return jobs["order"]
-    news = _new_orders(notes)
     # Without ids, nothing shows that a row which left the list is the one that is there today.
     gone = set() if notes.own_ids else set(jobs["order"][jobs["plan_mark"].str.endswith(GONE)])
     matching = _Matching([old for old in olds if old.id not in gone], unchanged)
-    guesses = {old: (matching.found[old], SAME) for old in _match(matching, news)}
+    guessed = set(_match(matching, _new_orders(notes))) if len(unchanged) < len(olds) else set()
 
-    namesakes = _Matching(olds, dict(matching.found))
-    open_by_name = [(new, new.name) for new in news if new.is_open]
-    for old_id, _ in namesakes.pair(lambda old: old.name if old.was_listed else None, open_by_name):
-        guesses[old_id] = namesakes.found[old_id], NEW
-    _warn(guesses, olds, notes)
-
-    found, old_ids = matching.found, {old.id for old in olds}
+    found, old_ids, listed = matching.found, {old.id for old in olds}, last_listed(jobs)
+    begun = set(jobs["order"][(jobs["start_h"] < now) | (jobs["status"] == DONE)])
     for old in olds:
+        if old.id in found and old.id in begun and found[old.id] not in notes.left_out:
+            doubt = _doubt(old, listed[old.id], notes, found[old.id], is_guess=old.id in guessed)
+            if doubt is None or (doubt and not _is_same(old, found[old.id], doubt, notes, questions)):
+                del found[old.id]
         if old.id not in found and old.id in notes.forms:  # its id is now another order's
-            spare = f"{old.name} #{old.mark.lstrip('#.')[:4]}"
+            spare = f"{old.name} #{old.mark.lstrip('#.')[:4] or '0000'}"
             while spare in old_ids or spare in notes.forms:
                 spare += "-1"
             found[old.id] = spare
     return jobs["order"].map(lambda old: found.get(old, old))
+
+
+def _doubt(old: Old, was: Listed, notes: Notes, new: str, *, is_guess: bool) -> str | None:
+    """Return why today's order may be a new request; "" if it is the old one, and None if it is plainly new."""
+    asked = notes.requests[new]
+    if _item(old.mark) and _item(asked.mark) not in ("", _item(old.mark)):
+        is_alike = SequenceMatcher(None, plain(was.item), plain(asked.item)).ratio() >= 0.75
+        return f"its item was {was.item or 'another'!r}" if is_alike or not was.item else None
+    if not notes.own_ids and was.dates and asked.dates not in ("", was.dates):
+        return "its row has another date"
+    return "its row has changed, or is like another" if is_guess else ""
+
+
+def _is_same(old: Old, new: str, doubt: str, notes: Notes, questions: Questions) -> bool:
+    asked = notes.requests[new]
+    text = f"Is order {new!r} ({asked.pieces:,.0f} × {asked.item or 'piece'}) the earlier plan's {old.id!r}? "
+    text += f"Work on that has begun, but {doubt}"
+    answers = {"same": "yes, so those pieces count towards it", "new": "no, it is a new request"}
+    advice = "" if notes.own_ids else "A column of ids, with a new one for each request, spares such questions."
+    return questions.ask((old.id, old.mark, asked, len(doubt), old.pieces), Where(""), text, answers, advice) != "new"
 
 
 def _match(matching: _Matching, news: list[New]) -> list[str]:
@@ -144,33 +161,5 @@ def _new_orders(notes: Notes) -> list[New]:
     return sorted(news, key=lambda new: notes.left_out.get(new.id) != DONE)
 
 
-def _warn(guesses: dict[str, tuple[str, str]], olds: list[Old], notes: Notes) -> None:
-    pieces = {old.id: old.pieces for old in olds}
-    more = f" ({len(guesses):,} orders are like this)" if len(guesses) > MOST_SAID else ""
-    for old, (new, sentence) in list(guesses.items())[:MOST_SAID]:
-        request = notes.requests[new]
-        told = sentence.format(f"{new!r} ({request.pieces:,.0f} × {request.item or 'piece'})")
-        warnings.warn(f"Order {old!r} of the earlier plan, for {pieces[old]:,}, {told}{more}.", InputWarning, 5)
-
-
 def _item(mark: str) -> str:
     return mark.lstrip("#").partition(".")[0]
-
-
-def with_marks(jobs: pd.DataFrame, problem: Problem) -> pd.DataFrame:
-    """Add `plan_mark`, which a re-plan needs to tell one requester's orders apart.
-
-    Distinct ids with no items need none.
-    """
-    notes = order_notes(problem)
-    as_typed = all(order == forms[0] for order, forms in notes.forms.items())
-    has_items = any(request.item for request in notes.requests.values())
-    if notes.own_ids and as_typed and not has_items:
-        return jobs
-    marks = {}
-    for earlier in (jobs, problem.earlier.jobs if problem.earlier else jobs):
-        for order, mark in zip(earlier["order"], earlier.get("plan_mark", ()), strict=False):
-            if mark:
-                marks[order] = mark.removesuffix(GONE) + GONE
-    marks |= {order: request.mark for order, request in notes.requests.items()}
-    return jobs.assign(plan_mark=jobs["order"].map(marks).astype(object).fillna(""))

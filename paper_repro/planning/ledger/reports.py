@@ -1,301 +1,285 @@
-"""Entering in the account what the sheets say: which marks are news, and which of them wins."""
+"""From returned files to reports. A report is a difference between a sheet and what that sheet held before.
+
+What it held before is what we last read at that path, or else what we printed in it.
+"""
 
 import math
-import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from ...core.problem import DONE, FAILED, PRINTING
-from ...errors import InputError, InputWarning
-from ...lists import cells
-from ...utils.text import printable
-from . import book, ends, seal
-from .book import Account, Heard, Receipt
-from .sheets import FINAL, JobRow, Mark, Returned
+from ... import migrations
+from ...core.problem import DONE, FAILED, NOT_STARTED, PRINTING
+from ...lists.diagnostics import Where, quoted
+from ...lists.words import JOB_STATES, plain
+from ...utils import dates
+from . import book, ends
+from .book import Account, Heard
+from .questions import ACCEPT, IGNORE, Questions
+from .sheets import MARKS, JobRow, Returned, text_of
 
-MOST_SAID = 10
-OF_AN_OLDER_RELEASE = -1  # in place of the number of a plan from before the account began
+FINAL, PASSING = (DONE, FAILED), (PRINTING, NOT_STARTED)  # a passing status holds only for the day it is given
+NAMING = ("order", "lot", "printer")
+NOTE = "note"
 
 
 class File(NamedTuple):
     """One that is not as we wrote it, nor as it was when we last read it."""
 
-    key: str  # the same from one re-plan to the next
+    key: str  # of its path, the same from one re-plan to the next
+    name: str  # as marks.csv shows it
     digest: str
+    saved: float  # when it arrived
     sheets: Sequence[Returned]
-    is_a_sites: bool  # and not the coordinator's plan
-    age: int = 0  # 0 in the newest folder, 1 in the one before, and so on
-    site: str = ""  # if its name says whose it is
+    notes: Sequence[str] = ()  # what is typed outside its tables
+    is_a_sites: bool = True  # and not the coordinator's plan
 
 
-class Word(NamedTuple):
-    """One mark that is news."""
-
-    mark: Mark
-    ends_h: float
-    number: int  # of the plan whose sheet it is on
+class Report(NamedTuple):
+    job: str  # empty if it is about none
+    field: str
+    old: str
+    new: str
     file: File
-    name: str  # of the sheet
+    number: int  # of the plan that its sheet was written for
+    where: Where
+    hour: float = math.nan  # what an `ends` means
+    why_not: str = ""  # if it is not to be applied
 
 
-@dataclass(frozen=True, eq=False)
-class News:
-    """The account with today's marks in it, and what the rules need to know of them."""
+class Reader:
+    """Gathers the reports of files. `jobs` gains a row for a job that the user vouches for."""
 
-    account: Account
-    ends: pd.Series  # under the id of each job on which there is news: when it ends, or NaN
-    unseen: pd.Index  # the jobs whose site is working from an older sheet, which does not list them
-    left_off: pd.Index  # the jobs that were on their site's newest sheet when it went out, and not when it came back
-    receipt: Receipt
-
-
-def hear(account: Account, files: Sequence[File], now: float) -> News:
-    """Raises InputError for a mark that cannot be placed or understood. Warns of an edit that is not read."""
-    reader = _SheetReader(account, now)
-    for file in files:
-        reader.read(file)
-    if reader.faults:
-        raise InputError(*reader.faults)
-    _warn(reader.edits)
-
-    jobs = reader.jobs()
-    won = _winners(reader.words, jobs)
-    if won:
-        ids = list(won)
-        jobs.loc[ids, "status"] = [word.mark.status for word in won.values()]
-        good = pd.Series([word.mark.good for word in won.values()], ids, float)
-        jobs.loc[ids, "good"] = good.where(good < jobs["quantity"][ids])
-        jobs.loc[ids, "source"] = [word.name for word in won.values()]
-        jobs.loc[ids, "said_on"] = [word.number for word in won.values()]
-    sites = frozenset(jobs["site"][list(reader.spoken_of)])
-    return News(
-        replace(account, jobs=jobs, heard=account.heard | reader.heard, seen=reader.seen),
-        pd.Series({job: word.ends_h for job, word in won.items()}, dtype=float),
-        _unseen(jobs, reader.listed, reader.seen),
-        _left_off(jobs, reader.listed, account.number),
-        Receipt(tuple(dict.fromkeys(reader.names)), sites),
-    )
-
-
-class _SheetReader:
-    """Goes through the files, and gathers what they say."""
-
-    def __init__(self, account: Account, now: float) -> None:
-        self.account, self.now = account, now
-        self.rows = account.jobs.to_dict("index")
-        self.by_place: dict[tuple[str, str], list[str]] = defaultdict(list)
-        for job, row in self.rows.items():
-            self.by_place[row["order"], row["printer"]].append(job)
-        self.words: dict[str, list[Word]] = defaultdict(list)
-        self.heard: dict[str, Heard] = {}
-        self.seen = dict(account.seen)
-        self.listed: dict[tuple[str, int], set[str]] = defaultdict(set)  # by site and plan, the jobs on its sheets
-        self.spoken_of: set[str] = set()
-        self.names: list[str] = []
-        self.edits: list[str] = []
-        self.faults: list[str] = []
-
-    def jobs(self) -> pd.DataFrame:
-        return book.as_table(pd.DataFrame.from_dict(self.rows, "index"))
+    def __init__(self, account: Account, now: float, questions: Questions) -> None:
+        self.account, self.now, self.questions = account, now, questions
+        self.jobs: dict[str, dict[str, Any]] = account.jobs.to_dict("index")
+        self.heard, self.seen, self.digests = dict(account.heard), dict(account.seen), list(account.digests)
+        self.reports: list[Report] = []
+        self.missed: dict[str, tuple[int, float]] = {}  # by site: its sheet's number, and the last start marked there
+        self._by_place: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for job, row in self.jobs.items():
+            self._by_place[row["order"], row["printer"]].append(job)
 
     def read(self, file: File) -> None:
-        said: dict[str, str] = {}
-        number = 0
+        last, number = self.account.heard.get(file.key), self.account.number
+        held: dict[str, dict[str, str]] = {"": dict.fromkeys(file.notes, NOTE)}
+        reports: list[Report] = []
+        asked = len(self.questions.open)
         for sheet in file.sheets:
-            try:
-                number = self._number(sheet)
-                said |= self._read_sheet(sheet, file, number)
-            except InputError as error:
-                self.faults += error.problems
-        self.heard[file.key] = Heard(file.digest, number, said)
+            number = self._number(sheet)
+            before = last.cells if last and last.number == number else {}
+            reports += self._of_sheet(sheet, file, number, before, held)
+        for note in (note for note in held[""] if not (last and note in last.cells.get("", {}))):
+            reports.append(Report("", NOTE, "", note, file, number, Where(file.name), why_not="it is not a mark"))
+        self.heard[file.key] = Heard(file.digest, number, held)
+        if file.digest in self.digests and last is None:
+            del self.questions.open[asked:]
+            reports = [each._replace(why_not="this file is a copy of one that was read before") for each in reports]
+        else:
+            self.digests.append(file.digest)
+        self.reports += reports
 
     def _number(self, sheet: Returned) -> int:
-        if sheet.plan_id.count("-") == 2 and sheet.plan_id.split("-")[1].isdigit():
-            return book.number_of(sheet.plan_id)
-        if "start_h" not in sheet.places:  # typed afresh, and so of the newest plan
+        if not self._is_of_this_run(sheet) or not (sheet.plan_id or "start_h" in sheet.places):  # or typed afresh
             return self.account.number
-        return 0 if sheet.now > self.account.began - 0.01 else OF_AN_OLDER_RELEASE
+        return book.number_of(sheet.plan_id) if sheet.plan_id else migrations.plan_number(sheet.now, self.account.began)
 
     def _is_of_this_run(self, sheet: Returned) -> bool:
         if sheet.plan_id:
-            return book.run_of(sheet.plan_id) == self.account.run
+            return book.is_plan_id(sheet.plan_id) and book.run_of(sheet.plan_id) == self.account.run
         return sheet.start in (None, self.account.start)
 
-    def _read_sheet(self, sheet: Returned, file: File, number: int) -> dict[str, str]:
-        """Return what it says of each job."""
-        name, marked = sheet.sheet.name, [line for line in sheet.lines if line.mark]
-        if not self._is_of_this_run(sheet):
-            if marked:
-                raise InputError(f"{name} has marks, but is from another run of plans: move it to that run's folder")
-            self.edits.append(f"{name} is from another run of plans, and has no marks.")
-            return {}
-        self.edits += sheet.edits
-        found = [(line, job) for line in sheet.lines if (job := self._job_of(sheet, line, number))]
-        self._note_other_figures(sheet, found)
+    def _of_sheet(
+        self,
+        sheet: Returned,
+        file: File,
+        number: int,
+        before: dict[str, dict[str, str]],
+        held: dict[str, dict[str, str]],
+    ) -> Iterator[Report]:
+        """`held` gains what each job's row holds now."""
+        if number > self.account.number:
+            made = f"plan {number + 1} of this run, made at hour {sheet.now:g}"
+            cause = f"is from {made}, but the earlier plan that was given is plan {self.account.number + 1}"
+            self.questions.fault(Where(sheet.sheet.name), f"{cause}. Re-plan from the newest plan")
+            return
+        listed = set()
+        for line in sheet.lines:
+            job = self._job_of(sheet, line, number)
+            if job:
+                listed.add(job)
+                old, held[job] = before.get(job, line.printed), self._with_edits(sheet, line, job)
+                reports = list(self._of_row(sheet, line, job, old, held[job], file, number))
+                yield from reports
+                if file.is_a_sites and any(each.field in MARKS and each.new for each in reports):
+                    self._note_progress(job, line, number)
+            elif line.typed != line.printed or not (line.job or line.order):
+                held[""][text_of(line.row)[:300]] = NOTE
+            held.setdefault(job, {})
+        if file.is_a_sites and sheet.plan_id == self.account.plan_id:
+            sites = {self.jobs[job]["site"] for job in listed}
+            for job, row in self.jobs.items():
+                if row["is_planned"] and row["site"] in sites and job not in listed:
+                    why = "deleting a row says nothing of its job. Mark it as not started if it will not be made"
+                    yield Report(job, "row", "", "deleted", file, number, Where(file.name), why_not=why)
 
-        said, has_news = {}, False
-        for line, job in found:
-            if line.mark:
-                said[job] = line.mark.text
-                if self._is_news(job, line.mark, file, number):
-                    word = Word(line.mark, self._checked_end(sheet, line, job), number, file, name)
-                    self.words[job].append(word)
-                    self.spoken_of.add(job)
-                    has_news = True
-        # We have no digests of an earlier release's files, so only a mark or its age shows that one has come back.
-        has_come_back = bool(sheet.plan_id) or has_news or (number < self.account.number and not file.age)
-        if has_come_back:
-            self.names.append(name.partition(", sheet ")[0])
-        if file.is_a_sites:
-            self._note_site([job for _, job in found], file, number, has_come_back=has_come_back)
-        return said
+    def _note_progress(self, job: str, line: JobRow, number: int) -> None:
+        site = self.jobs[job]["site"]
+        self.seen[site] = max(self.seen.get(site, number), number)
+        start = line.numbers.get("start_h", -math.inf)
+        self.missed[site] = max(self.missed.get(site, (number, start)), (number, start))
 
-    def _note_site(self, jobs: Iterable[str], file: File, number: int, *, has_come_back: bool) -> None:
-        for job in jobs:
-            site = self.rows[job]["site"] = self.rows[job]["site"] or file.site
-            if has_come_back:
-                self.seen[site] = max(self.seen.get(site, number), number)
-                self.listed[site, number].add(job)
-                self.spoken_of.add(job)
+    # Which job a row is
 
-    def _job_of(self, sheet: Returned, line: JobRow, number: int) -> str | None:
-        """A row without an id is known by its order, printer and lot. One of a plan that we lack is taken in."""
-        if line.job in self.rows:
-            return line.job
-        if not line.job and (alike := self._alike(line, number)):
-            if len({self.rows[job]["lot"] for job in alike}) == 1:
-                return alike[0]
-            cause = "could be any of several lots: give the column lot, or use the workbook that was handed out"
-        elif line.order and line.printer and {"start_h", "finish_h", "delivered_h", "cost"} <= set(line.figures):
-            return self._take_in(line, number) if line.mark else None
+    def _job_of(self, sheet: Returned, line: JobRow, number: int) -> str:
+        """Return "" for a row that is none. A row without an id is known by its order, printer and lot."""
+        is_marked = any(line.typed.get(name) != line.printed.get(name) for name in MARKS)
+        about = (line.job, line.order, line.printer, line.numbers.get("lot"), sheet.plan_id)
+        ignore = {IGNORE: "the row's marks are not used"}
+        if line.job in self.jobs:
+            row = self.jobs[line.job]
+            if not is_marked or not set(NAMING) & line.typed.keys():
+                return line.job
+            text = (
+                f"this marked row was changed or sorted apart from its hidden id, which is that of {job_in_words(row)}"
+            )
+            answers = {ACCEPT: "the marks are for that job"} | ignore
+            advice = "If rows were sorted, copy the marks into the workbook that was handed out."
+            return line.job * (self.questions.ask(about, sheet.where(line.row), text, answers, advice) == ACCEPT)
+        is_ours = not line.job and self._is_of_this_run(sheet)
+        alike = self._alike(line, number)
+        if len({self.jobs[job]["lot"] for job in alike}) > 1:
+            alike, cause = [], "could be any of several lots. Add the column lot"
+        elif is_ours and alike:
+            return alike[0]
         else:
-            cause = "is not a job of these plans. Mend its order and printer"
-        if line.mark:
-            self.faults.append(f"{sheet.where(sheet.sheet.rows[line.place])}: this marked row {cause}")
-        return None
+            cause = "is not a job of these plans" if is_ours else "is from a plan that did not lead to this one"
+        if not is_marked:
+            return ""
+        answers = {}
+        if alike:
+            answers[ACCEPT] = f"the marks are for {job_in_words(self.jobs[alike[0]])}"
+        elif (line.order and line.printer and "quantity" in line.numbers) or "start_h" in line.numbers:
+            answers[ACCEPT] = f"it is a further job of order {line.order}, on printer {line.printer}"
+        if self.questions.ask(about, sheet.where(line.row), f"this marked row {cause}", answers | ignore) != ACCEPT:
+            return ""
+        return alike[0] if alike else self._add_job(line, number)
 
     def _alike(self, line: JobRow, number: int) -> list[str]:
-        """The jobs that it may be, the likeliest first."""
-        lot, start = line.figures.get("lot"), line.figures.get("start_h", math.nan)
-        jobs = [
-            job for job in self.by_place.get((line.order, line.printer), ()) if lot in (None, self.rows[job]["lot"])
-        ]
-        jobs = [job for job in jobs if self.rows[job]["first_plan"] <= max(number, 0)]
+        """Return the jobs that it may be, the likeliest first."""
+        lot, start = line.numbers.get("lot"), line.numbers.get("start_h", math.nan)
+        jobs = [job for job in self._by_place[line.order, line.printer] if lot in (None, self.jobs[job]["lot"])]
+        jobs = [job for job in jobs if self.jobs[job]["first_plan"] <= max(number, 0)]
+        if line.job:
+            jobs = [job for job in jobs if line.numbers.get("quantity", 1) == self.jobs[job]["quantity"]]
         if lot is None:
-            jobs = [job for job in jobs if abs(self.rows[job]["start_h"] - start) < 0.01] or jobs
-        return sorted(jobs, key=lambda job: -self.rows[job]["first_plan"])
+            jobs = [job for job in jobs if abs(self.jobs[job]["start_h"] - start) < 0.01] or jobs
+        return sorted(jobs, key=lambda job: -self.jobs[job]["first_plan"])
 
-    def _take_in(self, line: JobRow, number: int) -> str:
-        row = book.COLUMNS | line.figures | {"order": line.order, "printer": line.printer, "is_planned": False}
-        row |= {"hours": line.figures["finish_h"] - line.figures["start_h"], "first_plan": number}
-        row["site"] = self.account.sites.get(line.printer, "")
-        job = line.job or book.new_ids(book.as_table(pd.DataFrame([row])), self.account.run, set(self.rows))[0]
-        self.rows[job] = row
-        self.by_place[line.order, line.printer].append(job)
+    def _add_job(self, line: JobRow, number: int) -> str:
+        row = book.COLUMNS | dict.fromkeys(("start_h", "finish_h", "delivered_h"), self.now) | line.numbers
+        row |= {"order": line.order, "printer": line.printer, "is_planned": False, "first_plan": number}
+        row |= {"hours": max(row["finish_h"] - row["start_h"], 0), "site": self.account.sites.get(line.printer, "")}
+        job = line.job or book.new_ids(book.as_table(pd.DataFrame([row])), self.account.run, set(self.jobs))[0]
+        self.jobs[job] = row
+        self._by_place[line.order, line.printer].append(job)
         return job
 
-    def _note_other_figures(self, sheet: Returned, found: list[tuple[JobRow, str]]) -> None:
-        """For a sheet without seals, the account says what a row held. Only the newest plan's hours are in it."""
-        if seal.COLUMN in sheet.places:
+    # What a row says
+
+    def _with_edits(self, sheet: Returned, line: JobRow, job: str) -> dict[str, str]:
+        """Without a seal, only the account shows that a quantity was changed."""
+        quantity = line.numbers.get("quantity", self.jobs[job]["quantity"])
+        if sheet.plan_id and quantity != self.jobs[job]["quantity"]:
+            return line.typed | {"quantity": f"{quantity:g}"}
+        return dict(line.typed)
+
+    def _of_row(
+        self, sheet: Returned, line: JobRow, job: str, old: dict[str, str], new: dict[str, str], file: File, number: int
+    ) -> Iterator[Report]:
+        def report(field: str, before: str, after: str, **more: Any) -> Report:
+            return Report(job, field, before, after, file, number, sheet.where(line.row, field), **more)
+
+        for field in (field for field in new if field not in MARKS and new[field] != old.get(field)):
+            if field != "quantity":
+                yield report(field, old.get(field, ""), new[field], why_not="only status, good and ends are read")
+            elif self._means_good(job, new, sheet.where(line.row, field)):
+                new = new | {"good": new[field]}
+            else:
+                yield report(field, f"{self.jobs[job]['quantity']}", new[field], why_not="you chose to ignore it")
+
+        was, said = self._outcome(old, old), self._outcome(new, old)
+        if (was != said or old.get("good") != new.get("good")) and not self._is_sound(sheet, line, job, new, old):
             return
-        is_newest = sheet.plan_id == self.account.plan_id
-        for name in ("quantity", "start_h", "finish_h") if is_newest else ("quantity",):
-            changed = [
-                line for line, job in found if abs(line.figures.get(name, math.nan) - self.rows[job][name]) > 0.01
-            ]
-            if changed and (name != "quantity" or self._number(sheet) != OF_AN_OLDER_RELEASE):
-                self.edits.append(sheet.not_read([sheet.sheet.rows[line.place] for line in changed], name))
+        is_current = number >= self.seen.get(self.jobs[job]["site"], number)
+        repeats = said["status"] in PASSING and is_current and self.jobs[job]["status"] not in FINAL
+        for field in ("status", "good"):
+            if said[field] != was[field] or (field == "status" and repeats):
+                yield report(field, was[field], said[field])
+        if (before := old.get("ends", "")) != (after := new.get("ends", "")):
+            hour = self._hour(sheet, line, job, said["status"] or self.jobs[job]["status"]) if after else math.nan
+            why_not = "the job has not started" if said["status"] == NOT_STARTED else ""
+            yield report("ends", before, after, hour=hour, why_not=why_not if after else "the last time given stands")
 
-    def _is_news(self, job: str, mark: Mark, file: File, number: int) -> bool:
-        """A sheet holds old marks beside new ones, and an old one must not undo what was said since."""
-        row, last = self.rows[job], self.account.heard.get(file.key)
-        last_said = last.said.get(job, "") if last and last.number == number else ""
-        is_settled = _is_settled(row["status"], row["source"])
-        if mark.status in FINAL:
-            was_said = any(each.said.get(job) == mark.text for each in self._heard_on(number))
-            return last_said != mark.text and not (was_said and is_settled and row["said_on"] > number)
-        if is_settled:  # only a newer sheet, or the one that said so, can take that back
-            return number > row["said_on"] or last_said.startswith(FINAL)
-        return last_said != mark.text or number >= self.account.seen.get(row["site"], number)
+    def _outcome(self, cells: dict[str, str], before: dict[str, str]) -> dict[str, str]:
+        """A number under `good` says that the job is over, unless a status has been typed against it since."""
+        status, good = cells.get("status", ""), cells.get("good", "")
+        if status and status not in (*FINAL, *PASSING):
+            meant = (JOB_STATES.get(plain(meaning)) for meaning in self.questions.choices.meanings(status))
+            status = next(filter(None, meant), status)
+        if good and (good != before.get("good") or status in ("", DONE)):
+            return {"status": FAILED, "good": ""} if good == "0" else {"status": DONE, "good": good}
+        return {"status": status, "good": ""}
 
-    def _heard_on(self, number: int) -> list[Heard]:
-        return [each for each in self.account.heard.values() if each.number == number and each.said]
+    def _is_sound(self, sheet: Returned, line: JobRow, job: str, new: dict[str, str], old: dict[str, str]) -> bool:
+        """Record a fault for a mark that cannot be understood."""
+        status, good, quantity = (
+            self._outcome({"status": new.get("status", "")}, {})["status"],
+            new.get("good", ""),
+            self.jobs[job]["quantity"],
+        )
+        field, cause = "good", ""
+        if status not in ("", *FINAL, *PASSING):
+            self.questions.ask_meaning(sheet.where(line.row, "status"), status, (*FINAL, *PASSING))
+            return False
+        if good and not good.isdecimal():
+            cause = "is not a whole number of pieces"
+        elif good and int(good) > quantity:
+            cause = f"is more than the job's {quantity}"
+        elif good and good != old.get("good") and status in PASSING:
+            cause = f"is given for a job that is {status}: fill it in once the job is over"
+        if cause:
+            self.questions.fault(sheet.where(line.row, field), f"{quoted(good)} {cause}")
+        return not cause
 
-    def _checked_end(self, sheet: Returned, line: JobRow, job: str) -> float:
-        """The hour under `ends`, or NaN. It also refuses too many good pieces."""
-        mark, row, quantity = line.mark, sheet.sheet.rows[line.place], self.rows[job]["quantity"]
-        assert mark is not None
-        if mark.good > quantity:
-            self.faults.append(f"{sheet.where(row, 'good')}: {mark.good:.0f} is more than the job's {quantity:.0f}")
-        if mark.ends is None:
-            return math.nan
+    def _means_good(self, job: str, new: dict[str, str], where: Where) -> bool:
+        row, typed = self.jobs[job], new["quantity"]
+        answers = {IGNORE: f"the job is still one of {row['quantity']} pieces"}
+        if typed.isdecimal() and int(typed) <= row["quantity"] and not new.get("good"):
+            answers = {"good": f"the job is over, and gave {typed} good pieces"} | answers
+        text = f"was changed from {row['quantity']} to {quoted(typed)}, for {job_in_words(row)}. What does that mean?"
+        advice = "A site should leave the quantity as it is, and write the pieces that came out well under good."
+        return self.questions.ask((job, "quantity", typed), where, text, answers, advice) == "good"
+
+    def _hour(self, sheet: Returned, line: JobRow, job: str, status: str) -> float:
+        cell, where, start = sheet.cell(line.row, "ends"), sheet.where(line.row, "ends"), self.account.start
         try:
-            is_over, extra_days = mark.status in FINAL, sheet.sheet.extra_days
-            hour = ends.hour_of(mark.ends, self.account.start, self.now, is_over=is_over, extra_days=extra_days)
+            hours = ends.hours_of(cell, start, self.now, is_over=status in FINAL, extra_days=sheet.sheet.extra_days)
         except ValueError as error:
-            self.faults.append(f"{sheet.where(row, 'ends')}: {printable(cells.shown(mark.ends)[:50])!r} {error}")
+            self.questions.fault(where, f"{quoted(cell)} {error}")
             return math.nan
-        if mark.status == DONE and hour > self.now + 0.01:
-            self.edits.append(f"{sheet.where(row, 'ends')}: a job that is done has ended, so it is taken to end now.")
-        elif mark.status not in ("", DONE, PRINTING, FAILED):
-            self.edits.append(f"{sheet.where(row, 'ends')}: is not read, since the job has not started.")
-        return hour
+        if len(hours) == 1:
+            return hours[0]
+        answers = {}
+        for word, hour in (("earlier", hours[0]), ("later", hours[-1])):
+            answers[word] = f"hour {hour:g}" + (f", {dates.moment_at(start, hour):%a %Y-%m-%d %H:%M}" if start else "")
+        chosen = self.questions.ask(
+            (job, "ends", hours), where, f"{quoted(cell)} could mean two times. Which?", answers
+        )
+        return {"earlier": hours[0], "later": hours[-1]}.get(chosen, math.nan)
 
 
-def _is_settled(status: str, source: str) -> bool:
-    """Whether a mark, and not one of the lists, has said that a job is done or has failed."""
-    return status in FINAL and source not in (book.ORDERS_LIST, book.PRINTERS_LIST)
-
-
-def _winners(words: dict[str, list[Word]], jobs: pd.DataFrame) -> dict[str, Word]:
-    """A site wins over the coordinator, then an outcome over progress, a newer sheet, and last the fewer pieces."""
-
-    def weight(word: Word) -> tuple[object, ...]:
-        pieces = float(np.nan_to_num(word.mark.good, nan=np.inf)) if word.mark.status == DONE else 0.0
-        return word.file.is_a_sites, word.mark.status in FINAL, word.number, -word.file.age, -pieces
-
-    won, disputes = {}, []
-    for job, said in words.items():
-        won[job] = max(said, key=weight)
-        views = {word.mark._replace(ends=None).text: word.name for word in said if word.mark.status}
-        if _is_settled(jobs["status"][job], jobs["source"][job]):
-            views = {Mark(jobs["status"][job], jobs["good"][job], None).text: jobs["source"][job]} | views
-        if len(views) > 1:
-            which = f"order {jobs['order'][job]}, lot {jobs['lot'][job]}, on printer {jobs['printer'][job]}"
-            each = ", and ".join(f"{_in_words(text)} in {name}" for text, name in views.items())
-            taken = _in_words(won[job].mark._replace(ends=None).text)
-            disputes.append(f"The marks disagree on {which}: {each}. It is taken as {taken}.")
-    _warn(disputes)
-    return won
-
-
-def _in_words(text: str) -> str:
-    status, _, good = text.partition(",")
-    return f"{status} with {good} good" if good else status
-
-
-def _unseen(jobs: pd.DataFrame, listed: dict[tuple[str, int], set[str]], seen: dict[str, int]) -> pd.Index:
-    unseen = []
-    newest = {site: (number, own) for (site, number), own in listed.items() if number == seen[site]}
-    for job, site, first in zip(jobs.index, jobs["site"], jobs["first_plan"], strict=True):
-        if site in newest and first > newest[site][0] and job not in newest[site][1]:
-            unseen.append(job)
-    return pd.Index(unseen, dtype=object)
-
-
-def _left_off(jobs: pd.DataFrame, listed: dict[tuple[str, int], set[str]], newest: int) -> pd.Index:
-    returned = {site: own for (site, number), own in listed.items() if number == newest}
-    was_on_one = jobs["is_planned"] & jobs["site"].isin(returned)
-    return jobs.index[was_on_one].difference(list(set().union(*returned.values())))
-
-
-def _warn(lines: Sequence[str]) -> None:
-    for line in lines[:MOST_SAID]:
-        warnings.warn(line, InputWarning, 6)
-    if len(lines) > MOST_SAID:
-        warnings.warn(f"There are {len(lines) - MOST_SAID:,} more like those.", InputWarning, 6)
+def job_in_words(job: dict[str, Any]) -> str:
+    return f"order {job['order']}, lot {job['lot']}, on printer {job['printer']}"

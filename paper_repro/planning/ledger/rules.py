@@ -13,11 +13,12 @@ import pandas as pd
 from ...core.plan import INSTANT
 from ...core.problem import DONE, FAILED, NOT_STARTED, PRINTING, Problem
 from ...errors import InputWarning
-from ...lists.problem import finished_orders
+from ...lists.problem import finished_orders, order_notes
 from ...solvers.calendar import next_open, next_start
 from ...utils.text import counted, name_some
 from .book import ORDERS_LIST, PRINTERS_LIST, TIMETABLE
-from .reports import News
+from .listed import last_listed
+from .log import News
 
 GONE_BUT_COUNTED = "on a printer that is out of order or no longer listed, but counted as made by the timetable"
 
@@ -28,8 +29,8 @@ def settle(news: News, problem: Problem, now: float) -> pd.DataFrame:
     state.reopen_orders()
     state.take_the_sites_word()
     state.close_orders()
+    state.fail_orders()
     state.doubt_what_no_sheet_listed()
-    state.mention_deleted_rows()
     state.doubt_closed_days()
     state.doubt_the_queue_behind()
     state.delay_the_queue_behind()
@@ -85,7 +86,11 @@ class _State:
     def reopen_orders(self) -> None:
         """If the list no longer says that an order is done, its jobs are as they were when it first said so."""
         jobs = self.jobs
-        rows = (jobs["source"] == ORDERS_LIST) & jobs["order"].isin(self.problem.as_listed["id"])
+        rows = (
+            (jobs["source"] == ORDERS_LIST)
+            & (jobs["status"] == DONE)
+            & jobs["order"].isin(self.problem.as_listed["id"])
+        )
         had_started = rows & jobs["was_to_start_h"].notna()
         jobs.loc[rows, ["status", "source"]] = NOT_STARTED, TIMETABLE
         jobs.loc[had_started, "status"] = ""
@@ -95,7 +100,7 @@ class _State:
     def take_the_sites_word(self) -> None:
         """A job that is done has ended by now. One that is printing has started, and ends now at the earliest."""
         jobs, ends = self.jobs, self.news.ends.reindex(self.jobs.index)
-        only_ends = jobs["has_news"] & (jobs["status"] == "")
+        only_ends = jobs["has_news"] & (jobs["status"] == "") & ends.notna()
         jobs.loc[only_ends & (ends > self.now), "status"] = PRINTING
         is_done, is_printing = (jobs["has_news"] & (jobs["status"] == status) for status in (DONE, PRINTING))
 
@@ -119,20 +124,31 @@ class _State:
         jobs.loc[rows, ["status", "source", "holds_up"]] = DONE, ORDERS_LIST, False
         self._end_by(rows, self.now)
 
+    def fail_orders(self) -> None:
+        """When an order's status turns to failed, so do its unconfirmed jobs that have started, or else all of them."""
+        jobs, listed = self.jobs, last_listed(self.before)
+        orders = [
+            order for order in order_notes(self.problem).failed if order in listed and not listed[order].has_failed
+        ]
+        begun = jobs["order"].isin(orders) & jobs["is_planned"] & (self.has_started | (jobs["status"] == DONE))
+        rows = begun & (jobs["status"] != DONE)
+        rows |= begun & ~jobs["order"].isin(jobs["order"][rows])
+        rows &= jobs["status"].isin(["", DONE])
+        jobs["was_to_start_h"] = jobs["was_to_start_h"].mask(rows, jobs["start_h"])
+        jobs.loc[rows, ["status", "source", "good"]] = FAILED, ORDERS_LIST, np.nan
+
     def doubt_what_no_sheet_listed(self) -> None:
         """A site that works from an older sheet cannot have started a job that is not on it."""
         rows = self.is_silent & self.jobs.index.isin(self.news.unseen)
-        advice = "Hand that site its newest sheet"
+        advice = "Hand that site its newest sheet, which says to skip any that is printed already"
+        self.jobs["may_exist"] |= rows & self.has_started
         _warn_of(
-            self.jobs[rows & self.has_started], "job", "not on the older sheet that came back, and so not made", advice
+            self.jobs[rows & self.has_started],
+            "job",
+            "not on the older sheet that came back, and so planned again",
+            advice,
         )
         self.jobs.loc[rows, "status"] = NOT_STARTED
-
-    def mention_deleted_rows(self) -> None:
-        """Deleting a job's row says nothing of it, although the site may have meant it to."""
-        rows = self.is_silent & self.jobs.index.isin(self.news.left_off)
-        what = "missing from the sheet that came back, and so left to the timetable"
-        _warn_of(self.jobs[rows], "job", what, "Mark as not started any that will not be made")
 
     def doubt_closed_days(self) -> None:
         """Nothing starts while a printer is closed. Weekly hours may have changed since, so only dates count."""

@@ -1,7 +1,7 @@
-"""Reading a sheet of jobs that has come back: which job each row is, and what is said of it."""
+"""Reading a sheet of jobs that has come back: which job each row is, and what is typed in it and around it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -9,7 +9,6 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from ...core.problem import DONE, FAILED, NOT_STARTED, PRINTING
 from ...errors import InputError
 from ...lists import cells, titles, workbooks
 from ...lists.diagnostics import Where
@@ -21,48 +20,24 @@ from ...utils.text import printable, unguard
 from . import seal
 
 MARKS = ("status", "good", "ends")  # the columns that a site fills in
-FIGURES = ("lot", "quantity", "start_h", "finish_h", "delivered_h", "cost")
-FINAL = (DONE, FAILED)
-HOW_TO_SAY = {
-    "quantity": "Write the pieces that came out well under good",
-    "start": "Write when the job ends under ends",
-    "finish": "Write when the job ends under ends",
-}
-
-
-class Mark(NamedTuple):
-    status: str
-    good: float  # NaN if all pieces are
-    ends: object  # the cell as it was typed, or None
-
-    @property
-    def text(self) -> str:
-        """Equal for equal marks, and empty for none.
-
-        >>> Mark("done", 7, None).text, Mark("", math.nan, None).text
-        ('done,7', '')
-        """
-        good = "" if math.isnan(self.good) else f"{self.good:.0f}"
-        return f"{self.status},{good},{cells.shown(self.ends)}".rstrip(",")
+NUMBERS = ("lot", "quantity", "start_h", "finish_h", "delivered_h", "cost")
+FILAMENT = "Filament"  # the other sheet of a site's workbook
+SUMMARY = "Summary"  # the first sheet of the whole plan's workbook
 
 
 class JobRow(NamedTuple):
-    """One row."""
-
-    place: int  # among the sheet's rows
-    job: str  # its id, or empty in a sheet of an earlier release
+    row: Row
+    job: str  # its id, or empty in a sheet that has none
     order: str
     printer: str
-    figures: dict[str, float]  # those of FIGURES that can be read
-    mark: Mark | None  # None if it says nothing but what we wrote in it
+    numbers: dict[str, float]  # those of NUMBERS that can be read
+    typed: dict[str, str]  # the marks that are filled in, and by its header any other cell that was changed or added
+    printed: dict[str, str]  # the marks that we wrote in it
 
 
 @dataclass(frozen=True, eq=False)
 class Returned:
-    """One sheet. Reading `lines` raises InputError if a mark cannot be understood."""
-
     sheet: Sheet
-    asides: tuple[str, ...] = ()  # warnings of what else its file holds
 
     @cached_property
     def places(self) -> dict[str, int]:
@@ -71,7 +46,7 @@ class Returned:
         for place, title in self.sheet.titles.items():
             for match in titles.matches(JOBS, title)[:1]:
                 if match.field.name in places and match.field.name in MARKS:
-                    raise InputError(f"{self.where(self.sheet.header, title)}: there are two such columns")
+                    raise InputError(printable(f"{self.where(self.sheet.header, title)}: there are two such columns"))
                 places.setdefault(match.field.name, place)
         return places
 
@@ -79,29 +54,27 @@ class Returned:
     def is_of_jobs(self) -> bool:
         return "plan_job" in self.places or {"order", "printer"} <= set(self.places)
 
-    def where(self, row: Row, column: str | None = None) -> str:
-        if column in self.places:
-            column = self.sheet.titles[self.places[column]]
-        return printable(str(Where(self.sheet.name, row.number, column)))
+    def where(self, row: Row, column: str | None = None) -> Where:
+        title = self.sheet.titles[self.places[column]] if column in self.places else column
+        return Where(self.sheet.name, row.number, title)
 
-    def _cell(self, row: Row, name: str) -> object:
+    def cell(self, row: Row, name: str) -> object:
         cell = row.cell(self.places[name]) if name in self.places else None
         return None if cells.is_blank(cell) else cell
 
     def _text(self, row: Row, name: str) -> str:
-        text = cells.shown(self._cell(row, name))
+        text = cells.shown(self.cell(row, name))
         return unguard(text) if self.sheet.delimiter else text
 
     def _number(self, row: Row, name: str) -> float:
         with suppress(ValueError):
-            point, comma = cells.number(self._cell(row, name))
-            return next(each for each in (point, comma) if each is not None)
+            return next(each for each in cells.number(self.cell(row, name)) if each is not None)
         return math.nan
 
     def _first(self, name: str) -> str:
         return next(filter(None, (self._text(row, name) for row in self.sheet.rows)), "")
 
-    @property
+    @cached_property
     def plan_id(self) -> str:
         return self._first("plan_id")
 
@@ -119,109 +92,72 @@ class Returned:
 
     @cached_property
     def lines(self) -> list[JobRow]:
-        lines: list[JobRow] = []
-        faults: list[str] = []
-        for place, row in enumerate(self.sheet.rows):
-            try:
-                mark: Mark | None = self._mark(row)
-            except InputError as error:
-                faults += error.problems
-                continue
-            figures = {name: value for name in FIGURES if not math.isnan(value := self._number(row, name))}
-            if mark and mark.text in ("", self._text(row, "plan_said")):
-                mark = None
+        lines = []
+        for row in self.sheet.rows:
             job, order, printer = (self._text(row, name) for name in ("plan_job", "order", "printer"))
-            lines.append(JobRow(place, job, order, printer, figures, mark))
-        if faults:
-            raise InputError(*faults)
+            numbers = {name: value for name in NUMBERS if not math.isnan(value := self._number(row, name))}
+            printed = dict(zip(MARKS, self._text(row, "plan_said").split(","), strict=False))
+            lines.append(JobRow(row, job, order, printer, numbers, _filled(self._typed(row)), _filled(printed)))
         return lines
 
-    def _mark(self, row: Row) -> Mark:
-        def refuse(name: str, cause: str) -> InputError:
-            return InputError(f"{self.where(row, name)}: {printable(self._text(row, name)[:50])!r} {cause}")
-
-        typed = self._cell(row, "status")
-        status = "" if typed is None else JOB_STATES.get(plain(cells.shown(typed)))
-        if status is None:
-            raise refuse("status", "is not a known status: write done, printing, failed or not started")
-        good = self._number(row, "good")
-        if self._cell(row, "good") is not None and not (good >= 0 and good % 1 == 0):
-            raise refuse("good", "is not a whole number of pieces")
-        if not math.isnan(good):
-            if status in (PRINTING, NOT_STARTED):
-                raise refuse("good", f"is given for a job that is {status}: fill it in once the job is over")
-            status = DONE if good else FAILED
-        return Mark(status, good or math.nan, self._cell(row, "ends"))
+    def _typed(self, row: Row) -> dict[str, str]:
+        typed = {name: self._text(row, name) for name in MARKS}
+        typed["status"] = JOB_STATES.get(plain(typed["status"]), typed["status"])
+        if self._number(row, "good") % 1 == 0:
+            typed["good"] = f"{self._number(row, 'good'):.0f}"
+        own, names = self._text(row, seal.COLUMN), {place: name for name, place in self.places.items()}
+        for place, title in self.sheet.titles.items():
+            if seal.knows(own, title) and seal.is_edited(own, title, row.cell(place)):
+                typed[names.get(place, title)] = cells.shown(row.cell(place)) or "(empty)"
+            elif place in self._added_columns:
+                typed[title] = cells.shown(row.cell(place))
+        return typed
 
     def check_columns(self) -> None:
-        """Raises InputError if a column for marks is gone, since the marks may be under another name."""
-        needed = ["status"]
-        if seal.COLUMN in self.places and self._added_columns:
-            needed = list(MARKS)
+        """Raise InputError if a column for marks is gone, since the marks may be under another name."""
+        needed = MARKS if self._added_columns else ("status",)
         if missing := [name for name in needed if name not in self.places]:
-            headers = ", ".join(self.sheet.titles.values())
-            raise InputError(
-                f"{self.where(self.sheet.header)}: this sheet of jobs has no column {' or '.join(missing)}, so its "
-                f"marks cannot be read. Give that column its header back. The headers are: {printable(headers[:300])}"
-            )
+            headers = ", ".join(self.sheet.titles.values())[:300]
+            cause = f"this sheet of jobs has no column {' or '.join(missing)}, so its marks cannot be read"
+            advice = f"Give that column its header back. The headers are: {headers}"
+            raise InputError(printable(f"{self.where(self.sheet.header)}: {cause}. {advice}"))
 
     @cached_property
     def _added_columns(self) -> list[int]:
-        """Those that have cells, and that we did not write."""
-        first = self._first(seal.COLUMN)
-        added = []
-        for place, title in self.sheet.titles.items():
+        """Those that have cells, and that we did not write. Only a seal tells."""
+        first, added = self._first(seal.COLUMN), []
+        for place, title in self.sheet.titles.items() if first else ():
             is_ours = place in self.places.values() or title.startswith("plan_") or seal.knows(first, title)
             if not is_ours and self.sheet.sample(place):
                 added.append(place)
         return added
 
-    @cached_property
-    def edits(self) -> list[str]:
-        """A sentence for each column with a cell that was changed, and that we do not read; and for each aside."""
-        if seal.COLUMN not in self.places:
-            return list(self.asides)
-        edited: dict[int, list[Row]] = {}
-        for row in self.sheet.rows:
-            own = self._text(row, seal.COLUMN)
-            for place, title in self.sheet.titles.items():
-                if seal.knows(own, title):
-                    is_edited = seal.is_edited(own, title, row.cell(place))
-                else:
-                    is_added = place in self._added_columns or (not own and not self._mark(row).text)
-                    is_edited = is_added and not cells.is_blank(row.cell(place))
-                if is_edited:
-                    edited.setdefault(place, []).append(row)
-        return [*self.asides, *(self.not_read(rows, self.sheet.titles[place]) for place, rows in edited.items())]
 
-    def not_read(self, rows: list[Row], title: str) -> str:
-        more = f" (and {len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
-        how = HOW_TO_SAY.get(plain(title).partition(" ")[0], "Only status, good and ends are")
-        return f"{self.where(rows[0], title)}: this cell was changed, and is not read{more}. {how}."
+def _filled(values: dict[str, str]) -> dict[str, str]:
+    return {name: value for name, value in values.items() if value}
+
+
+def text_of(row: Row) -> str:
+    return "; ".join(cells.shown(cell) for cell in row.cells if not cells.is_blank(cell))
 
 
 def read(path: Path, encoding: str | None) -> list[Returned]:
-    """The sheets of jobs in a file, which may have none. Raises InputError if it cannot be opened."""
+    """Return the sheets of jobs in a file, which may have none. Raises InputError if it cannot be opened."""
     sheets = map(Returned, every_sheet(path, partial(titles.score, JOBS), encoding))
-    found = [each.sheet for each in sheets if each.is_of_jobs]
-    return [Returned(sheet, find(path, found) if sheet is found[0] else ()) for sheet in found]
+    return [each for each in sheets if each.is_of_jobs]
 
 
-FILAMENT = "Filament"  # the other sheet of a site's workbook
-SUMMARY = "Summary"  # the first sheet of the whole plan's workbook
-
-
-def find(path: Path, of_jobs: Sequence[Sheet]) -> tuple[str, ...]:
-    """A sentence for each kind of aside in the file that has these sheets of jobs."""
-    if not any(sheet.title for sheet in of_jobs):  # a text file has only its table
-        return ()
-    data, found = path.read_bytes(), []
-    if workbooks.has_comments(data):
-        found.append(f"{path} has comments, which are not read. Only status, good and ends are.")
-    titles = set(of_jobs[0].other_titles)
-    added = titles - {FILAMENT, *(sheet.title for sheet in of_jobs)}
-    if added and SUMMARY not in titles:
-        for page in workbooks.open_workbook(data, str(path)):
-            if page.title in added and page.cells:
-                found.append(f"{path}, sheet {page.title!r}: is not read, since it is not a sheet of jobs.")
-    return tuple(found)
+def notes_in(path: Path, of_jobs: list[Returned]) -> Iterator[str]:
+    """Yield what is typed outside the tables of jobs: above them, in comments and on other sheets."""
+    yield from (text_of(row) for each in of_jobs for row in each.sheet.above)
+    if not any(each.sheet.title for each in of_jobs):  # a text file has only its table
+        return
+    data = path.read_bytes()
+    yield from workbooks.comments(data)
+    if SUMMARY in of_jobs[0].sheet.other_titles:
+        return
+    for page in workbooks.open_workbook(data, str(path)):
+        for number, row in page.cells.items() if page.title not in [each.sheet.title for each in of_jobs] else ():
+            is_ours = len(row) == 2 and (number == 1 or isinstance(row.get(1), int | float))
+            if not (page.title == FILAMENT and is_ours):
+                yield text_of(Row(number, list(row.values())))

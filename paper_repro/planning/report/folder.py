@@ -11,13 +11,12 @@ import pandas as pd
 from ...errors import InputError
 from ...lists.mapping import as_table
 from ...lists.problem import mappings
-from ...utils.staging import recover
 from ...utils.suggestions import offer
 from ...utils.text import name_some
 from .. import settings as stored_settings
 from ..ledger import book, seal
 from ..ledger.book import Account
-from ..ledger.previous import SITES, marked_files
+from ..ledger.previous import PLANS, SITES
 from ..ledger.sheets import FILAMENT, MARKS, SUMMARY
 from ..settings import PlanSettings
 from . import formats
@@ -30,7 +29,7 @@ COLUMNS = "columns.csv"
 JOBS = "Jobs by printer"
 HOURS = ("start_h", "finish_h", "due_h", "late_h")  # with a start, a site sees dates in their place
 NOT_FOR_OPERATORS = ("delivered_h", "delivered_at")
-ONLY_IN_THE_PLAN = ["cost", "plan_site", "plan_source", "plan_rules"]
+ONLY_IN_THE_PLAN = ["cost", "plan_site", "plan_source", "plan_rules", "plan_order", "plan_mark", "plan_made"]
 
 
 def contents(
@@ -48,24 +47,15 @@ def contents(
     files[stored_settings.FILE] = (settings or PlanSettings()).to_bytes()
     written = {name: book.digest(content) for name, content in files.items()}
     earlier = [each._replace(paths=[_way_to(each.paths[-1], folder)]) for each in report.account.folders]
-    return files | {book.FILE: replace(report.account, written=written, folders=earlier).to_bytes()}
-
-
-def refuse_to_erase_marks(folder: Path, successor: Account | None = None) -> None:
-    """Raise InputError if a plan in this folder would lose what a site has said. `successor` is that plan's account."""
-    if not folder.is_dir():
-        return
-    recover(folder)
-    how = f"To carry on from it, give {offer('previous', str(folder))} and {offer('now', 'WHEN')}, and a new folder"
-    try:
-        marked = [str(path) for path in marked_files(folder)]
-        account = Account.load(folder)
-    except InputError as error:
-        raise InputError(*error.problems, advice=f"{folder} may hold marks, so it is left as it is. {how}.") from None
-    if account and successor and account.run != successor.run and any(each.said for each in account.heard.values()):
-        marked.append(str(folder / book.FILE))
-    if marked:
-        raise InputError(f"A new plan in {folder} would erase the marks in {name_some('', marked, 3)}. {how}.")
+    account = replace(
+        report.account,
+        written=written,
+        folders=earlier,
+        name=folder.resolve().name if folder else f"plan-{report.account.number + 1}",
+    )
+    if not report.plan.problem.earlier:
+        account = replace(account, origin=account.name)
+    return files | {book.FILE: account.to_bytes()}
 
 
 def tables(report: Report) -> dict[str, bytes]:
@@ -78,6 +68,7 @@ def tables(report: Report) -> dict[str, bytes]:
         "unassigned.csv": report.plan.problem.unassigned,
         "changes.csv": report.changes,
         "deliveries.csv": deliveries,
+        "marks.csv": pd.DataFrame(report.account.log, columns=book.Entry._fields).astype(str),
         "columns.csv": as_table(mappings(report.plan.problem)),
     }
     return {name: csv_bytes(frame) for name, frame in frames.items()}
@@ -118,19 +109,23 @@ def _way_to(path: str, folder: Path | None) -> str:
     return path
 
 
-def refuse_to_replace(folder: Path, names: Iterable[str]) -> None:
-    """Raise InputError if the folder has one of these files, and it is not just as a run wrote it."""
-    account = Account.load(folder)
-    foreign = [name for name in names if (folder / name).is_file() and (not account or account.is_edited(folder, name))]
-    if foreign:
-        advice = f"Give another folder to {offer('out', 'FOLDER')}."
-        if COLUMNS in foreign:
-            advice += f" To use its corrected mapping, give {offer('columns', str(folder / COLUMNS))}."
-        files = name_some("", foreign, 5)
-        raise InputError(f"{folder} has {files}, which a plan would replace, and which no run left so. {advice}")
-
-
 def sheets_of_sites(folder: Path) -> list[str]:
     """Return the sites' files that the plan in this folder wrote. That of a site which is gone must not stay."""
     account = Account.load(folder)
     return [name for name in (account.written if account else ()) if Path(name).parent == Path(SITES)]
+
+
+def refuse_to_replace(folder: Path, names: Iterable[str], successor: Account) -> None:
+    """Raise InputError if the plan of this account would erase a mark, or a file that is not as a run wrote it."""
+    account = Account.load(folder)
+    lost = [name for name in names if (folder / name).is_file() and (not account or account.is_edited(folder, name))]
+    if account and account.log and (account.run != successor.run or account.number > successor.number):
+        lost.append(book.FILE)
+    if not lost:
+        return
+    advice = f"Give {offer('out', 'FOLDER')} with a new folder."
+    if any((folder / name).exists() for name in PLANS):
+        advice += f" To carry on from this one, add {offer('previous', str(folder))} and {offer('now', 'WHEN')}."
+    if COLUMNS in lost:
+        advice += f" To use its corrected mapping, give {offer('columns', str(folder / COLUMNS))}."
+    raise InputError(f"A plan in {folder} would erase marks or edits in {name_some('', lost, 5)}. {advice}")

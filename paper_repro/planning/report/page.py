@@ -105,5 +105,8 @@ def site_page(report: Report, site: Site) -> str:
     for job in to_do.assign(**times).to_dict("records"):
         queues.setdefault(job["printer"], []).append(job)
     template = _templates().get_template("site.html")
-    content = template.render(site=site, queues=queues, now=now, as_of=problem.date_of(now) or f"hour {now:g}")
+    owed = site.to_confirm.assign(finish=formats.in_words(site.to_confirm, "finish")).to_dict("records")
+    content = template.render(
+        site=site, queues=queues, owed=owed, now=now, as_of=problem.date_of(now) or f"hour {now:g}"
+    )
     return _templates().get_template("frame.html").render(title=site.name, content=content)

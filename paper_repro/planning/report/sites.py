@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...core.plan import INSTANT
 from ...lists.problem import mappings
+from ..ledger.listed import last_listed
 from .summary import Report
 
 RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.I)  # on Windows
@@ -20,6 +21,7 @@ class Site(NamedTuple):
     file: str  # its name as any file system takes it, without an ending
     jobs: pd.DataFrame  # rows of the report's `by_printer`
     to_do: pd.DataFrame  # for those not yet finished: what an operator needs, as `_for_operators` has it
+    to_confirm: pd.DataFrame  # the same, for those that should be finished and that nobody has confirmed
 
     @property
     def filament(self) -> pd.Series:
@@ -64,11 +66,11 @@ def each_site(report: Report) -> Iterator[Site]:
     files = file_names(report.site_names)
     jobs, earlier = report.queues(report.shared_details), report.plan.problem.earlier
     is_open = jobs["finish_h"] > earlier.now + INSTANT if earlier else pd.Series(True, jobs.index)
-    to_do = _for_operators(report)
+    to_do, is_owed = _for_operators(report), report.is_assumed[jobs.index] & ~is_open
     rows = jobs.groupby(report.sites[jobs.index]).indices
     for name, file in files.items():
         own = rows.get(name, [])
-        yield Site(name, file, jobs.iloc[own], to_do.iloc[own][is_open.iloc[own]])
+        yield Site(name, file, jobs.iloc[own], to_do.iloc[own][is_open.iloc[own]], to_do.iloc[own][is_owed.iloc[own]])
 
 
 def titles_of(report: Report, name: str) -> list[str]:
@@ -81,11 +83,14 @@ def _for_operators(report: Report) -> pd.DataFrame:
     jobs, problem = report.by_printer, report.plan.problem
     details = report.shared_details.loc[jobs.index].fillna("")
     orders = problem.as_listed.set_index("id").reindex(jobs["order"]).set_axis(jobs.index)
+    items = {order: was.item for order, was in last_listed(report.account.jobs).items()}
     blank = pd.Series("", jobs.index, dtype=object)
     table = jobs.filter(
         ["printer", "order", "lot", "note", "start_h", "start_at", "finish_h", "finish_at", "due_h", "due_at"]
     )
-    table = table.assign(quantity=jobs.get("quantity", 1), item=orders.get("item", blank).fillna(""))
+    table = table.assign(
+        quantity=jobs.get("quantity", 1), item=orders.get("item", blank).fillna(jobs["order"].map(items)).fillna("")
+    )
     table["file"] = orders.get("file", blank).fillna("")
     table["grams"] = orders.get("weight_g", float("nan")) * table["quantity"]
     loaded = jobs["printer"].map(problem.printers.set_index("id").get("material", {})).astype(object).fillna("")

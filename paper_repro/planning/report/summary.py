@@ -10,7 +10,7 @@ import pandas as pd
 from ...core import eligibility
 from ...core.front import MOST_SHOWN, ROUNDING, Front, as_limit
 from ...core.plan import INSTANT, Plan, with_lots
-from ...core.problem import Earlier
+from ...core.problem import PRINTING, Earlier
 from ...lists.problem import ListedProblem, mappings, order_notes
 from ...lists.schema import JOBS
 from ...lists.titles import matches
@@ -20,13 +20,13 @@ from ...utils.suggestions import Offer, Wording, current_wording, worded_by
 from ...utils.text import counted, name_some
 from ..ledger import book, pieces
 from ..ledger.book import Account, Resumed
-from ..ledger.identity import with_marks
-from ..ledger.sheets import MARKS, Mark
+from ..ledger.listed import last_listed, with_marks
+from ..ledger.sheets import MARKS
 from ..settings import Rules
 from . import advice
 
 DATES = ("start_at", "finish_at", "delivered_at", "due_at")
-REPRINT = "reprint"
+REPRINT, CONFIRM, MAY_EXIST = "reprint", "please confirm", "skip it if it is already printed"
 
 
 @dataclass(frozen=True)
@@ -182,10 +182,10 @@ class Report:
         lines = {"Read": name_some("", receipt.files) or "no sheet has come back"}
         if receipt.lost_folders:
             lines["Not found"] = f"{name_some('folder', receipt.lost_folders)}: marks made there since are not read"
-        is_unconfirmed = earlier.kept["status"].to_numpy() == ""
-        owing = set(self.sites[: len(earlier.kept)][is_unconfirmed]) - receipt.sites
-        silent = [site for site in self.site_names if site in owing]
-        if silent:
+        if receipt.unused:
+            lines["Not applied"] = f"{counted(receipt.unused, 'report')}; marks.csv says why"
+        owed = self.sites[self.is_assumed].value_counts()
+        if silent := [f"{site} ({counted(owed[site], 'job')})" for site in self.site_names if site in owed]:
             lines["No word from"] = name_some("", silent, 20)
         total = self.pieces.sum()
         lines["Pieces"] = (
@@ -195,6 +195,17 @@ class Report:
         if total["spare"]:
             lines["Pieces"] += f"; {total['spare']:,} spare"
         return lines
+
+    @cached_property
+    def is_assumed(self) -> np.ndarray:
+        """For each job, whether it should have started, and nobody has said that it is done or still printing."""
+        earlier, jobs = self.plan.problem.earlier, self.plan.jobs
+        if earlier is None:
+            return np.zeros(len(jobs), bool)
+        unconfirmed = earlier.kept["status"].to_numpy() == ""
+        if isinstance(earlier, Resumed) and earlier.account:
+            unconfirmed &= earlier.account.jobs["status"][earlier.kept["plan_job"]].to_numpy() != PRINTING
+        return np.append(unconfirmed, np.zeros(len(jobs) - len(unconfirmed), bool))
 
     @cached_property
     def changes(self) -> pd.DataFrame:
@@ -218,8 +229,10 @@ class Report:
             printers = problem.printers.set_index("id").reindex(jobs["printer"])
             turns = eligibility.turns(printers, problem.as_listed.set_index("id").reindex(jobs["order"]))
             notes = np.where(notes == "", turns, notes)
-        is_reprint = self.account.jobs["is_reprint"].to_numpy()[: len(jobs)]
-        notes = np.where(is_reprint, [f"{REPRINT}; {note}" if note else REPRINT for note in notes], notes)
+        entered = self.account.jobs[: len(jobs)]
+        may_exist = entered["may_exist"] & (entered["status"] == "")
+        for applies, word in ((may_exist, MAY_EXIST), (entered["is_reprint"], REPRINT), (self.is_assumed, CONFIRM)):
+            notes = np.where(applies, [f"{word}; {note}" if note else word for note in notes], notes)
         if any(notes):
             jobs = jobs.assign(note=notes.astype(object))
         return for_replanning(self.plan, jobs, self.account)
@@ -283,6 +296,10 @@ class Report:
                 table["due_at"] = problem.moment(table["due_h"].to_numpy(float))
         if len(unassigned):
             table["note"] = ("unassigned: " + unassigned).reindex(table.index).fillna("")
+        if cancelled := pieces.cancelled_orders(self.plan):
+            table["note"] = table.get("note", pd.Series("", table.index)).mask(
+                table.index.isin(list(cancelled)), "cancelled"
+            )
         counts = self.pieces if self.pieces["spare"].any() else self.pieces[pieces.COUNTS]
         table = counts.join(table.astype({"pieces": np.int64, "from": object}))
         return self._as_listed(table).join(table).rename_axis("order").reset_index()
@@ -294,8 +311,9 @@ class Report:
         words = notes.details.drop(columns=item_titles, errors="ignore").reindex(table.index)
         taken = {"order", "item", *table}
         words = words.rename(columns=lambda title: f"{title} (as listed)" if title.casefold() in taken else title)
-        items = pd.Series({order: request.item for order, request in notes.requests.items()}, dtype=object)
-        words.insert(0, "item", items.reindex(table.index))
+        items = {order: was.item for order, was in last_listed(self.account.jobs).items()}
+        items |= {order: request.item for order, request in notes.requests.items()}
+        words.insert(0, "item", table.index.map(items))
         return words.astype(object).fillna("")
 
     @property
@@ -331,10 +349,13 @@ def for_replanning(plan: Plan, jobs: pd.DataFrame, account: Account | None = Non
         jobs["plan_made"] = entered["plan_made"]
     jobs = with_marks(jobs, problem)
     if "status" in jobs:
-        jobs["plan_said"] = [Mark(*said, None).text for said in zip(entered["status"], entered["good"], strict=True)]
+        jobs["plan_said"] = entered["status"] + entered["good"].map(",{:.0f}".format, na_action="ignore").astype(
+            object
+        ).fillna("")
         jobs["plan_source"] = entered["source"]
     return jobs.assign(
         plan_rules=str(Rules.of(problem)),
+        plan_order=entered["plan_order"],
         plan_site=entered["site"],
         plan_id=account.plan_id,
         plan_job=entered["plan_job"],
