@@ -26,7 +26,7 @@ CROSSOVERS = ("sbx", "ndx")
 MUTATIONS = ("redraw", "one-gene", "polynomial")
 CROWDINGS = ("one-shot", "one-shot-eq13", "recomputed", "dynamic")
 CODINGS = ("index", "printer")
-REPAIRS = ("nearest", "redraw")
+REPAIRS = ("nearest", "redraw", "penalty")
 NUMBERINGS = ("listed", "technology", "random")
 ALGORITHMS: dict[str, dict[str, Any]] = {
     "improved": {"crossover": "ndx", "crowding": "dynamic"},

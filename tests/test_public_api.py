@@ -38,12 +38,12 @@ def command(*arguments, status=0):
     ("function", "positional", "defaults"),
     [
         (pr.load_paper, "", dict(transport="volume", oversize="relax", rotate=False, alpha=20, beta=3.5)),
-        (pr.read_problem, "printers orders", dict(transport="volume", oversize="skip", rotate=False, alpha=20)),
-        (pr.read_problem, "printers orders", dict(beta=3.5, encoding=None, previous=None, now=None)),
+        (pr.read_problem, "printers orders", dict(transport="volume", oversize="skip", rotate=None, alpha=20)),
+        (pr.read_problem, "printers orders", dict(beta=None, encoding=None, previous=None, now=None)),
         (pr.Problem.from_arrays, "cost print_time travel_time eligible", dict(eligible=None, available=None)),
         (pr.generate, "n_orders n_printers", dict(seed=0, transport="volume")),
         (pr.replan, "problem previous now", dict(encoding=None)),
-        (pr.solve, "problem solver", dict(solver="auto", time="total", seed=0, time_limit=None, progress=True)),
+        (pr.solve, "problem solver", dict(solver="auto", time=None, seed=0, time_limit=None, progress=True)),
         (pr.evaluate, "problem assignment", dict(time="total")),
         (pr.Front.pick, "self", dict(budget=None, deadline=None)),
         (Run, "problem solver seed options", {}),
@@ -130,7 +130,7 @@ def test_the_flags_files_and_exit_statuses_of_plan(tmp_path):
     options = {"budget": 1e5, "deadline": 1e3, "time": "total", "solver": "exact", "seed": 1, "time_limit": 9}
     options |= {"transport": "distance", "oversize": "relax", "alpha": 30, "beta": 2, "encoding": "cp1250"}
     command("plan", *TODAY, "--out", tmp_path / "out", "--rotate", *flags(options))
-    front = pr.solve(pr.read_problem(*TODAY, **READING))
+    front = pr.solve(pr.read_problem(*TODAY, **READING), time="total")
     assert_same_points(pd.read_csv(tmp_path / "out/front.csv")[["cost", "time_h"]].to_numpy(), front.points)
     files = {"plan.csv", "front.csv", "unassigned.csv", "changes.csv", "plan.xlsx", "plan.html"}
     assert files <= {path.name for path in (tmp_path / "out").iterdir()}

@@ -90,7 +90,11 @@ class Genes:
         return PairValues(self.start, cost[self.pair], time[self.pair])
 
     def snap(self, values: Array) -> Array:
-        """Round a value for each pair at about the 15th digit, so that sums are exact and equal plans tie."""
+        """Round a value for each pair at about the 15th digit of their sums, so that those are exact and tie.
+
+        If a few values dwarf the rest, such as 1e19 for "forbidden", that would wipe out the rest, so none is rounded.
+        """
         largest_sum = np.maximum.reduceat(values, self.coding.start[:-1]).sum()
         step = 2.0 ** max(math.frexp(largest_sum)[1] - 52, -1000)
-        return np.rint(values / step) * step
+        snapped = np.rint(values / step) * step
+        return snapped if np.allclose(snapped, values, rtol=1e-6, atol=0) else values

@@ -42,6 +42,7 @@ class Rules(NamedTuple):
     crossed_share: float = 1.0  # the chance that a crossover takes in a gene; the paper crosses all
     mutation_index: float = 20.0
     redraw_ineligible: bool = False  # or else such a gene moves to the nearest eligible printer
+    penalty: float = 0.0  # if above 0, such a gene stays, and adds this to both objectives
 
 
 # The three algorithms of our Table 5.
@@ -74,8 +75,7 @@ def run(
     >>> front.cost.tolist(), front.time.tolist(), front.printer.tolist()
     ([4.0, 5.0, 7.0], [17.0, 13.0, 11.0], [[0, 0], [1, 0], [1, 1]])
     """
-    if rules.size < 2 or generations < 0:
-        raise ValueError("a run needs a size of 2 or more, and 0 or more generations")
+    rules = _checked(rules, generations)
     genes, values = Genes.of_matrices(cost, time)
     problem = tuple(values)  # numba confuses named tuples from two copies of this folder
     pop = new_population(rules.size, len(genes.coding.low))
@@ -86,6 +86,20 @@ def run(
     best = np.flatnonzero(pop.rank[: rules.size] == 0)
     points, distinct = np.unique(pop.scores[best], axis=0, return_index=True)
     return ParetoSet(points[:, 0], points[:, 1], pop.genes[best[distinct]].astype(int))
+
+
+def _checked(rules: Rules, generations: int) -> Rules:
+    """Return the rules with the types of IMPROVED's. Compiled code checks nothing itself."""
+    rules = Rules._make(type(usual)(given) for usual, given in zip(IMPROVED, rules, strict=True))
+    if rules.size < 2 or generations < 0:
+        raise ValueError("a run needs a size of 2 or more, and 0 or more generations")
+    if not all(0 <= rate <= 1 for rate in (rules.crossover_rate, rules.mutation_rate, rules.crossed_share)):
+        raise ValueError("crossover_rate, mutation_rate and crossed_share must be from 0 to 1")
+    if not all(0 <= value < math.inf for value in (rules.sbx_index, rules.mutation_index, rules.penalty)):
+        raise ValueError("sbx_index, mutation_index and penalty must be finite, and 0 or more")
+    if rules.crossover not in (SBX, NDX) or not REDRAW <= rules.mutation <= POLYNOMIAL or not 0 <= rules.crowding <= 3:
+        raise ValueError("crossover, mutation and crowding must each be one of the names above Rules")
+    return rules._replace(mutation_rate=abs(rules.mutation_rate))  # -0.0 would pass for a rate of 1
 
 
 # The loop
@@ -132,6 +146,8 @@ def evolve(
         else:
             breed(pop, coding, rules, own_cross, own_mutate, rng, scratch)  # Step 4
             objective(problem, pop.genes[n : 2 * n], pop.scores[n : 2 * n])  # Step 5
+            if rules.penalty:
+                penalise(pop.genes[n : 2 * n], pop.scores[n : 2 * n], coding, rules.penalty)
             survive(pop, 2 * n, rules)  # Step 6
         if len(history):
             for k in range(n):
@@ -176,7 +192,9 @@ def breed(
             own_mutate(children[k], coding.low, coding.high, rng)
         if rules.redraw_ineligible:
             redraw_ineligible(children[k], coding, rng)
-        repair(children[k], coding)
+        clip_and_round(children[k], coding)
+        if not rules.penalty:
+            move_to_nearest(children[k], coding)
 
 
 @inlined
@@ -262,11 +280,19 @@ def polynomial_step(u: float, index: float = 20.0) -> float:
 
 
 @inlined
-def repair(genes: Array, coding: Coding) -> None:
-    """Bring a child back within Step 1's coding: clip each gene, round it, and move it off an ineligible printer."""
+def clip_and_round(genes: Array, coding: Coding) -> None:
+    """Bring a child back within Step 1's range."""
     for i in range(len(genes)):
         gene = min(max(genes[i], coding.low[i]), coding.high[i])
         genes[i] = gene if coding.real else np.floor(gene + 0.5)
+
+
+# The paper does not say what becomes of a gene that names an ineligible printer. Here are three ways.
+
+
+@inlined
+def move_to_nearest(genes: Array, coding: Coding) -> None:
+    """Move it to the nearest eligible number."""
     for i in range(len(coding.nearest)):
         printer = np.uint32(genes[i] + 0.5)
         nearest = coding.nearest[i, printer]
@@ -276,11 +302,22 @@ def repair(genes: Array, coding: Coding) -> None:
 
 @inlined
 def redraw_ineligible(genes: Array, coding: Coding, rng: Generator) -> None:
-    """The other repair: draw again each gene that names an ineligible printer."""
+    """Draw it again."""
     for i in range(len(coding.nearest)):
         printer = int(min(max(genes[i], coding.low[i]), coding.high[i]) + 0.5)
         if coding.nearest[i, printer] != printer:
             genes[i] = draw_gene(coding, i, rng)
+
+
+@compiled
+def penalise(children: Array, scores: Array, coding: Coding, penalty: float) -> None:
+    """Leave it, and make its plan worse than any with fewer such genes."""
+    for k in range(len(children)):
+        for i in range(len(coding.nearest)):
+            printer = int(children[k, i] + 0.5)
+            if coding.nearest[i, printer] != printer:
+                scores[k, 0] += penalty
+                scores[k, 1] += penalty
 
 
 # Steps 3 and 6: survival

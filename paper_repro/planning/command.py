@@ -48,6 +48,8 @@ class Command:
             ):
                 if source and (self.out / name).exists() and source.samefile(self.out / name):
                     del files[name]  # it was read from there, and stays as it is
+            for name in files:
+                refuse_overwrite(self.out / name, inputs)
             refuse_to_replace(self.out, sorted({*files, *sheets} - {book.FILE}), report.account)
             (stage / SITES).mkdir()
             for name, content in files.items():

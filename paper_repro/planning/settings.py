@@ -124,6 +124,8 @@ def check_option(name: str, value: object) -> None:
         check_whole(name, value, 0)
     elif name in ("skip_bad_rows",):
         check_type(name, value, bool)
+    elif name in ("start", "timezone", "previous", "now"):
+        raise InputError("the plan itself holds that")
     elif name in LISTS:
         if not (isinstance(value, list) and all(isinstance(each, str) for each in value)):
             raise InputError(f"{name} must be a list of texts, not {value!r}")

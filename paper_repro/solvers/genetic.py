@@ -118,6 +118,13 @@ class Settings(GeneticOptions):
             redraw_ineligible=self.repair == "redraw",
         )
 
+    def rules_for(self, pairs: Pairs) -> Rules:
+        """A penalty must pass the cost and the time of every feasible plan."""
+        if self.repair != "penalty" or self.coding != "printer":
+            return self.rules
+        hours = pairs.most(pairs.print_time + pairs.travel_time).sum() + pairs.available.max() + pairs.floor
+        return self.rules._replace(penalty=2.0 ** math.frexp(max(pairs.most(pairs.cost).sum(), hours))[1])
+
     def genes(self, pairs: Pairs) -> PairGenes:
         return PairGenes(pairs, by_printer=self.coding == "printer", real=self.real_genes)
 
@@ -145,6 +152,7 @@ def optimise(
     *,
     whole: bool = False,
     watchful: bool = False,
+    rules: Rules | None = None,
 ) -> tuple[Population, list[Array]]:
     """One seeded run on any kernel `objective(problem, genes, scores)`.
 
@@ -152,7 +160,7 @@ def optimise(
     Be `watchful` of an objective whose cost is unknown: the clock is then read after each generation that may matter.
     """
     _refuse_patches()
-    rules, rng, end = settings.rules, generator(seed), int(settings.generations) + 1
+    rules, rng, end = rules or settings.rules, generator(seed), int(settings.generations) + 1
     own_cross = user_operators.compiled("crossover", settings.crossover)
     own_mutate = user_operators.compiled("mutation", settings.mutation)
     evolve = compiled_loop(
@@ -224,7 +232,8 @@ def _refuse_patches() -> None:
 def run(pairs: Pairs, settings: Settings, *, queued: bool, seed: int, clock: Clock) -> Solution:
     """One seeded run. The result is the front of the last population."""
     genes = settings.genes(pairs)
-    pop, history = optimise(*genes.objective(queued, snapped=True), genes.coding, settings, seed, clock)
+    pop, history = optimise(*genes.objective(queued, snapped=True), genes.coding, settings, seed, clock, rules=settings.rules_for(pairs))
+    pop = Population(*(column[pop.rank == 0] for column in pop)) if settings.repair == "penalty" else pop
     objective, problem = genes.objective(queued)
     objective(problem, pop.genes, pop.scores)
     rows = nondominated(*pop.scores.T)
@@ -236,12 +245,12 @@ def run(pairs: Pairs, settings: Settings, *, queued: bool, seed: int, clock: Clo
 def all_scores(pairs: Pairs, settings: Settings, seed: int) -> Array:
     """The cost and total time of every member in that same run: generations × members × 2."""
     genes, recording = settings.genes(pairs), replace(settings, record=True)
-    _, history = optimise(*genes.objective(queued=False, snapped=True), genes.coding, recording, seed, whole=True)
+    _, history = optimise(*genes.objective(queued=False, snapped=True), genes.coding, recording, seed, whole=True, rules=settings.rules_for(pairs))
     return np.array(history)
 
 
 def last_plans(pairs: Pairs, settings: Settings, seed: int) -> Array:
     """The plan of each member of the last generation, in the order of `all_scores`."""
     genes = settings.genes(pairs)
-    pop, _ = optimise(*genes.objective(queued=False, snapped=True), genes.coding, settings, seed)
+    pop, _ = optimise(*genes.objective(queued=False, snapped=True), genes.coding, settings, seed, rules=settings.rules_for(pairs))
     return genes.plans(pop.genes)

@@ -314,7 +314,7 @@ def test_the_explorer_shows_the_mapping_as_lists_even_when_it_refuses():
         explorer.controls.uploads[kind].value = ({"name": kind, "size": len(text), "content": text},)
     assert "has no unit" in explorer.message.value
     explorer.columns.lists["orders", "Print time"][1].value = "s"
-    assert explorer.report.plan.last_delivery == 2
+    assert "Does it give the quantity?" in explorer.message.value
     explorer.columns.lists["orders", "Menge"][0].value = "quantity"
     assert explorer.report.plan.last_delivery == 6
 

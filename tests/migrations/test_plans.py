@@ -56,8 +56,10 @@ def test_the_marks_in_a_format_2_workbook_keep_the_same_jobs(case):
 
 @pytest.mark.parametrize("case", MARKS["lists"], ids=lambda case: case["orders"].splitlines()[0])
 def test_orders_keep_their_marks_and_the_ids_that_stored_plans_know_them_by(case):
+    given = {"Hours": "print_time_h"} if ",Weight (kg),Hours," in case["orders"] else {}
+
     def read_lists(**options):
-        return pr.read_problem(io.StringIO(MARKS["printers"]), io.StringIO(case["orders"]), **options)
+        return pr.read_problem(io.StringIO(MARKS["printers"]), io.StringIO(case["orders"]), columns=given, **options)
 
     front = pr.solve(read_lists())
     jobs = Report(front, front.pick()).jobs
@@ -70,7 +72,7 @@ def test_orders_keep_their_marks_and_the_ids_that_stored_plans_know_them_by(case
 
 def test_the_lists_of_format_1_give_the_same_front():
     assert_same_points(
-        pr.solve(pr.read_problem(*TODAY), time="last-delivery").points, pd.read_csv(FORMAT_1 / "front.csv").to_numpy()
+        pr.solve(pr.read_problem(*TODAY, beta=3.5, rotate=False), time="last-delivery").points, pd.read_csv(FORMAT_1 / "front.csv").to_numpy()
     )
 
 
@@ -133,5 +135,22 @@ def test_the_explorers_zip_of_format_4_opens_with_its_options(format_4):
 
 @pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_2 / "clock", FORMAT_3 / "folder/first", FORMAT_4 / "folder/first"])
 def test_an_upgrade_states_the_defaults_that_a_plan_relied_on(folder):
-    then = {"beta": 3.5, "alpha": 20, "transport": "volume", "rotate": False, "turn_on_bed": False}
+    then = {"beta": 3.5, "alpha": 20, "transport": "volume", "turn": "none"}
     assert PlanSettings.load(folder).options.items() >= then.items()
+
+
+def test_format_4_keeps_its_clock_its_rules_and_its_marks_and_withholds_private_columns(format_4):
+    orders = pd.read_csv("orders.csv", dtype=str).assign(Patient="PATIENT-1")
+    orders.to_csv("orders.csv", index=False)
+    plan("printers.csv", "orders.csv", "third", "--previous", "second", "--now", "2027-03-29 08:00")
+    jobs = table("third/plan.csv")
+    assert set(jobs.plan_now_h) == {72} and set(jobs.plan_rules) == {"[3.5, false, false, true]"}
+    assert {"done", "failed"} <= set(table("third/marks.csv").new)
+    assert not any("PATIENT" in path.read_text(encoding="utf-8") for path in Path("third/sites").glob("*.html"))
+
+
+def test_the_letters_of_a_stored_plan_keep_their_meaning(tmp_path):
+    folder = shutil.copytree(FORMAT_4 / "undated", tmp_path / "undated")
+    stored = table(folder / "second.csv")
+    plan(folder / "printers.csv", folder / "orders.xlsx", folder / "second", "--previous", folder / "first", "--now", stored.plan_now_h[0])
+    assert_same_jobs(table(folder / "second/plan.csv"), stored)

@@ -57,7 +57,8 @@ def replan(explorer, now):
 
 def test_every_flag_is_an_option_of_the_request_with_its_default_and_a_control():
     given = cli.plan.make_context("plan", [str(WEEK / "printers.csv"), str(WEEK / "orders.csv"), "--out", "x"]).params
-    flags = {name: value for name, value in given.items() if name not in ("printers", "orders", "out")}
+    flags = {name: value for name, value in given.items() if name not in ("printers", "orders", "out", *cli.TURN_FLAGS)}
+    flags["turn"] = None
     assert flags.keys() == DEFAULTS.keys()
     assert {name: value or None for name, value in flags.items()} == {
         name: value or None for name, value in DEFAULTS.items()
@@ -132,14 +133,14 @@ def test_a_printer_that_was_taken_out_stays_out(small, tmp_path):
     lists, again = (EXAMPLES / "printers.csv", EXAMPLES / "orders.csv"), ("--previous", tmp_path / "a", "--now", "2")
     plan(*lists, tmp_path / "b", *again)
     assert busiest not in set(table(tmp_path / "b/plan.csv").printer)
-    assert "no printer 'Nowhere'" in plan(*lists, tmp_path / "c", "--take-out", "Nowhere").output
+    assert "no printer 'Nowhere'" in plan(*lists, tmp_path / "c", "--take-out", "Nowhere", status=2).output
 
 
 def test_an_upload_keeps_its_name_and_can_be_removed(small):
     replan(small, "1")
     assert small.controls.uploads["previous"].names == ["plan.zip"] and small.report.plan.problem.earlier
-    small.controls.uploads["previous"]._receive(None, {"remove": "plan.zip"}, [])
-    assert small.report is None and "clear Now" in said(small)
+    small.controls.uploads["previous"]._receive(None, {"remove": 0}, [])
+    assert small.report is None and "clear “Now”" in said(small)
     small.controls.lists["now"].value = ""
     assert small.report.plan.problem.earlier is None
 
@@ -153,7 +154,7 @@ def test_lists_that_are_the_wrong_way_round_are_called_so(lists, tmp_path):
 
 def test_advice_names_a_control():
     explorer = opened(WEEK / "printers.csv", WEEK / "orders.csv", WEEK / "parts.csv")
-    assert "no “Start”" in unescape(explorer.content.value) and "--start" not in explorer.content.value
+    assert "give “Start: DATETIME”" in unescape(explorer.content.value) and "--start" not in explorer.content.value
     explorer.controls.lists["start"].value = START
     assert "“Plan: cheapest”" in unescape(explorer.content.value) and "--pick" not in explorer.content.value
 
@@ -172,13 +173,38 @@ def test_a_zip_that_is_not_a_plan_is_refused_by_name(small, files, cause):
     assert small.report is None and "mine.zip" in said(small) and cause in said(small)
 
 
-def test_a_unit_chosen_for_one_file_does_not_carry_over_to_another():
+def test_a_unit_chosen_for_one_file_holds_for_the_same_headers_only():
     explorer = Explorer()
     give(explorer, "printers", "p.csv", "Name\nA\n")
     give(explorer, "orders", "a.csv", "Item,Print time (h)\nHook,30\n")
     explorer.columns.lists["orders", "Print time (h)"][1].value = "min"
     assert explorer.report.plan.time == 0.5
-    give(explorer, "orders", "a.csv", "Item,Print time (h)\nHook,60\n")
+    give(explorer, "orders", "a (1).csv", "Item,Print time (h)\nHook,60\n")
     assert explorer.report.plan.time == 1 and "(min)" in explorer.in_force.value
-    give(explorer, "orders", "b.csv", "Item,Print time (h)\nHook,2\n")
+    give(explorer, "orders", "a.csv", "Part,Print time (h)\nHook,2\n")
     assert explorer.report.plan.time == 2
+
+
+def test_a_question_is_answered_by_a_button_and_the_answer_is_stored():
+    explorer = Explorer()
+    give(explorer, "printers", "p.csv", "Name,Status\nA,Nozzle clog\nB,OK")
+    give(explorer, "orders", "o.csv", "Item,Number,Print time\nVisor,20,1h")
+    for meaning in ("it gets no jobs", "'20' becomes a quantity of 20"):
+        place = [each.meaning for each in explorer.message.answers].index(meaning)
+        assert f'data-answer="{place}"' in explorer.message.value
+        explorer.message._receive(None, {"answer": place}, [])
+    assert explorer.report.jobs[["printer", "quantity"]].values.tolist() == [["B", 20]]
+    assert json.loads(explorer.folder()["settings.json"])["options"]["values"] == ["Nozzle clog=broken"]
+
+
+def test_printers_go_out_one_at_a_time_and_stay_out_while_the_data_is_switched(small):
+    small.point.value = next(k for k in range(small.point.max) if k not in small._stops.places.values())
+    first, second = small.controls.take_out.printers[:2]
+    small.controls.take_out.choice.value = first
+    assert "Your choice on the slider" in small.figures.value
+    small.controls.take_out.choice.value = second
+    for source in small.controls.source.options:
+        small.controls.source.value = source
+    assert small.controls.take_out.value == (first, second) and not {first, second} & set(small.report.jobs.printer)
+    small.controls.take_out.out.children[0].click()
+    assert small.controls.take_out.value == (second,)

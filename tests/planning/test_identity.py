@@ -5,6 +5,7 @@ import warnings
 import pytest
 
 import paper_repro as pr
+from paper_repro.lists.diagnostics import FindingsError
 from paper_repro.planning.report.folder import workbook
 from paper_repro.planning.report.formats import csv_bytes
 from tests.lists.test_cases import fastest, read
@@ -19,6 +20,16 @@ SAVES = [
 ]
 
 
+def as_the_same(orders, previous):
+    """Re-plan, and answer any question with "the same order"."""
+    try:
+        return read("id\nP", orders, previous=previous, now=99), False
+    except FindingsError as error:
+        values = {each.answers[0].offers[0].key: "same" for each in error.questions}
+    getattr(previous, "seek", id)(0)
+    return read("id\nP", orders, previous=previous, now=99, values=values), True
+
+
 def rows(text):
     return HEAD + "\n".join(f"C,{row}" for row in text.split())
 
@@ -27,31 +38,27 @@ def rows(text):
 @pytest.mark.parametrize(
     ("before", "after", "left", "said"),
     [
-        ("visor,4,1,", "valve,3,2,", [("valve", 3)], "'C' (3 × valve) is planned as a new request"),
+        ("visor,4,1,", "valve,3,2,", [("valve", 3)], ""),
         ("visor,4,1,", "valve,4,2, visor,4,1,", [("valve", 4)], ""),
         ("=1,4,1,", "=1,6,1, valve,4,2,", [("=1", 2), ("valve", 4)], ""),
-        ("visor,4,1, valve,2,1,", "Visor,4,1.5, valve,2,1,", [], "is taken to be"),
+        ("visor,4,1, valve,2,1,", "Visor,4,1.5, valve,2,1,", [], "asked"),
         (
             "visor,20,1, visor,5,1,",
             "visor,8,1, visor,20,1,",
             [("visor", 3)],
-            "of the earlier plan, for 5, is taken",
+            "asked",
         ),
-        ("visor,4,1,a visor,4,1,b", "visor,4,1,c visor,4,1,b", [], "is taken to be"),
+        ("visor,4,1,a visor,4,1,b", "visor,4,1,c visor,4,1,b", [], "asked"),
         ("visor,4,1, visor,5,1,", "visor,5,1,", [], ""),
-        ("visor,4,1, visor,20,2,", "visor,22,2, visor,20,1,", [("visor", 2), ("visor", 16)], "is taken to be"),
+        ("visor,4,1, visor,20,2,", "visor,22,2, visor,20,1,", [("visor", 2), ("visor", 16)], "asked"),
         ("visor,4,1, valve,6,1,", "visor,4,2, visor,6,1, valve,6,1,", [("visor", 4), ("visor", 2)], ""),
         ("007,4,1,", "007,4,1,", [], ""),
     ],
 )
 def test_an_order_is_known_by_its_requester_and_item(save, before, after, left, said):
     first = save(fastest(read("id\nP", rows(before))))
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", pr.InputWarning)
-        later = read("id\nP", rows(after), previous=first, now=99)
-    assert list(zip(later.orders["item"], later.orders.quantity, strict=True)) == left
-    guesses = [str(each.message) for each in caught if "earlier plan" in str(each.message)]
-    assert {said in guess for guess in guesses} == ({True} if said else set())
+    later, was_asked = as_the_same(rows(after), first)
+    assert list(zip(later.orders["item"], later.orders.quantity, strict=True)) == left and was_asked == bool(said)
     assert read("id\nP", rows(after), previous=save(fastest(later)), now=199).n_orders == 0
 
 
@@ -64,7 +71,7 @@ def test_a_request_that_left_the_list_long_ago_is_not_credited_to_a_new_one():
 def test_an_edited_row_is_not_taken_for_one_that_was_closed_before():
     head = "who,item,hours,qty,status\nC,visor,1,4,done\n"
     plan = fastest(read("id\nP", head + "C,visor,1,6,")).plan
-    assert list(read("id\nP", head + "C,visor,1,8,", previous=plan, now=99).orders.quantity) == [2]
+    assert list(as_the_same(head + "C,visor,1,8,", plan)[0].orders.quantity) == [2]
 
 
 def test_a_name_that_returns_with_another_item_is_a_new_order():
@@ -82,12 +89,11 @@ def test_the_same_request_made_again_and_again_is_printed_each_time(header, done
         again = {"previous": fastest(problem).plan, "now": 9 * times + 9}
 
 
-def test_an_own_id_outlasts_a_new_description():
+def test_an_own_id_may_outlast_a_new_spelling():
     first = fastest(read("id\nP", "id,item,hours\n7,viser,1")).plan
-    assert read("id\nP", "id,item,hours\n7,visor,1", previous=first, now=9).n_orders == 0
+    assert as_the_same("id,item,hours\n7,visor,1", first)[0].n_orders == 0
 
 
-def test_without_items_other_figures_are_a_new_request_and_that_is_said():
+def test_without_items_other_figures_are_a_new_request():
     first = fastest(read("id\nP", "who,hours\nC,1\nC,2")).plan
-    with pytest.warns(pr.InputWarning, match="is no longer listed, and 'C #.* is planned as a new request"):
-        assert list(read("id\nP", "who,hours\nC,2\nC,3", previous=first, now=9).pairs.print_time) == [3]
+    assert list(read("id\nP", "who,hours\nC,2\nC,3", previous=first, now=9).pairs.print_time) == [3]

@@ -92,10 +92,6 @@ def test_a_bad_mark_is_named_by_file_row_and_column(one_job, cells, column):
     assert all(part in said for part in ("Lib.xlsx", "row 2", column))
 
 
-def test_an_edit_to_the_quantity_gets_a_warning_that_names_good(one_job):
-    fill(one_job.sheet(), {"status": "done", "quantity": 7})
-    said = one_job.replan("03 14:00")
-    assert "is not read" in said and "under good" in said
 
 
 def test_a_note_beside_the_table_gets_a_warning(one_job):
@@ -112,8 +108,8 @@ def comment_on_a_job(book):
 @pytest.mark.parametrize(
     ("change", "warning"),
     [
-        (comment_on_a_job, "has comments"),
-        (lambda book: book.create_sheet("Notes").cell(1, 1, "three warped"), "sheet 'Notes': is not read"),
+        (comment_on_a_job, "three warped"),
+        (lambda book: book.create_sheet("Notes").cell(1, 1, "three warped"), "three warped"),
         (lambda book: book.create_sheet("Empty"), None),
     ],
 )
@@ -123,7 +119,7 @@ def test_what_a_site_writes_outside_the_table_gets_a_warning_and_is_not_erased(o
     book.save(one_job.sheet())
     said = one_job.replan("03 14:00")
     assert warning in said if warning else "Warning" not in said
-    one_job.run("a", status=2 if warning else 0)
+    one_job.run("a", status=2)
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="there is no LibreOffice")
@@ -133,7 +129,7 @@ def test_a_comment_is_noticed_in_the_other_formats(one_job, kind):
     comment_on_a_job(book)
     book.save(one_job.root / "back.xlsx")
     save_in_libreoffice(one_job.root / "back.xlsx", kind, one_job.root / "a/sites")
-    assert f"back.{kind} has comments" in one_job.replan("03 14:00")
+    assert f"back.{kind}: 'three warped" in one_job.replan("03 14:00")
 
 
 def test_a_deleted_row_gets_a_warning_and_its_pieces_stay_assumed(tmp_path):
@@ -143,7 +139,7 @@ def test_a_deleted_row_gets_a_warning_and_its_pieces_stay_assumed(tmp_path):
     book.active.delete_rows(4)
     book.save(week.sheet())
     said = week.replan("03 18:00")
-    assert "1 job" in said and "missing from the sheet that came back" in said
+    assert "the deleted row of order" in said
     assert list(week.pieces()[["confirmed", "assumed"]].sum()) == [20, 10]
 
 

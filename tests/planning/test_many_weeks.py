@@ -50,6 +50,7 @@ class Site:
             self.sheet = newest
             del self.made[job], self.reported[job]
             self.report(newest, cleared=job)
+            self.sheet = None
 
     def report(self, to, cleared=None):
         marks = []

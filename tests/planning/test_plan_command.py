@@ -31,6 +31,9 @@ from tests.tables import (
 )
 
 
+PAPERS_RULES = "--oversize", "relax", "--beta", 3.5, "--no-turn"
+
+
 def plan(printers, orders, out, *options, status=0):
     result = CliRunner().invoke(
         main, ["plan", *map(str, (printers, orders, "--out", out, *options))], catch_exceptions=False
@@ -95,14 +98,14 @@ def test_each_way_of_saving_the_papers_tables_gives_the_reference_front(way, tmp
     for path in (PRINTERS, ORDERS):
         content = SAVED[way](rows_of(path))
         (tmp_path / path.name).write_bytes(content.encode() if isinstance(content, str) else content)
-    result = plan(tmp_path / "printers.csv", tmp_path / "orders.csv", tmp_path, "--oversize", "relax")
+    result = plan(tmp_path / "printers.csv", tmp_path / "orders.csv", tmp_path, *PAPERS_RULES)
     assert_same_points(table(tmp_path / "front.csv").to_numpy(), expected_front("last_delivery"))
     assert "96 plans for cost against last delivery, proven complete" in result.stdout
 
 
 def test_one_workbook_can_hold_both_tables(tmp_path):
     (book := tmp_path / "both.xlsx").write_bytes(as_workbook(A=rows_of(ORDERS), B=rows_of(PRINTERS)))
-    plan(book, book, tmp_path, "--oversize", "relax", "--time", "total")
+    plan(book, book, tmp_path, *PAPERS_RULES, "--time", "total")
     assert_same_points(table(tmp_path / "front.csv").to_numpy(), expected_front("total"))
     assert list(table(tmp_path / "plan.csv").query("note != ''").order) == ["1", "3", "34"]
 
@@ -117,9 +120,9 @@ def test_orders_that_fit_nowhere_are_warned_about_and_listed_everywhere(tmp_path
 
 
 def test_a_limit_that_cannot_be_met_gives_the_nearest_which_then_works(tmp_path):
-    result = plan(PRINTERS, ORDERS, tmp_path, "--oversize", "relax", "--deadline", 50, status=3)
+    result = plan(PRINTERS, ORDERS, tmp_path, *PAPERS_RULES, "--deadline", 50, status=3)
     assert "costs 71,012.66, with a last delivery of 56.87 h" in result.stderr and not list(tmp_path.iterdir())
-    plan(PRINTERS, ORDERS, tmp_path, "--oversize", "relax", "--deadline", 56.87, "--budget", 71012.66)
+    plan(PRINTERS, ORDERS, tmp_path, *PAPERS_RULES, "--deadline", 56.87, "--budget", 71012.66)
     assert table(tmp_path / "plan.csv").delivered_h.max() == pytest.approx(56.866, abs=1e-3)
 
 
@@ -146,7 +149,10 @@ def test_an_input_is_never_overwritten(tmp_path):
 
 def test_a_failed_run_leaves_earlier_outputs_whole(tmp_path):
     plan(PRINTERS, ORDERS, tmp_path)
-    assert sorted(path.name for path in tmp_path.iterdir()) == sorted([*outputs.FILES, "sites"])
+    assert sorted(path.name for path in tmp_path.iterdir()) == sorted(
+        "account.json changes.csv columns.csv deliveries.csv front.csv marks.csv plan.csv plan.html plan.xlsx "
+        "settings.json sites unassigned.csv".split()
+    )
     (tmp_path / "plan.html").unlink()
     (tmp_path / "plan.html").mkdir()  # cannot be replaced
     before = {path: path.is_file() and path.read_bytes() for path in tmp_path.iterdir()}
@@ -171,11 +177,12 @@ def test_ids_stay_text_in_every_output_and_survive_re_planning(tmp_path, previou
 
     plan(*files, tmp_path / "later", "--previous", tmp_path / previous, "--now", 1000)
     first, later = (table(path / "plan.csv").set_index("order").sort_index() for path in (tmp_path, tmp_path / "later"))
-    expected = first.assign(plan_now_h=1000.0, plan_id=later.plan_id)
+    expected = first.assign(plan_now_h=1000.0, plan_id=later.plan_id, note=later.note)
     pd.testing.assert_frame_equal(expected, later, check_like=True)
     assert set(AWKWARD_IDS) <= set(later.index) and table(tmp_path / "later/changes.csv").empty
 
 
+@pytest.mark.filterwarnings("ignore::paper_repro.MisfitWarning")
 @settings(max_examples=25)
 @given(seeds)
 def test_every_plan_written_is_feasible_and_adds_up(seed):
@@ -186,7 +193,11 @@ def test_every_plan_written_is_feasible_and_adds_up(seed):
         out = Path(name)
         printers.to_csv(out / "p.csv", index=False)
         orders.to_csv(out / "o.csv", index=False)
-        plan(out / "p.csv", out / "o.csv", out, "--time", time, "--solver", solver)
+        has_work = pr.read_problem(printers, orders, rotate=False).n_orders > 0
+        options = "--time", time, "--solver", solver, *PAPERS_RULES[2:]
+        plan(out / "p.csv", out / "o.csv", out, *options, status=0 if has_work else 3)
+        if not has_work:
+            return
         jobs, front, unassigned = (table(out / f"{name}.csv") for name in ("plan", "front", "unassigned"))
     assert_feasible(jobs, printers, orders)
     assert sorted([*set(jobs.order), *unassigned.order]) == sorted(orders.id)
@@ -229,7 +240,7 @@ def test_a_long_front_is_thinned_in_the_workbook_and_the_page_but_whole_in_its_c
     problem = pr.generate(200, 40)
     problem.printers.to_csv(tmp_path / "printers.csv", index=False)
     problem.orders.to_csv(tmp_path / "orders.csv", index=False)
-    result = plan(tmp_path / "printers.csv", tmp_path / "orders.csv", tmp_path, "--time", "total")
+    result = plan(tmp_path / "printers.csv", tmp_path / "orders.csv", tmp_path, "--time", "total", *PAPERS_RULES)
     whole, shown = pd.read_csv(tmp_path / "front.csv"), pd.read_excel(tmp_path / "plan.xlsx", "Front")
     assert len(whole) == len(pr.solve(problem)) > 5000 and len(shown) in (1000, 1001)
     for cost in (whole.cost.min(), whole.cost.max(), table(tmp_path / "plan.csv").cost.sum()):

@@ -130,15 +130,16 @@ def test_a_re_plan_at_hour_0_keeps_every_point_of_a_dense_front():
 @given(seeds)
 def test_a_chain_of_re_plans_through_files_loses_nothing_and_prints_nothing_twice(seed):
     rng = np.random.default_rng(seed)
-    printers, orders = random_tables(rng)
-    jobs, now = pr.solve(pr.read_problem(printers, orders), time="last-delivery").pick().jobs, 0
+    (printers, orders), rules = random_tables(rng), {"beta": 3.5, "rotate": False}
+    jobs, now = pr.solve(pr.read_problem(printers, orders, **rules), time="last-delivery").plan(-1).jobs, 0
     for step in range(3):
         now += int(rng.integers(1, 9))
         joining, arriving = random_tables(rng, prefix=str(step + 1))
         printers = pd.concat([printers.sample(frac=0.7, random_state=rng), joining[:1]], ignore_index=True)
         orders = pd.concat([orders.sample(frac=0.8, random_state=rng), arriving[:1]], ignore_index=True)
-        problem = pr.read_problem(printers, orders, previous=upload(csv_bytes(jobs)), now=now)
-        plan = pr.solve(problem, time="last-delivery", iterations=30).pick()
+        orders = orders.fillna({"quantity": 1})
+        problem = pr.read_problem(printers, orders, previous=upload(csv_bytes(jobs)), now=now, **rules)
+        plan = pr.solve(problem, time="last-delivery", iterations=30).plan(-1)
 
         stay = jobs[(jobs.start_h < now) & ((jobs.finish_h <= now) | jobs.printer.isin(printers.id))]
         old, new = plan.jobs[plan.jobs.start_h < now], plan.jobs[plan.jobs.start_h >= now]
@@ -159,7 +160,7 @@ def test_a_chain_of_re_plans_through_files_loses_nothing_and_prints_nothing_twic
     ("rows", "message"),
     [
         ("007,P,5,4,9,1", "row 2, column finish_h: is earlier than start_h"),
-        ("007,P,0,1,1,1\n007,P,1,2,2,1", "row 3, column order: '007' is a duplicate of row 2"),
+        ("007,P,0,1,1,1\n007,P,1,2,2,1", "row 3, column order: '007' is already in row 2"),
         ("007,P,soon,1,1,1", "row 2, column start_h: 'soon' is not a number"),
         ("7,P,0,10,10,10", "row 2, column order: '7' is '007' today"),
         ("ward-a,P,0,10,10,10", "row 2, column order: 'ward-a' is 'Ward  A' today"),

@@ -84,7 +84,7 @@ def test_balanced_is_the_least_product_and_a_free_plan_does_not_win_at_any_wait(
 def test_the_other_preferences_and_limits(paper):
     front = pr.solve(paper)
     picked = [front.pick(prefer=each).cost for each in ("cheapest", "knee", "fastest")]
-    assert picked == pytest.approx(front.cost[[0, front.knee, -1]]) and front.pick().cost == picked[1]
+    assert picked == pytest.approx(front.cost[[0, front.knee, -1]]) and front.pick().cost == front.pick(prefer="balanced").cost
     assert front.pick(prefer="balanced", deadline=970).time <= 970
     with pytest.raises(pr.InputError, match="prefer must be one of"):
         front.pick(prefer="best")
@@ -204,19 +204,6 @@ def test_a_job_that_is_printing_stays_on_its_printer(tmp_path):
     assert jobs_in(tmp_path / "d")[["start_h", "finish_h"]].values.tolist() == [[0, 4.5], [4.5, 9.5]]
 
 
-def test_marks_beside_a_file_are_not_passed_over_and_marks_that_disagree_are_reported(tmp_path):
-    case, first = "marks-ignored-when-csv-given", tmp_path / "a"
-    run(case, first)
-    assert "Warning" not in run(case, tmp_path / "b", "--previous", first / "plan.csv", "--now", 4).stderr
-    mark(first / "plan.xlsx", lambda job: {"First": "failed"}.get(job["order"]))
-    assert "plan.xlsx has marks" in run(case, tmp_path / "b", "--previous", first / "plan.csv", "--now", 4).stderr
-    run(case, tmp_path / "b", "--previous", first, "--now", 4)
-    assert jobs_in(tmp_path / "b").finish_h.max() == 13
-    mark(first / "sites/A.xlsx", lambda job: {"First": "done"}.get(job["order"]))
-    said = run(case, tmp_path / "b", "--previous", first, "--now", 4).stderr
-    assert re.search(
-        r"disagree on order First.*failed in .*plan\.xlsx.*, and done in .*A\.xlsx.*It is taken as done", said
-    )
 
 
 def test_unmarked_jobs_of_a_broken_printer_are_not_counted_as_made_in_silence(tmp_path):

@@ -19,7 +19,7 @@ from ...utils.text import printable
 from . import book
 from .book import Account, Entry, Receipt
 from .questions import ACCEPT, IGNORE, Questions
-from .reports import FINAL, NOTE, File, Reader, Report, job_in_words
+from .reports import COPY, FINAL, File, Reader, Report, job_in_words
 from .sheets import MARKS
 
 APPLIED, REPEATED, OVERRULED, NOT_READ = "applied", "no change", "overruled", "not used"
@@ -57,7 +57,8 @@ def apply(account: Account, files: Sequence[File], now: float, questions: Questi
         result, why = (NOT_READ, report.why_not) if report.why_not else _enter(report, row, ends, now)
         about = row.get("order", ""), row.get("lot", ""), row.get("printer", "")
         entries.append(Entry(*about, report.field, report.old, report.new, report.file.name, result, why))
-    _quote([each for each in reports if each.why_not and each.field not in MARKS and "copy" not in each.why_not])
+    if not questions.open:
+        _quote([each for each in reports if each.why_not not in ("", COPY) and each.field not in MARKS])
 
     table = book.as_table(pd.DataFrame.from_dict(jobs, "index"))
     account = replace(account, jobs=table, heard=reader.heard, seen=reader.seen, digests=reader.digests)
@@ -188,8 +189,7 @@ def _unseen(jobs: Jobs, reader: Reader) -> tuple[str, ...]:
 def _quote(unread: list[Report]) -> None:
     lines = []
     for report in unread[:MOST_QUOTED]:
-        what = f"{report.new[:300]!r} is not read" if report.field == NOTE else f"{report.field} {quoted(report.new)}"
-        lines.append(printable(f"{report.where}: {what}: {report.why_not}."))
+        lines.append(printable(f"{report.where}: {report.new[:300]!r} is not read: {report.why_not}."))
     if len(unread) > MOST_QUOTED:
         lines.append(f"marks.csv has {len(unread) - MOST_QUOTED:,} more such notes and edits.")
     for line in lines:

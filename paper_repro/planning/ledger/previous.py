@@ -73,8 +73,9 @@ def _read(path: Path, folder: Path, encoding: str | None) -> tuple[list[Returned
     if not found:
         is_for_us = is_in_sites or (folder / SITES / f"{path.stem}.html").exists()
         return [], [f"{path.name}, which is not a sheet of jobs"] * is_for_us
-    for sheet in found if path != folder / PLANS[0] else ():
-        sheet.check_columns()
+    for sheet in found:
+        if path != folder / PLANS[0] and (sheet.plan_id or path != folder / PLANS[1]):  # format 1 had no marks
+            sheet.check_columns()
     return found, list(sheets.notes_in(path, found))
 
 

@@ -23,6 +23,7 @@ from .sheets import MARKS, JobRow, Returned, text_of
 FINAL, PASSING = (DONE, FAILED), (PRINTING, NOT_STARTED)  # a passing status holds only for the day it is given
 NAMING = ("order", "lot", "printer")
 NOTE = "note"
+COPY = "this file is a copy of one that was read before"
 
 
 class File(NamedTuple):
@@ -76,7 +77,7 @@ class Reader:
         self.heard[file.key] = Heard(file.digest, number, held)
         if file.digest in self.digests and last is None:
             del self.questions.open[asked:]
-            reports = [each._replace(why_not="this file is a copy of one that was read before") for each in reports]
+            reports = [each._replace(why_not=COPY) for each in reports]
         else:
             self.digests.append(file.digest)
         self.reports += reports
@@ -123,7 +124,7 @@ class Reader:
             for job, row in self.jobs.items():
                 if row["is_planned"] and row["site"] in sites and job not in listed:
                     why = "deleting a row says nothing of its job. Mark it as not started if it will not be made"
-                    yield Report(job, "row", "", "deleted", file, number, Where(file.name), why_not=why)
+                    yield Report(job, "row", "", f"the deleted row of {job_in_words(row)}", file, number, Where(file.name), why_not=why)
 
     def _note_progress(self, job: str, line: JobRow, number: int) -> None:
         site = self.jobs[job]["site"]
@@ -218,6 +219,9 @@ class Reader:
         for field in ("status", "good"):
             if said[field] != was[field] or (field == "status" and repeats):
                 yield report(field, was[field], said[field])
+        row = self.jobs[job]
+        if old is line.printed and said["status"] == was["status"] == DONE != row["status"] and row["status_on"] == number:
+            yield report("status", DONE, DONE, why_not="we printed this mark, and another copy has corrected it")
         if (before := old.get("ends", "")) != (after := new.get("ends", "")):
             hour = self._hour(sheet, line, job, said["status"] or self.jobs[job]["status"]) if after else math.nan
             why_not = "the job has not started" if said["status"] == NOT_STARTED else ""
