@@ -12,7 +12,7 @@ from benchmarks.exact import time_indexed
 from benchmarks.instances import long_queues, whole_hours, with_daily_hours
 from paper_repro.solvers.makespan import bulk, strategies
 from paper_repro.solvers.stopping import Clock
-from paper_repro.solvers.tardiness import repack
+from paper_repro.solvers import repack
 from tests.oracles import (
     ROOT,
     assert_bound_holds,

@@ -304,7 +304,7 @@ class Improver:
 
     def repack(self, clock: Clock) -> None:
         """Seek a cheaper plan at the user's limit on tardiness, in which no job is later than it is now."""
-        from .repack import cheapest  # HiGHS takes a while to import
+        from ..repack import cheapest  # HiGHS takes a while to import
 
         schedule, pairs = self.schedule, self.pairs
         load(schedule, self.archive.row(self.limit.point(self.archive.costs, self.archive.times)).copy())

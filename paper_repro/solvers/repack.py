@@ -8,9 +8,9 @@ assignment is left to choose.
 import highspy
 import numpy as np
 
-from ..highs import new_model, run
-from ..pairs import Array, Pairs
-from ..stopping import Clock
+from .highs import new_model, run
+from .pairs import Array, Pairs
+from .stopping import Clock
 
 GAP = 1e-3
 MOST_NODES = 5000
