@@ -13,7 +13,7 @@ dependencies:
   - filelock>=3.16
   - joblib>=1.4
   - click>=8.2
-  - highspy>=1.10
+  - highspy>=1.11
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jinja2>=3.1.4

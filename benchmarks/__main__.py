@@ -25,6 +25,7 @@ PARTS = {
     "least_late": "proofs",
     "opening_hours": "proofs",
     "many_printers": "proofs",
+    "assignment": "assignment",
     "tight_deadlines": "proofs",
     "time_limit": "limits",
     "parts": "ablation",
@@ -45,6 +46,7 @@ FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 @click.option("--rcmax", type=FOLDER, help="Also solve Fanjul-Peyro and Ruiz's instances in this folder.")
 @click.option("--urgency", "weighted", type=FOLDER, help="Also solve the weighted tardiness instances in this folder.")
 @click.option("--requests", type=FOLDER, help="Also plan and replay Samorani et al.'s requests in this folder.")
+@click.option("--gap", type=FOLDER, help="Also solve the generalised assignment instances in this folder.")
 @click.option("--against", type=FOLDER, help="Run lots, national and startup with this other checkout too.")
 def main(
     only: str,
@@ -52,6 +54,7 @@ def main(
     rcmax: Path | None,
     weighted: Path | None,
     requests: Path | None,
+    gap: Path | None,
     against: Path | None,
 ) -> None:
     parts = [part for part in only.split(",") if part]
@@ -66,6 +69,8 @@ def main(
         run = getattr(import_module(f".{PARTS[part]}", __package__), part)
         if part in ("lots", "national", "startup"):
             run(against)
+        elif part == "assignment":
+            run(gap)
         else:
             run()
     if minkowski:

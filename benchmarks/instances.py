@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 import paper_repro as pr
+
+BETA = 3.5  # the paper's price of transport
 from paper_repro.solvers.calendar import Calendar
 
 from .baselines import dispatch
@@ -58,7 +60,7 @@ def equal_orders(orders: int, lots: int, printers: int, seed: int = 0, *, one_it
     wanted = pd.DataFrame({"id": range(orders), "quantity": 10 * lots, "lot_size": 10})
     wanted["weight_g"] = 40 if one_item else rng.uniform(5, 60, orders).round()
     wanted[["x_km", "y_km"]] = rng.uniform(0, 100, (orders, 2))
-    return pr.read_problem(fleet, wanted)
+    return pr.read_problem(fleet, wanted, beta=BETA)
 
 
 def long_queues(orders: int, lots: int, printers: int, seed: int = 0) -> pr.Problem:
@@ -70,7 +72,7 @@ def long_queues(orders: int, lots: int, printers: int, seed: int = 0) -> pr.Prob
     wanted = pd.DataFrame({"id": range(orders), "quantity": 10 * lots, "lot_size": 10})
     wanted["weight_g"] = rng.uniform(10, 90, orders)
     wanted[["x_km", "y_km"]] = rng.uniform(0, 100, (orders, 2))
-    return pr.read_problem(fleet, wanted, transport="distance")
+    return pr.read_problem(fleet, wanted, transport="distance", beta=BETA)
 
 
 def bulk(orders: int, lots: int, printers: int = 30, seed: int = 0) -> pr.Problem:
@@ -94,8 +96,10 @@ def bulk(orders: int, lots: int, printers: int = 30, seed: int = 0) -> pr.Proble
     }
     quantity = 10 * (1 + rng.multinomial(lots - orders, rng.dirichlet(np.ones(orders))))
     wanted = places(orders) | {"weight_g": rng.uniform(5, 60, orders).round(), "quantity": quantity, "lot_size": 10}
-    return pr.read_problem(pd.DataFrame(fleet), pd.DataFrame(wanted))
+    return pr.read_problem(pd.DataFrame(fleet), pd.DataFrame(wanted), beta=BETA)
 
 
 def read_requests(folder: Path) -> pr.Problem:
-    return pr.read_problem(folder / "printers.csv", folder / "face_shields.csv", parts=folder / "parts.csv")
+    return pr.read_problem(
+        folder / "printers.csv", folder / "face_shields.csv", parts=folder / "parts.csv", beta=BETA, rotate=False
+    )

@@ -10,7 +10,7 @@ import paper_repro as pr
 from .bulk import count_milp
 from .exact import horn, time_indexed
 from .harness import judge, show
-from .instances import equal_orders, like_the_papers, long_queues, whole_hours, with_daily_hours
+from .instances import BETA, equal_orders, like_the_papers, long_queues, whole_hours, with_daily_hours
 from .total_time import solve
 
 SEEDS = range(3)
@@ -133,7 +133,9 @@ def opening_hours() -> None:
 def many_printers() -> None:
     case = CASES / "bulk-on-many-printers"
     problems = {
-        "50 orders of 20 equal lots on 450 printers": pr.read_problem(case / "printers.csv", case / "orders.csv"),
+        "50 orders of 20 equal lots on 450 printers": pr.read_problem(
+            case / "printers.csv", case / "orders.csv", beta=BETA
+        ),
         "60 of 50 lots on 400, one item": equal_orders(60, 50, 400, one_item=True),
         "60 of 50 lots on 400, 60 items": equal_orders(60, 50, 400),
     }

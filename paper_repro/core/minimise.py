@@ -109,7 +109,7 @@ def minimise(
     if rounded and settings.mutation == "polynomial":
         settings = replace(settings, mutation=_mixed_mutation(whole, settings))
 
-    scoring = user_objectives.objective_for(f, gene_type, constraints, rounded)
+    scoring = user_objectives.objective_for(f, gene_type, constraints, rounded, np.where(whole, np.ceil(low), low))
     with closing(Clock(time_limit, progress)) as clock, scoring as objective:
         try:
             pop, _ = genetic.optimise(objective, user_objectives.NO_DATA, coding, settings, seed, clock, watchful=True)

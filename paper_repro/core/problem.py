@@ -78,7 +78,9 @@ class Problem:
         due: ArrayLike | None = None,
         priority: ArrayLike | None = None,
     ) -> "Problem":
-        """A problem from matrices of orders × printers.
+        """Return a problem from matrices of orders × printers.
+
+        A cell that is infinite or masked, in any of the matrices, means that the order may not go to that printer.
 
         Args:
             cost: of each order on each printer, in any one currency.
@@ -90,7 +92,7 @@ class Problem:
             priority: for each order, a weight.
 
         Raises:
-            InputError: if a shape is wrong, a value is negative or not finite, or an order has no printer.
+            InputError: if a shape is wrong, a value is negative or NaN, or an order has no printer.
 
         >>> Problem.from_arrays([[1, 2], [3, 4]], [[9, 5], [8, 6]], eligible=[[1, 1], [0, 1]])
         <Problem: 2 orders, 2 printers, 3 eligible pairs>
@@ -98,12 +100,11 @@ class Problem:
         shape = _numbers("cost", cost).shape
         if len(shape) != 2 or 0 in shape:
             raise InputError(f"cost must be a matrix of orders × printers, but its shape is {shape}")
-        mask = np.ones(shape, bool) if eligible is None else _eligibility(eligible, shape)
-        pairs = Pairs.blank(mask)
-        for name, values in {"cost": cost, "print_time": print_time, "travel_time": travel_time}.items():
-            if values is not None:
-                cells = _numbers(name, values, shape)[mask].astype(float, copy=False)
-                pairs = pairs._replace(**{name: cells})
+        given = {"cost": cost, "print_time": print_time, "travel_time": travel_time}
+        matrices = {name: _numbers(name, values, shape, np.inf) for name, values in given.items() if values is not None}
+        mask = _eligibility(eligible, list(matrices.values()))
+        cells = {name: values[mask].astype(float, copy=False) for name, values in matrices.items()}
+        pairs = Pairs.blank(mask)._replace(**cells)
         if available is not None:
             pairs.available[:] = _numbers("available", available, shape[1:])
         _check_values(pairs)
@@ -428,9 +429,11 @@ def _with_setups(calendar: Calendar, printers: pd.DataFrame) -> Calendar:
     return calendar._replace(setup=setup)
 
 
-def _numbers(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) -> Array:
+def _numbers(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None, masked: float = np.nan) -> Array:
+    """Return the values as an array, with `masked` in the masked cells."""
     try:
-        array = np.asarray(values)
+        cells: Array = np.ma.asarray(values)
+        array = np.ma.filled(cells.astype(float), masked) if np.ma.is_masked(cells) else np.asarray(cells)
         if array.dtype.kind not in "biuf":
             array = array.astype(float, casting="unsafe")
     except (TypeError, ValueError) as error:
@@ -440,14 +443,17 @@ def _numbers(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None)
     return array
 
 
-def _eligibility(eligible: ArrayLike, shape: tuple[int, ...]) -> Array:
-    given = _numbers("eligible", eligible, shape)
-    mask = given.astype(bool, copy=False)
+def _eligibility(eligible: ArrayLike | None, matrices: list[Array]) -> Array:
+    shape = matrices[0].shape
+    given = np.ones(shape, bool) if eligible is None else _numbers("eligible", eligible, shape, masked=0)
+    mask = given.astype(bool)
     if given.dtype != bool and (given != mask).any():
         raise InputError("eligible must hold only true and false")
+    for values in matrices:
+        mask &= values != np.inf
     stuck = np.flatnonzero(~mask.any(axis=1))
     if len(stuck):
-        raise InputError(f"eligible has no printer for the order in row {', '.join(map(str, stuck))}")
+        raise InputError(f"no printer is eligible for the order in row {', '.join(map(str, stuck))}")
     return mask
 
 

@@ -232,7 +232,9 @@ def _refuse_patches() -> None:
 def run(pairs: Pairs, settings: Settings, *, queued: bool, seed: int, clock: Clock) -> Solution:
     """One seeded run. The result is the front of the last population."""
     genes = settings.genes(pairs)
-    pop, history = optimise(*genes.objective(queued, snapped=True), genes.coding, settings, seed, clock, rules=settings.rules_for(pairs))
+    pop, history = optimise(
+        *genes.objective(queued, snapped=True), genes.coding, settings, seed, clock, rules=settings.rules_for(pairs)
+    )
     pop = Population(*(column[pop.rank == 0] for column in pop)) if settings.repair == "penalty" else pop
     objective, problem = genes.objective(queued)
     objective(problem, pop.genes, pop.scores)
@@ -245,12 +247,21 @@ def run(pairs: Pairs, settings: Settings, *, queued: bool, seed: int, clock: Clo
 def all_scores(pairs: Pairs, settings: Settings, seed: int) -> Array:
     """The cost and total time of every member in that same run: generations × members × 2."""
     genes, recording = settings.genes(pairs), replace(settings, record=True)
-    _, history = optimise(*genes.objective(queued=False, snapped=True), genes.coding, recording, seed, whole=True, rules=settings.rules_for(pairs))
+    _, history = optimise(
+        *genes.objective(queued=False, snapped=True),
+        genes.coding,
+        recording,
+        seed,
+        whole=True,
+        rules=settings.rules_for(pairs),
+    )
     return np.array(history)
 
 
 def last_plans(pairs: Pairs, settings: Settings, seed: int) -> Array:
     """The plan of each member of the last generation, in the order of `all_scores`."""
     genes = settings.genes(pairs)
-    pop, _ = optimise(*genes.objective(queued=False, snapped=True), genes.coding, settings, seed, rules=settings.rules_for(pairs))
+    pop, _ = optimise(
+        *genes.objective(queued=False, snapped=True), genes.coding, settings, seed, rules=settings.rules_for(pairs)
+    )
     return genes.plans(pop.genes)

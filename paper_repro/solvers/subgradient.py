@@ -14,6 +14,12 @@ from .pairs import Array
 from .stopping import Clock
 
 Dual = Callable[[Array], tuple[float, Array]]  # from prices to their bound and a subgradient
+ROUNDING = 1e-11  # more than a sum can be off by, as a share of its terms
+
+
+def safe_sum(prices: Array, rest: float) -> float:
+    """Return a dual's value, less what rounding may have added to it. Huge prices can cancel to a small value."""
+    return float(prices.sum() + rest - ROUNDING * (abs(prices).sum() + abs(rest)))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ a feasible row beats an infeasible one, and of two infeasible ones the lesser vi
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
@@ -52,10 +52,14 @@ _running: ContextVar[Task] = ContextVar("running")  # compiled code cannot be ha
 
 @contextmanager
 def objective_for(
-    function: Function, gene_type: type, constraints: Function | None = None, rounded: tuple[int, ...] = ()
+    function: Function, gene_type: type, constraints: Any, rounded: tuple[int, ...], first_row: Array
 ) -> Iterator[Kernel]:
-    """A kernel that scores rows as this `Task` says."""
+    """Give a kernel that scores rows as this `Task` says. `first_row` is any row within the bounds."""
     task = Task(function, constraints, gene_type, rounded)
+    if constraints is not None and is_jitted(constraints):  # numba turns True into 1 in a list that has a number
+        with suppress(FunctionError):
+            row: Array = first_row.astype(gene_type)
+            _constraint_values(_called(constraints.py_func, row), row)
     token = _running.set(task)
     try:
         if is_jitted(function) and (constraints is None or is_jitted(constraints)):
@@ -120,7 +124,10 @@ def _as_array(result: Any) -> Array:
 
 def _constraint_values(result: Any, row: Array) -> Array:
     values = _as_array(result)
-    if values.dtype.kind not in "iuf":  # True for a constraint that is met would count as a violation
+    # True, for a constraint that is met, would count as a violation. Beside a number, NumPy turns it into 1.
+    if values.dtype.kind not in "iuf" or any(
+        isinstance(each, bool | np.bool_) for each in np.array(result, object).flat
+    ):
         raise InputError(
             f"constraints must give numbers, 0 or less where met, but gave {result!r} for x = {row.tolist()}"
         )

@@ -208,7 +208,8 @@ def share_moved(problem: Problem, setting: Setting, plans: int = 2000) -> float:
     for genes in after:
         if rules.redraw_ineligible:
             nsga2.redraw_ineligible(genes, coding, rng)
-        nsga2.repair(genes, coding)
+        nsga2.clip_and_round(genes, coding)
+        nsga2.move_to_nearest(genes, coding)
     return float(np.mean(meaning.plans(after) != meaning.plans(before)))
 
 

@@ -12,7 +12,14 @@ def front():
 
 @pytest.mark.parametrize(
     ("limits", "cost"),
-    [({}, 40), ({"prefer": "knee"}, 12), ({"budget": 25}, 20), ({"budget": 20}, 20), ({"deadline": 4}, 12), ({"budget": 50, "deadline": 3}, 20)],
+    [
+        ({}, 40),
+        ({"prefer": "knee"}, 12),
+        ({"budget": 25}, 20),
+        ({"budget": 20}, 20),
+        ({"deadline": 4}, 12),
+        ({"budget": 50, "deadline": 3}, 20),
+    ],
 )
 def test_pick_takes_the_balanced_plan_or_the_best_within_the_limits(front, limits, cost):
     assert front.pick(**limits).cost == cost

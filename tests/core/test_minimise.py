@@ -304,3 +304,10 @@ def test_the_time_limit_holds_to_one_generation_and_the_bar_moves(slow_from, mon
     pr.minimise(lambda x: calls.append(x) or (x[0], -x[0]), 0, 1, population=10, time_limit=45)
     assert len(calls) == slow_from + 50
     assert {"22%", "44%", "66%"} <= set(re.findall(r"\d+%", capsys.readouterr().err))
+
+
+@pytest.mark.parametrize("compile", [lambda function: function, numba.njit])
+def test_a_comparison_among_the_constraints_is_refused(compile):
+    constraints = compile(lambda x: [x[0] > 1, x[1] - 4])
+    with pytest.raises(pr.InputError, match="constraints must give numbers"):
+        pr.minimise(compile(lambda x: (x[0], x[1])), [0, 0], [5, 5], constraints=constraints)

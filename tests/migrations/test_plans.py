@@ -72,7 +72,8 @@ def test_orders_keep_their_marks_and_the_ids_that_stored_plans_know_them_by(case
 
 def test_the_lists_of_format_1_give_the_same_front():
     assert_same_points(
-        pr.solve(pr.read_problem(*TODAY, beta=3.5, rotate=False), time="last-delivery").points, pd.read_csv(FORMAT_1 / "front.csv").to_numpy()
+        pr.solve(pr.read_problem(*TODAY, beta=3.5, rotate=False), time="last-delivery").points,
+        pd.read_csv(FORMAT_1 / "front.csv").to_numpy(),
     )
 
 
@@ -152,5 +153,13 @@ def test_format_4_keeps_its_clock_its_rules_and_its_marks_and_withholds_private_
 def test_the_letters_of_a_stored_plan_keep_their_meaning(tmp_path):
     folder = shutil.copytree(FORMAT_4 / "undated", tmp_path / "undated")
     stored = table(folder / "second.csv")
-    plan(folder / "printers.csv", folder / "orders.xlsx", folder / "second", "--previous", folder / "first", "--now", stored.plan_now_h[0])
+    plan(
+        folder / "printers.csv",
+        folder / "orders.xlsx",
+        folder / "second",
+        "--previous",
+        folder / "first",
+        "--now",
+        stored.plan_now_h[0],
+    )
     assert_same_jobs(table(folder / "second/plan.csv"), stored)

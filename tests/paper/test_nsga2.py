@@ -101,7 +101,7 @@ def test_equal_individuals_keep_their_order():
 @pytest.mark.parametrize(("real", "expected"), [(False, [5, 2, 3, 7, 0, 0]), (True, [4.8, 2.2, 2.5, 7, 0, 0])])
 def test_children_are_clipped_and_rounded_to_nearest(real, expected):
     genes = np.array([4.8, 2.2, 2.5, 22, -14, 0.9])  # the last gene has one choice
-    nsga2.repair(genes, make_coding([0] * 6, [7] * 5 + [0], real=real))
+    nsga2.clip_and_round(genes, make_coding([0] * 6, [7] * 5 + [0], real=real))
     assert genes.tolist() == expected
 
 
@@ -164,7 +164,8 @@ def test_a_gene_that_names_an_ineligible_printer_moves_to_the_nearest_and_the_lo
     problem = small_problem(seed, most_printers=9)
     before = np.random.default_rng(seed).uniform(-2, 11, problem.n_orders)
     meaning, genes = PairGenes(problem.pairs, by_printer=True, real=real), before.copy()
-    nsga2.repair(genes, meaning.coding)
+    nsga2.clip_and_round(genes, meaning.coding)
+    nsga2.move_to_nearest(genes, meaning.coding)
     printers = problem.pairs.printer[meaning.plans(genes)]
     for old, new, printer, fits in zip(
         before.clip(0, problem.n_printers - 1), genes, printers, problem.eligible, strict=True

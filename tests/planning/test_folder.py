@@ -108,6 +108,4 @@ def test_a_users_columns_stay_in_view_and_a_sites_name_keeps_its_vowels(tmp_path
     spans_hidden = [range(each.min, each.max + 1) for each in sheet.column_dimensions.values() if each.hidden]
     hidden = {cell.value for cell in sheet[1] if any(cell.column in span for span in spans_hidden)}
     shown = [cell.value for cell in sheet[1] if cell.value not in hidden]
-    assert "plan_job" in hidden and all(
-        any(own in each for each in shown) for own in ("cost centre", "plan_b")
-    )
+    assert "plan_job" in hidden and all(any(own in each for each in shown) for own in ("cost centre", "plan_b"))

@@ -1,10 +1,7 @@
 """A re-plan on lists that name the requester and have no ids. All of the first plan is printed by then."""
 
-import warnings
-
 import pytest
 
-import paper_repro as pr
 from paper_repro.lists.diagnostics import FindingsError
 from paper_repro.planning.report.folder import workbook
 from paper_repro.planning.report.formats import csv_bytes

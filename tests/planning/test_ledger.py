@@ -92,8 +92,6 @@ def test_a_bad_mark_is_named_by_file_row_and_column(one_job, cells, column):
     assert all(part in said for part in ("Lib.xlsx", "row 2", column))
 
 
-
-
 def test_a_note_beside_the_table_gets_a_warning(one_job):
     book = openpyxl.load_workbook(one_job.sheet())
     book.active.cell(2, book.active.max_column + 1, "three warped")

@@ -14,7 +14,6 @@ from hypothesis import given, settings
 
 import paper_repro as pr
 from paper_repro.cli import main
-from paper_repro.planning.report import folder as outputs
 from paper_repro.utils.text import unguard
 from tests.oracles import assert_same_points, expected_front, python, seeds
 from tests.tables import (
@@ -29,7 +28,6 @@ from tests.tables import (
     random_tables,
     rows_of,
 )
-
 
 PAPERS_RULES = "--oversize", "relax", "--beta", 3.5, "--no-turn"
 
@@ -150,8 +148,20 @@ def test_an_input_is_never_overwritten(tmp_path):
 def test_a_failed_run_leaves_earlier_outputs_whole(tmp_path):
     plan(PRINTERS, ORDERS, tmp_path)
     assert sorted(path.name for path in tmp_path.iterdir()) == sorted(
-        "account.json changes.csv columns.csv deliveries.csv front.csv marks.csv plan.csv plan.html plan.xlsx "
-        "settings.json sites unassigned.csv".split()
+        [
+            "account.json",
+            "changes.csv",
+            "columns.csv",
+            "deliveries.csv",
+            "front.csv",
+            "marks.csv",
+            "plan.csv",
+            "plan.html",
+            "plan.xlsx",
+            "settings.json",
+            "sites",
+            "unassigned.csv",
+        ]
     )
     (tmp_path / "plan.html").unlink()
     (tmp_path / "plan.html").mkdir()  # cannot be replaced

@@ -84,7 +84,10 @@ def test_balanced_is_the_least_product_and_a_free_plan_does_not_win_at_any_wait(
 def test_the_other_preferences_and_limits(paper):
     front = pr.solve(paper)
     picked = [front.pick(prefer=each).cost for each in ("cheapest", "knee", "fastest")]
-    assert picked == pytest.approx(front.cost[[0, front.knee, -1]]) and front.pick().cost == front.pick(prefer="balanced").cost
+    assert (
+        picked == pytest.approx(front.cost[[0, front.knee, -1]])
+        and front.pick().cost == front.pick(prefer="balanced").cost
+    )
     assert front.pick(prefer="balanced", deadline=970).time <= 970
     with pytest.raises(pr.InputError, match="prefer must be one of"):
         front.pick(prefer="best")
@@ -202,8 +205,6 @@ def test_a_job_that_is_printing_stays_on_its_printer(tmp_path):
     mark(tmp_path / "b/sites/A.xlsx", lambda job: {"First": "printing"}.get(job["order"]))
     run("printing-mark-overruled", tmp_path / "d", "--previous", tmp_path / "b", "--now", 4.5)
     assert jobs_in(tmp_path / "d")[["start_h", "finish_h"]].values.tolist() == [[0, 4.5], [4.5, 9.5]]
-
-
 
 
 def test_unmarked_jobs_of_a_broken_printer_are_not_counted_as_made_in_silence(tmp_path):

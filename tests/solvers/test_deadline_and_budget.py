@@ -10,9 +10,9 @@ from hypothesis import given, settings
 import paper_repro as pr
 from benchmarks.exact import time_indexed
 from benchmarks.instances import long_queues, whole_hours, with_daily_hours
+from paper_repro.solvers import repack
 from paper_repro.solvers.makespan import bulk, strategies
 from paper_repro.solvers.stopping import Clock
-from paper_repro.solvers import repack
 from tests.oracles import (
     ROOT,
     assert_bound_holds,
@@ -105,7 +105,7 @@ def test_repacking_finds_what_brute_force_does(seed):
     plans = itertools.product(itertools.product(range(m), repeat=n), itertools.permutations(range(n)))
     least = min(cost[range(n), printers].sum() for printers, turns in plans if keeps_promises(printers, turns))
     found = repack.cheapest(pairs, pairs.start[:-1], promised[pairs.order] - pairs.travel_time, Clock())
-    assert pairs.cost[found].sum() == pytest.approx(least, rel=repack.GAP)
+    assert pairs.cost[found].sum() == pytest.approx(least, rel=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -14,7 +14,6 @@ import pandas as pd
 
 from ...core.problem import DONE, NOT_STARTED
 from ...errors import InputWarning
-from ...lists.diagnostics import quoted
 from ...utils.text import printable
 from . import book
 from .book import Account, Entry, Receipt

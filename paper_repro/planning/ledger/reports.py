@@ -124,7 +124,16 @@ class Reader:
             for job, row in self.jobs.items():
                 if row["is_planned"] and row["site"] in sites and job not in listed:
                     why = "deleting a row says nothing of its job. Mark it as not started if it will not be made"
-                    yield Report(job, "row", "", f"the deleted row of {job_in_words(row)}", file, number, Where(file.name), why_not=why)
+                    yield Report(
+                        job,
+                        "row",
+                        "",
+                        f"the deleted row of {job_in_words(row)}",
+                        file,
+                        number,
+                        Where(file.name),
+                        why_not=why,
+                    )
 
     def _note_progress(self, job: str, line: JobRow, number: int) -> None:
         site = self.jobs[job]["site"]
@@ -220,7 +229,11 @@ class Reader:
             if said[field] != was[field] or (field == "status" and repeats):
                 yield report(field, was[field], said[field])
         row = self.jobs[job]
-        if old is line.printed and said["status"] == was["status"] == DONE != row["status"] and row["status_on"] == number:
+        if (
+            old is line.printed
+            and said["status"] == was["status"] == DONE != row["status"]
+            and row["status_on"] == number
+        ):
             yield report("status", DONE, DONE, why_not="we printed this mark, and another copy has corrected it")
         if (before := old.get("ends", "")) != (after := new.get("ends", "")):
             hour = self._hour(sheet, line, job, said["status"] or self.jobs[job]["status"]) if after else math.nan

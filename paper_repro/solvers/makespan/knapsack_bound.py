@@ -12,7 +12,7 @@ import numpy as np
 from ..jit import hot_kernel, kernel
 from ..pairs import Array, Pairs
 from ..stopping import Clock
-from ..subgradient import Best, maximise
+from ..subgradient import Best, maximise, safe_sum
 
 CELLS = 256  # at most so many steps of time for a printer. Hours are rounded down to them, which keeps the bound true
 SCALINGS = 7
@@ -74,7 +74,7 @@ class Knapsacks(NamedTuple):
         """The bound, and for each kind how many lots the printers leave unmade."""
         unmade = self.lots.copy()
         earnings = _fill_all(self, rewards, unmade)
-        return float(rewards @ self.lots - earnings), unmade
+        return safe_sum(rewards * self.lots, -earnings), unmade
 
 
 @hot_kernel

@@ -87,5 +87,33 @@ class SearchParams:
         return sum(self.sweeps)
 
 
+class Neighbourhood(NamedTuple):
+    size: int  # pairs beyond those of the plan, at first
+    growth: float  # the size's factor after a solve that reached its optimum, and its divisor after any other
+    share: float  # of the time limit, for one solve
+
+
+WHOLE = Neighbourhood(size=1000, growth=1.6, share=0.9)
+LOCAL = Neighbourhood(size=100, growth=1.15, share=0.03)
+
+
+@dataclass(frozen=True)
+class CoreParams:
+    """The MILPs at the user's deadline.
+
+    Attributes:
+        after: the share of the time limit that goes on annealing alone.
+        pause: seconds for which annealing waits for each MILP, between two anneals.
+        printers: the range of their number in a local neighbourhood.
+        most_pairs: in a core. In a group with more jobs than this, annealing makes better use of the time.
+    """
+
+    after: float = 0.1
+    pause: float = 0.05
+    printers: tuple[int, int] = (3, 8)
+    most_pairs: int = 5000
+
+
+CORE = CoreParams()
 PROOF = ProofParams()
 SEARCH = SearchParams()

@@ -15,9 +15,10 @@ from ...paper.nsga2 import generator
 from ..pairs import Array, Pairs
 from ..pareto import NO_LIMIT, SAME, SHARE, Limit, Solution, gap, nondominated
 from ..stopping import Clock
+from .core_search import CoreSearch
 from .group import Group, part, split
-from .params import PROOF, SEARCH
-from .strategies import make_group
+from .params import CORE, PROOF, SEARCH
+from .strategies import Varied, make_group
 
 GOLDEN = 0.618034  # its multiples spread evenly from 0 to 1
 
@@ -34,7 +35,7 @@ def run(
 ) -> Solution:
     """Search until all is proven, or the time or the `iterations` (anneals) are spent.
 
-    The clock only ever stops the work; it never steers it. `"search"` leaves out branch and bound.
+    With `iterations`, the clock never steers the work, and so no MILP runs. `"search"` leaves out branch and bound.
     `known` has an earlier printer, or -1, for each order.
     """
     if pairs.choices.max() > 2**16:
@@ -51,7 +52,9 @@ def run(
         search.start()
         search.survey(pool)
     search.prove_tiny_groups()
-    search.improve()
+    with CoreSearch(search.limit.deadline, clock, generator(seed + 1)) as cores:
+        search.improve(cores)
+        cores.finish()
     return search.combined()
 
 
@@ -151,7 +154,7 @@ class _Search:
                 group.prove(PROOF.tiny_work, floor)
                 floor = max(floor, group.least_time)
 
-    def improve(self) -> None:
+    def improve(self, cores: CoreSearch) -> None:
         next_look, was_closed = self.done + 8.0, False
         while self.done < self.budget and self.clock.tick(self.done / self.budget):
             unproven = self.unproven()
@@ -162,6 +165,9 @@ class _Search:
                 if was_closed and is_closed and self.solver != "exact":
                     return
                 next_look, was_closed = 1.5 * self.done + SEARCH.first_anneals, is_closed
+            if self.budget == math.inf and self.limit.is_deadline and self.clock.used > CORE.after:
+                hard = [group for group in unproven if isinstance(group, Varied) and group.bits > PROOF.easy_bits]
+                cores.step([group for group in hard if group.pairs.n_orders <= CORE.most_pairs])
             floor = self.floor
             group, moves = self._anneal_at_limit(unproven) or self._anneal(unproven)
             self.done += 1

@@ -62,7 +62,7 @@ class Varied(Group):
         self.archive = Archive.empty(capacity, pairs.n_orders, np.uint16)
         if len(pairs.cost) <= MOST_PAIRS_TO_PROVE:
             self.bits = branch_and_bound.size_in_bits(pairs, kinds)
-        self._offsets = pairs.start[:-1] - self.few.start[kinds.of]  # from a pair of its kind to its own
+        self.offsets = pairs.start[:-1] - self.few.start[kinds.of]  # from a pair of its kind to its own
         self.state = annealing.State(
             plan=pairs.start[:-1].copy(),
             order=np.empty(0, np.int32),  # these two are large, and wait for the first anneal
@@ -76,12 +76,12 @@ class Varied(Group):
         return self.pairs.start[:-1] + self.archive.row(point)
 
     def adopt(self, chosen: Array) -> None:
-        plan = chosen + self._offsets
+        plan = chosen + self.offsets
         self.state.plan[:] = plan
         annealing.set_plan(self.pairs, self.state, self.archive, longest_trip_first(self.pairs, plan))
 
     def recall(self, point: int) -> None:
-        self.adopt(self.plan(point) - self._offsets)
+        self.adopt(self.plan(point) - self.offsets)
 
     def anneal(self, aim: AnnealingGoal, rng: Generator) -> int:
         """How many candidates there are, and how hot it starts, is drawn anew each time."""
@@ -105,7 +105,7 @@ class Varied(Group):
         """From a value for each pair of a kind."""
         if self.few is self.pairs:
             return values
-        return values[np.arange(len(self.state.order)) - self._offsets[self.state.order]]
+        return values[np.arange(len(self.state.order)) - self.offsets[self.state.order]]
 
     def _candidates(self, priced: Array, rng: Generator) -> tuple[Candidates, float]:
         """The pairs with the least reduced costs, and a typical one of those costs."""
@@ -131,7 +131,7 @@ class Varied(Group):
             rates = np.array([self.prices_near(time) for time in self.times])
             status, work = branch_and_bound.walk(self.pairs, self._tree, self.times, self.costs, rates, floor, work)
             if status == branch_and_bound.FOUND:
-                self.adopt(branch_and_bound.plan_of(self.pairs, self._tree) - self._offsets)
+                self.adopt(branch_and_bound.plan_of(self.pairs, self._tree) - self.offsets)
                 work -= 20 * len(rates)
             elif status == branch_and_bound.FINISHED:
                 self.proven = True

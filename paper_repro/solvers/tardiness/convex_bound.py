@@ -14,6 +14,7 @@ from numpy.random import Generator
 
 from ..jit import hot_kernel, kernel, u64
 from ..pairs import Array, Pairs
+from ..subgradient import ROUNDING, safe_sum
 
 MOST_SETS = 200_000  # that `_best_subset` may store for one printer
 
@@ -49,7 +50,7 @@ class ConvexRelaxation:
         self.prices = np.zeros(pairs.n_orders)
 
     def improve(self, rate: float, steps: int) -> float:
-        """Return the best bound on the way, and keeps its prices."""
+        """Return the best bound on the way, and keep its prices."""
         return float(_frank_wolfe(self.lines, rate, self.shares, self.prices, steps))
 
     def dual(self, rate: float, prices: Array) -> tuple[float, Array]:
@@ -59,7 +60,7 @@ class ConvexRelaxation:
         """
         charges = rate * self.lines.cost + self.lines.lead - prices[self.lines.order]
         unmade = np.ones(len(prices))
-        return float(prices.sum() + _best_subsets(self.lines, charges, unmade)), unmade
+        return safe_sum(prices, _best_subsets(self.lines, charges, unmade)), unmade
 
     def rounded(self, rng: Generator) -> Array:
         """A plan in which each order goes to a printer with the chance of its share."""
@@ -71,21 +72,24 @@ class ConvexRelaxation:
 
 @hot_kernel
 def _gradient(lines: Lines, rate: float, shares: Array, gradient: Array) -> float:
-    """Return the relaxation's value."""
-    value = 0.0
+    """Return the quadratic part of the relaxation's value.
+
+    All sums here have terms of one sign. A remainder from subtracting weights, times a very long job, is not small.
+    """
+    quadratic = 0.0
     for j in range(len(lines.first) - 1):
         first, end = u64(lines.first[j]), u64(lines.first[j + 1])
         weight_behind = hours_ahead = 0.0
-        for k in range(first, end):
+        for back in range(first, end):
+            k = end - u64(1) - (back - first)
             weight_behind += shares[k] * lines.weight[k]
+            gradient[k] = lines.hours[k] * weight_behind
         for k in range(first, end):
             share, hours, weight = shares[k], lines.hours[k], lines.weight[k]
-            own = rate * lines.cost[k] + lines.lead[k] + weight * (hours_ahead + hours / 2)
-            value += share * (own + share * weight * hours / 2)
-            gradient[k] = own + hours * weight_behind
-            weight_behind -= share * weight
+            gradient[k] += rate * lines.cost[k] + lines.lead[k] + weight * (hours_ahead + hours / 2)
+            quadratic += share * weight * (hours_ahead + share * hours / 2)
             hours_ahead += share * hours
-    return value
+    return quadratic
 
 
 @hot_kernel
@@ -109,10 +113,10 @@ def _frank_wolfe(lines: Lines, rate: float, shares: Array, best_prices: Array, s
     prices, favoured = np.empty(n), np.zeros(n, np.int64)
     best = -math.inf
     for _ in range(steps):
-        value = _gradient(lines, rate, shares, gradient)
+        quadratic = _gradient(lines, rate, shares, gradient)
         for i in range(n):
             prices[i] = math.inf
-        slope = 0.0
+        slope = total = 0.0
         for k in range(size):
             i = u64(lines.order[k])
             if gradient[k] < prices[i]:
@@ -122,9 +126,11 @@ def _frank_wolfe(lines: Lines, rate: float, shares: Array, best_prices: Array, s
             slope -= shares[k] * gradient[k]
         for i in range(n):
             direction[favoured[i]] += 1
-            slope += prices[i]
-        if value + slope > best:  # a convex function lies above its tangent
-            best = value + slope
+            total += prices[i]
+        slope += total
+        bound = total * (1 - ROUNDING) - quadratic * (1 + ROUNDING)  # a convex function lies above its tangent
+        if bound > best:
+            best = bound
             for i in range(n):
                 best_prices[i] = prices[i]
         if slope >= 0:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..jit import hot_kernel, inlined_kernel, kernel
 from ..pairs import Array, Pairs
+from ..subgradient import safe_sum
 from .schedule import TardinessTerms
 
 KEPT = 6  # queues for each step, each with another last job. The worst of them stands for all the rest
@@ -52,7 +53,7 @@ class Grid(NamedTuple):
         """The bound, and for each order 1 less the number of times that the printers make it."""
         unmade = np.ones(len(rewards))
         least = _best_queues(self, rate * self.cost - rewards[self.order], unmade)
-        return float(rewards.sum() + least), unmade
+        return safe_sum(rewards, least), unmade
 
 
 class Table(NamedTuple):

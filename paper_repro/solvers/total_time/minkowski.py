@@ -106,10 +106,13 @@ def _keep_low(new: Array, trail: Array, rates: tuple[float, float], levels: Arra
 
 
 @kernel
-def add_up(hull: Hull, window: Window, corner: Array, same: float, sums: Array, trail: Array, ends: Array) -> bool:
-    """Add the window's orders one by one, in the two halves of `sums` by turns. False if room ran out.
+def add_up(
+    hull: Hull, window: Window, corner: Array, begin: int, size: int, sums: Array, trail: Array, ends: Array
+) -> int:
+    """Add the window's orders from `begin` on, in the two halves of `sums` by turns. Return the order reached.
 
-    `corner` is the plan at its first corner. `ends` gets where each order's part of the trail ends.
+    `corner` is the plan at its first corner. After order 0, `sums` must hold the `size` sums of the earlier orders.
+    `ends` gets where each order's part of the trail ends.
     """
     options, free, start = hull.options, window.free, window.start
     orders, heads, keys = len(start) - 1, np.zeros(len(free), np.int64), np.empty(sums[0].shape, np.int64)
@@ -124,16 +127,21 @@ def add_up(hull: Hull, window: Window, corner: Array, same: float, sums: Array, 
     for k in fixed:
         if k >= 0:
             cost, time = cost + options.cost[k], time + options.time[k]
-    sums[0, 0, 0], sums[0, 0, 1], size, levels = cost, time, 1, np.empty(2)
-    for i in range(orders):
+    if begin == 0:
+        sums[0, 0, 0], sums[0, 0, 1], size = cost, time, 1
+    for i in range(min(begin, window.outer)):
+        k = corner[options.order[free[start[i]]]]
+        cost, time = cost + options.cost[k], time + options.time[k]
+    levels = np.empty(2)
+    for i in range(begin, orders):
         old, new, own, steps = sums[i % 2], sums[1 - i % 2, :-1], free[start[i] : start[i + 1]], trail[ends[i] :]
         old[size, 0], old[size, 1] = np.inf, -np.inf
         if len(own) == 2 and 2 * size < min(len(new), len(steps)):
-            size = _merge_two(old, options, own, keys[: size + 1], limits[i + 1], same, new, steps)
+            size = _merge_two(old, options, own, keys[: size + 1], limits[i + 1], SAME, new, steps)
         else:
-            size = _merge(old, options, own, heads[: len(own)], limits[i + 1], same, new[: len(steps)], steps)
+            size = _merge(old, options, own, heads[: len(own)], limits[i + 1], SAME, new[: len(steps)], steps)
         if size < 0:
-            return False
+            return i
         if i < window.outer:  # so far the sums differ from the corner only in ways that raise them
             k, rates = corner[options.order[own[0]]], (hull.rate[window.first], hull.rate[window.last - 1])
             cost, time = cost + options.cost[k], time + options.time[k]
@@ -141,7 +149,7 @@ def add_up(hull: Hull, window: Window, corner: Array, same: float, sums: Array, 
                 levels[end] = MARGIN * (time + rates[end] * cost) + window.height
             size = _keep_low(new[:size], steps, rates, levels)
         ends[i + 1] = ends[i] + size
-    return True
+    return orders
 
 
 @kernel
@@ -182,26 +190,39 @@ def staircase_height(hull: Hull, edge: int, last: int, cost: Array, time: Array)
 
 
 FEW_EDGES = 64  # up to here, one plain sum is quickest
-MOST_SUMS = 2**25  # partial sums kept for one window, at 8 bytes each
+MOST_SUMS = 2**25  # partial sums in one trail, at 8 bytes each
+MOST_LEGS = 16  # such trails for one window
 MOST_POINTS = 10_000_000
 MOST_WORK = 4e9  # partial sums in all: about a minute
 
 
+class Leg(NamedTuple):
+    """The orders of a window whose trail fits in memory at once."""
+
+    begin: int  # its first order
+    sums: Array  # of the orders before, as rows of cost and time
+
+
+class Trail(NamedTuple):
+    steps: Array  # for each sum after each order of a leg: its option, and its row among the sums before
+    ends: Array  # where each order's part of the steps ends
+
+
 class Sums(NamedTuple):
-    """The sums of a window, and the trail from each back to its options."""
+    """The sums of a window, and the way from each back to its options."""
 
     cost: Array
     time: Array
-    corner: Array  # the plan that they vary
-    trail: Array  # for each sum after each order: its option, and its row among the sums before
-    ends: Array  # where each order's part of the trail ends
+    legs: list[Leg]
+    trail: Trail  # of the last leg
 
 
 class _Adder:
     """Solves windows of one hull, and counts the work."""
 
-    def __init__(self, hull: Hull) -> None:
+    def __init__(self, hull: Hull, effort: float) -> None:
         self.hull = hull
+        self.most_legs = effort * MOST_LEGS
         self.capacity = 2**13
         self.extra = 0  # options beyond one for each order that the next window starts with
         self.work = 0.0
@@ -220,16 +241,31 @@ class _Adder:
         free = chosen[(ends[orders] - start[1:]).repeat(counts[orders]) + np.arange(start[-1])]
         return Window(first, last, height, free, start, int(np.count_nonzero(~inner[orders])))
 
-    def add_up(self, window: Window) -> Sums:
+    def walk(self, window: Window, leg: Leg) -> tuple[Leg, Trail]:
+        """Add orders until all are added or the longest trail is full. Return the next leg, and this one's trail."""
         corner, ends = self.hull.corner(window.first), np.zeros(len(window.start), np.int64)
-        while self.capacity <= MOST_SUMS:
-            sums, trail = np.empty((2, self.capacity // 4, 2)), np.empty((self.capacity, 2), np.int32)
-            if add_up(self.hull, window, corner, SAME, sums, trail, ends):
-                self.work += ends[-1]
-                cost, time = sums[(len(ends) - 1) % 2, : ends[-1] - ends[-2] if len(ends) > 1 else 1].T.copy()
-                return Sums(cost, time, corner, trail, ends)
+        while True:
+            sums, steps = np.empty((2, self.capacity // 4, 2)), np.empty((self.capacity, 2), np.int32)
+            sums[leg.begin % 2, : len(leg.sums)] = leg.sums
+            reached = add_up(self.hull, window, corner, leg.begin, len(leg.sums), sums, steps, ends)
+            if reached == len(ends) - 1 or self.capacity >= MOST_SUMS:
+                self.work += ends[reached]
+                size = ends[reached] - ends[reached - 1] if reached else 1
+                return Leg(reached, sums[reached % 2, :size].copy()), Trail(steps, ends[leg.begin : reached + 1])
             self.capacity *= 4
-        raise _too_large(f"one part of it alone takes over {MOST_SUMS // 4:,} partial sums")
+
+    def add_up(self, window: Window) -> Sums:
+        legs = [Leg(0, np.empty((0, 2)))]
+        while True:
+            following, trail = self.walk(window, legs[-1])
+            if following.begin == len(window.start) - 1:
+                cost, time = following.sums.T.copy()
+                return Sums(cost, time, legs, trail)
+            if following.begin == legs[-1].begin:
+                raise _too_large(f"one part of it alone has over {MOST_SUMS // 4:,} points")
+            if len(legs) >= self.most_legs:
+                raise _too_large(f"one part of it alone takes over {len(legs) * MOST_SUMS:.0e} partial sums")
+            legs.append(following)
 
     def solve(self, first: int, last: int) -> tuple[Window, Sums]:
         """Guess the staircase's height, and raise the guess until the staircase that it gives is no higher."""
@@ -268,11 +304,13 @@ class _WindowPlans:
         recent = self.recent
         if recent is None or recent[0] != number:
             recent = self.recent = number, self.adder.add_up(self.windows[number])
-        options, sums = self.adder.hull.options, recent[1]
-        chosen, row = sums.corner.copy(), self.kept[k] - self.offsets[number]
-        for begin in sums.ends[-2::-1]:
-            option, row = sums.trail[begin + row]
-            chosen[options.order[option]] = option
+        hull, window, sums = self.adder.hull, self.windows[number], recent[1]
+        options, chosen, row = hull.options, hull.corner(window.first).copy(), self.kept[k] - self.offsets[number]
+        for leg in reversed(sums.legs):
+            trail = sums.trail if leg is sums.legs[-1] else self.adder.walk(window, leg)[1]
+            for begin in trail.ends[-2::-1]:
+                option, row = trail.steps[begin + row]
+                chosen[options.order[option]] = option
         return options.pair[chosen]
 
 
@@ -294,7 +332,7 @@ def _width(adder: _Adder) -> int:
 
 def exact_front(hull: Hull, clock: Clock, *, effort: float = 1.0) -> Solution:
     """The whole front, or TooLargeError as soon as it looks like taking over `effort` × the limits."""
-    adder, edges = _Adder(hull), len(hull.rate)
+    adder, edges = _Adder(hull, effort), len(hull.rate)
     if edges * len(hull.options.cost) / 4 > effort * MOST_WORK:
         raise _too_large(f"its convex hull alone has {edges + 1:,} corners")
     width = _width(adder)
