@@ -8,7 +8,6 @@ import numpy as np
 import paper_repro as pr
 
 from .harness import judge, pin, show
-from .total_time import solve
 
 SECONDS = 10
 # The best known costs of the instances of Chu and Beasley (1997) and Yagiura, Ibaraki and Glover (2004).
@@ -51,7 +50,7 @@ def ours(cost: np.ndarray, hours: np.ndarray, capacity: np.ndarray) -> float:
         pr.Problem.from_arrays(cost.T, hours.T, available=capacity.max() - capacity),
         float(capacity.max()),
     )
-    return solve(problem, time="last-delivery", deadline=deadline).pick(deadline=deadline).cost
+    return pr.solve(problem, time="last-delivery", deadline=deadline, progress=False).pick(deadline=deadline).cost
 
 
 def textbook(cost: np.ndarray, hours: np.ndarray, capacity: np.ndarray) -> tuple[float, float]:

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 import paper_repro as pr
-
-BETA = 3.5  # the paper's price of transport
 from paper_repro.solvers.calendar import Calendar
 
 from .baselines import dispatch
+
+BETA = 3.5  # the paper's price of transport
 
 
 def like_the_papers(orders: int, printers: int, seed: int = 0) -> pr.Problem:

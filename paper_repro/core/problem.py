@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from ..plotting.style import Picture
 
 MOST_PAIRS = 100_000_000  # orders × printers in tables
+MOST_ELIGIBLE = 20_000_000  # of those: the planner needs about 150 bytes for each, and so stays within 4 GB
 LARGEST = 1e100  # sums and products of values up to this stay finite
 DATE = "%a %Y-%m-%d %H:%M"
 DATED_HOURS = 1e7  # later hours get no date
@@ -164,6 +165,11 @@ class Problem:
         if model_options.oversize == "relax":
             eligible[fits_nowhere] = misfits[fits_nowhere] == model.SIZE
         placed = eligible.any(axis=1)
+        if (count := np.count_nonzero(eligible)) > MOST_ELIGIBLE:
+            raise InputError(
+                f"{count:,} pairs of a lot and a printer that can print it is over the limit of {MOST_ELIGIBLE:,}. "
+                "Use larger lots, or plan each region by itself"
+            )
 
         def reasons(rows: Array) -> pd.DataFrame:
             chosen = orders[rows].drop_duplicates("id")

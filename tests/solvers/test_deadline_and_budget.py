@@ -8,10 +8,14 @@ import pytest
 from hypothesis import given, settings
 
 import paper_repro as pr
+from benchmarks import assignment
 from benchmarks.exact import time_indexed
 from benchmarks.instances import long_queues, whole_hours, with_daily_hours
 from paper_repro.solvers import repack
 from paper_repro.solvers.makespan import bulk, strategies
+from paper_repro.solvers.makespan.core_search import CoreSearch
+from paper_repro.solvers.makespan.params import WHOLE
+from paper_repro.solvers.makespan.strategies import make_group
 from paper_repro.solvers.stopping import Clock
 from tests.oracles import (
     ROOT,
@@ -19,6 +23,8 @@ from tests.oracles import (
     assert_real_plans,
     assert_same_points,
     brute_front,
+    needs_signals,
+    python,
     seeds,
     small_problem,
 )
@@ -142,3 +148,34 @@ def test_the_summary_answers_the_question_that_was_asked(tmp_path):
     assert "can have a last delivery under 56.86 h, so this one is the best" in proven("--budget", "80000")
     assert "% dearer" in proven("--deadline", "80", "--pick", "fastest")
     assert "there is no bound" in proven("--deadline", "200", "--solver", "nsga2")
+
+
+def test_a_milp_on_a_core_finds_the_optimum_of_the_textbook_model():
+    cost, hours, capacity = assignment.generate("d", 4, 30)
+    problem = pr.Problem.from_arrays(cost.T, hours.T, available=capacity.max() - capacity)
+    deadline = float(capacity.max())
+    group = make_group(problem.pairs, np.full(30, -1), 100, Clock(), to_prove=False)
+    group.start()
+    assert group.times[0] <= deadline
+    with CoreSearch(deadline, Clock(60), np.random.default_rng(0)) as cores:
+        cores.step([group])
+        assert cores.tasks[WHOLE].repack.is_done(60)
+        cores.finish()
+    assert group.costs[group.times <= deadline].min() == pytest.approx(assignment.textbook(cost, hours, capacity)[0])
+
+
+@needs_signals
+def test_ctrl_c_stops_a_search_while_highs_runs():
+    code = """
+import os, signal, paper_repro as pr
+from benchmarks.assignment import generate
+from paper_repro.solvers import repack
+cost, hours, capacity = generate("d", 10, 200)
+solve = repack.run
+repack.run = lambda *arguments: (os.kill(os.getpid(), signal.SIGINT), solve(*arguments))
+problem = pr.Problem.from_arrays(cost.T, hours.T, available=capacity.max() - capacity)
+pr.solve(problem, time="last-delivery", deadline=float(capacity.max()), time_limit=5)
+print("finished")
+"""
+    result = python("-c", code, cwd=ROOT)
+    assert "KeyboardInterrupt" in result.stderr and "finished" not in result.stdout

@@ -4,6 +4,7 @@ import itertools
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -77,3 +78,10 @@ def test_an_exact_front_of_a_quarter_of_a_million_points_equals_a_knapsack_table
     assert_same_points(front.points, np.column_stack([least[saved], hours.sum() - saved]))
     assert len(front) > 200_000
     assert_real_plans(front, most=4)
+
+
+def test_too_many_eligible_pairs_are_refused_before_they_are_priced():
+    printers = pd.DataFrame({"Name": ["Bank"], "Count": [3000]})
+    orders = pd.DataFrame({"Item": ["Visor"], "Qty": [7000], "Lot size": [1], "Print time": ["1h"]})
+    with pytest.raises(pr.InputError, match=r"21,000,000 pairs .* over the limit of 20,000,000"):
+        pr.read_problem(printers, orders)

@@ -3,6 +3,7 @@
 It has a short hash of each cell, in a form that outlasts being saved as CSV or by another spreadsheet.
 """
 
+import math
 import re
 import zlib
 from contextlib import suppress
@@ -44,14 +45,21 @@ def _forms(cell: object) -> list[str]:
     return [plain(text)]
 
 
-@lru_cache(10_000, typed=True)
-def _sealed(cell: object) -> str:
-    return _short(_forms(cell)[0])
+def _of_column(tag: str, column: pd.Series) -> list[str]:
+    if column.dtype.kind == "M":
+        column = column.dt.round("min").dt.strftime("%Y-%m-%d %H:%M")
+    codes, distinct = column.factorize()
+    if column.dtype.kind in "fi":
+        forms = [f"{number:z.1f}" if math.isfinite(number) else _forms(number)[0] for number in distinct]
+    else:
+        forms = [_forms(cell)[0] for cell in distinct]
+    seals = [tag + _short(form) for form in [*forms, ""]]  # an empty cell has the code -1
+    return [seals[code] for code in codes]
 
 
 def of(table: pd.DataFrame) -> list[str]:
     """A seal for each row."""
-    columns = [[_tag(str(title)) + _sealed(cell) for cell in column] for title, column in table.items()]
+    columns = [_of_column(_tag(str(title)), column) for title, column in table.items()]
     return ["s" + "".join(row) for row in zip(*columns, strict=True)]
 
 

@@ -14,10 +14,7 @@ from ...lists.files import SHEET_ROWS
 from ...utils.text import guard
 
 ONE_DAY = pd.Timedelta(days=1)
-
-
-def is_whole_day(moment: object) -> bool:
-    return isinstance(moment, pd.Timestamp) and moment == moment.normalize()
+DAY_ZERO = pd.Timestamp("1899-12-30")  # of a spreadsheet's dates
 
 
 def in_words(table: pd.DataFrame, name: str, day: str = "%a %d %b") -> pd.Series:
@@ -92,13 +89,12 @@ class _Writer:
         return 18 if look is self.moments else 10
 
     def _write_column(self, sheet: Worksheet, place: int, column: pd.Series, *, as_text: bool) -> None:
-        for row, value in enumerate(column, 1):
-            if pd.isna(value):
-                continue
-            if column.name == "due_at" and is_whole_day(value):
-                sheet.write_datetime(row, place, (value - ONE_DAY).to_pydatetime(), self.days)
-            elif isinstance(value, pd.Timestamp):
-                sheet.write_datetime(row, place, value.to_pydatetime())
+        column = column.set_axis(range(1, len(column) + 1)).dropna()
+        if column.dtype.kind == "M":
+            column = (column - DAY_ZERO) / ONE_DAY
+        for row, value in zip(column.index.tolist(), column.tolist(), strict=True):
+            if column.name == "due_at" and not as_text and value.is_integer():
+                sheet.write_number(row, place, value - 1, self.days)
             elif not as_text:
                 sheet.write_number(row, place, value)
             elif value:

@@ -6,7 +6,7 @@ Where it can, it spends some of its time on a lower bound.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,8 +25,16 @@ class _ArchivedPlans:
     """A point's pairs, in the order of printing."""
 
     search: Improver
+    ends: dict[int, Array] = field(default_factory=dict)  # a report asks for the two ends again and again
 
     def __call__(self, k: int) -> Array:
+        if 0 < k < len(self.search.archive.times) - 1:
+            return self._plan(k)
+        if k not in self.ends:
+            self.ends[k] = self._plan(k)
+        return self.ends[k].copy()
+
+    def _plan(self, k: int) -> Array:
         search = self.search
         point = len(search.archive.times) - 1 - k
         row = search.archive.row(point).copy()
