@@ -4,6 +4,8 @@ import pytest
 
 from tests.oracles import ROOT
 
+pytestmark = pytest.mark.slow
+
 PAGES = [
     ROOT / "README.md",
     ROOT / "CHANGELOG.md",

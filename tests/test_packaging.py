@@ -18,6 +18,8 @@ import paper_repro as pr
 from paper_repro.study.notebooks import JOBS, _own_kernel, _run
 from tests.oracles import ROOT, needs_make, python
 
+pytestmark = pytest.mark.slow
+
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 HOLD_RUNNING_TIMES = ("checksums", "running_time", "table5", "audit_verdicts")
 OTHER = {"seeds": 2, "population": 9, "generations": 5, "transport": "distance", "oversize": "skip", "swap": False}

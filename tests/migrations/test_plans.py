@@ -56,7 +56,7 @@ def test_the_marks_in_a_format_2_workbook_keep_the_same_jobs(case):
 
 @pytest.mark.parametrize("case", MARKS["lists"], ids=lambda case: case["orders"].splitlines()[0])
 def test_orders_keep_their_marks_and_the_ids_that_stored_plans_know_them_by(case):
-    given = {"Hours": "print_time_h"} if ",Weight (kg),Hours," in case["orders"] else {}
+    given = {"Hours": ""} if ",Weight (kg),Hours," in case["orders"] else {}
 
     def read_lists(**options):
         return pr.read_problem(io.StringIO(MARKS["printers"]), io.StringIO(case["orders"]), columns=given, **options)

@@ -9,6 +9,8 @@ from paper_repro.study.indicators import Scorer
 from paper_repro.study.runs import Run, run_all
 from tests.oracles import ROOT, expected_front
 
+pytestmark = pytest.mark.slow
+
 STORED = ROOT / "tests/migrations"
 
 

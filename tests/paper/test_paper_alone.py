@@ -18,6 +18,8 @@ from paper_repro.solvers.genetic import Settings
 from tests.oracles import ROOT, assert_same_points, python
 from tests.tables import ORDERS, PRINTERS
 
+pytestmark = pytest.mark.slow
+
 # Runs the copy as `python -m paper` does, in a Python that has neither our package nor pandas.
 ALONE = """
 import runpy, sys

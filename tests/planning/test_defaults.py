@@ -16,6 +16,8 @@ from tests.lists.asking import START, case, facts, written
 from tests.planning.test_plan_command import plan, table
 from tests.tables import upload
 
+pytestmark = pytest.mark.slow
+
 LONDON = ["--timezone", "Europe/London"]
 
 

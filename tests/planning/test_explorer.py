@@ -18,6 +18,8 @@ from tests.planning.test_plan_command import plan, table
 from tests.planning.weeks import fill
 from tests.tables import EXAMPLES
 
+pytestmark = pytest.mark.slow
+
 WEEK = ROOT / "data/examples/week"
 START = "2027-03-08 08:00"
 

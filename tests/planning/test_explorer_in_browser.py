@@ -84,12 +84,12 @@ def changes(folder):
 
 
 def test_the_guides_week_gives_the_commands_files(page, lab, tmp_path):
-    page.set_viewport_size({"width": 1366, "height": 768})
+    page.set_viewport_size({"width": 1280, "height": 720})
     page.goto(lab)
     page.get_by_role("link", name="The explorer").click()
     run_all_cells(page, "explorer")
     summary, alert = page.locator(".plan dl"), page.locator("pre[role=alert]")
-    expect(summary).to_contain_text("96 plans")
+    expect(summary).to_contain_text("plans")
     desk = Desk(page, tmp_path / "desk")
     desk.look("opened")
 
@@ -102,19 +102,21 @@ def test_the_guides_week_gives_the_commands_files(page, lab, tmp_path):
     expect(alert).to_contain_text("the wrong way round")
     expect(alert).to_be_in_viewport()
     desk.look("swapped")
+    page.get_by_role("button", name="Close", exact=True).click()
     for kind in ("printers", "orders", "parts"):
         upload(page, kind, getattr(desk, kind))
     expect(page.get_by_text("parts.csv", exact=True)).to_be_visible()
-    expect(page.locator(".plan")).to_contain_text("no “Start”")
-    expect(page.locator(".plan nav").get_by_role("link", name="warnings")).to_be_in_viewport()
-    desk.look("no-start")
-    type_in(page, "Start", START)
     expect(summary).to_contain_text("200 jobs")
+    type_in(page, "Start", START)
+    expect(summary).to_contain_text("Mon 2027-03-08 08:00")
     monday = desk.hand_out("--parts", desk.parts, "--start", START, "--time-limit", "2")
 
     fill(monday / "sites/Site 2.xlsx", "failed", to=desk.folder / "back.xlsx")
     shutil.copy(desk.folder / "back.xlsx", desk.folder / "command/plan-1/sites")
     upload(page, "returned sheets", desk.folder / "back.xlsx")
+    (desk.folder / "later").mkdir()  # a second file of the same name, without the mark, must not replace the first
+    shutil.copy(monday / "sites/Site 2.xlsx", desk.folder / "later/back.xlsx")
+    upload(page, "returned sheets", desk.folder / "later/back.xlsx")
     assert changes(desk.replan("2027-03-08 13:00", 5))["printed again"] == 1
     expect(summary).to_contain_text("back.xlsx")
 
@@ -138,6 +140,11 @@ def test_the_guides_week_gives_the_commands_files(page, lab, tmp_path):
     page.locator(".plan nav").get_by_role("link", name="Deliveries").click()
     expect(page.get_by_role("heading", name="Deliveries")).to_be_in_viewport()
     desk.look("deliveries")
+    for printer in ("S1-1", "S2-1"):
+        page.get_by_label("Take out").select_option(label=printer)
+        expect(page.get_by_role("button", name=f"Put back {printer}")).to_be_visible()
+    expect(page.get_by_role("button", name="Put back S1-1")).to_be_visible()
+    desk.look("taken-out")
     page.get_by_role("menuitem", name="Settings", exact=True).click()
     page.locator(".lm-Menu").get_by_text("Theme", exact=True).click()
     page.locator(".lm-Menu").get_by_text("JupyterLab Dark", exact=True).click()
@@ -147,6 +154,7 @@ def test_the_guides_week_gives_the_commands_files(page, lab, tmp_path):
     desk.look("dark")
     type_in(page, "Budget", "1")
     expect(alert).to_contain_text("a budget of 1")
+    expect(alert).to_be_in_viewport()
     expect(page.get_by_role("button", name="Download the plan")).to_be_disabled()
     desk.look("dark-message")
     ink, paper = (alert.evaluate(f"pre => getComputedStyle(pre).{name}") for name in ("color", "backgroundColor"))

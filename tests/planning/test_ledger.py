@@ -11,6 +11,8 @@ from openpyxl.comments import Comment
 
 from tests.planning.weeks import Week, fill, rows_of, spans
 
+pytestmark = pytest.mark.slow
+
 
 def save_in_libreoffice(path, kind, folder):
     command = ["soffice", f"-env:UserInstallation={(path.parent / 'profile').as_uri()}", "--headless"]

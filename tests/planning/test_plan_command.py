@@ -29,6 +29,8 @@ from tests.tables import (
     rows_of,
 )
 
+pytestmark = pytest.mark.slow
+
 PAPERS_RULES = "--oversize", "relax", "--beta", 3.5, "--no-turn"
 
 

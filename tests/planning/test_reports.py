@@ -21,6 +21,8 @@ from tests.planning.test_explorer import give, opened, said
 from tests.planning.test_plan_command import plan, table
 from tests.planning.weeks import CASES, fill, rows_of
 
+pytestmark = pytest.mark.slow
+
 START = "2027-03-08 08:00"
 
 

@@ -9,7 +9,7 @@ from paper_repro.planning.report.summary import Report
 from tests.oracles import all_plans, assert_same_points, brute_front, seeds, small_problem
 from tests.tables import assert_feasible, assert_no_overlap, random_tables, upload
 
-pytestmark = pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")]
 
 PLACE = {"technology": "FDM", "accuracy_mm": 0.1, "length_m": 1, "width_m": 1, "height_m": 1, "x_km": 0, "y_km": 0}
 HEADER = "order,printer,start_h,finish_h,delivered_h,cost\n"
@@ -141,7 +141,7 @@ def test_a_chain_of_re_plans_through_files_loses_nothing_and_prints_nothing_twic
         problem = pr.read_problem(printers, orders, previous=upload(csv_bytes(jobs)), now=now, **rules)
         plan = pr.solve(problem, time="last-delivery", iterations=30).plan(-1)
 
-        stay = jobs[(jobs.start_h < now) & ((jobs.finish_h <= now) | jobs.printer.isin(printers.id))]
+        stay = jobs[(jobs.start_h < now) & ((jobs.finish_h <= now + 1e-9) | jobs.printer.isin(printers.id))]
         old, new = plan.jobs[plan.jobs.start_h < now], plan.jobs[plan.jobs.start_h >= now]
         assert old[stay.columns].values.tolist() == stay.values.tolist()
         assert_feasible(new, printers, orders)

@@ -17,7 +17,7 @@ from tests.planning.test_plan_command import plan, table
 from tests.solvers.test_tardiness import every_plan, simulator, urgent_problem
 from tests.tables import AWKWARD_IDS, assert_no_overlap
 
-pytestmark = pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")]
 CASES = ROOT / "tests/cases"
 TWELVE = ROOT / "data/examples/week"
 FACTS = ["order", "lot", "quantity", "printer", "finish_h"]

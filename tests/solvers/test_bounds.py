@@ -18,7 +18,7 @@ from paper_repro.solvers.tardiness.time_indexed_bound import Grid
 from tests.oracles import ROOT, assert_bound_holds, seeds
 from tests.solvers.test_tardiness import every_plan, simulator, urgent_problem
 
-pytestmark = pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::paper_repro.InputWarning")]
 MEANS = st.sampled_from(["waiting", "lateness"])
 
 

@@ -64,7 +64,7 @@ def test_the_bound_at_a_limit_holds_for_the_papers_exact_front(paper, kind, plac
 
 def test_a_tight_deadline_on_hundreds_of_printers():
     """Without trips and whole lots the least is 195,014, and a search of 100 s along the front once found 223,655."""
-    problem = pr.read_problem(CASE / "printers.csv", CASE / "orders.csv", transport="distance")
+    problem = pr.read_problem(CASE / "printers.csv", CASE / "orders.csv", transport="distance", beta=3.5)
     front = pr.solve(problem, **LAST, deadline=110, iterations=20)
     assert 195_014 <= front.least_cost(110) <= front.pick(deadline=110).cost <= 1.08 * 195_014
     assert_real_plans(front, 5)
@@ -140,18 +140,20 @@ def test_a_bad_limit_is_refused(paper, limit):
 
 def test_the_summary_answers_the_question_that_was_asked(tmp_path):
     def proven(*options):
-        lines = plan(PRINTERS, ORDERS, tmp_path, "--oversize", "relax", *options).stdout.splitlines()
+        lines = plan(
+            PRINTERS, ORDERS, tmp_path, "--oversize", "relax", "--beta", "3.5", "--no-turn", *options
+        ).stdout.splitlines()
         return next((line for line in lines if line.startswith("Proven:")), "")
 
     assert proven() == ""
     assert "meets this deadline can cost less than 71,012.6" in proven("--deadline", "56.88")
     assert "can have a last delivery under 56.86 h, so this one is the best" in proven("--budget", "80000")
-    assert "% dearer" in proven("--deadline", "80", "--pick", "fastest")
+    assert "% more" in proven("--deadline", "80", "--pick", "fastest")
     assert "there is no bound" in proven("--deadline", "200", "--solver", "nsga2")
 
 
 def test_a_milp_on_a_core_finds_the_optimum_of_the_textbook_model():
-    cost, hours, capacity = assignment.generate("d", 4, 30)
+    cost, hours, capacity = assignment.generate("c", 4, 30)
     problem = pr.Problem.from_arrays(cost.T, hours.T, available=capacity.max() - capacity)
     deadline = float(capacity.max())
     group = make_group(problem.pairs, np.full(30, -1), 100, Clock(), to_prove=False)

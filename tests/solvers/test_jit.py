@@ -19,6 +19,8 @@ from paper_repro.paper.nsga2 import static_distance
 from paper_repro.solvers import jit
 from tests.oracles import ROOT, needs_signals, python
 
+pytestmark = pytest.mark.slow
+
 SOLVE_ALL = """
 import paper_repro as pr
 for solver, time in [("exact", "total"), ("improved", "total"), ("auto", "last-delivery")]:

@@ -16,6 +16,8 @@ from paper_repro.study.storage import load_result, save_result
 from tests.oracles import ROOT, needs_make
 from tests.test_packaging import make
 
+pytestmark = pytest.mark.slow
+
 SOURCE = (ROOT / "docs/article/article.typ").read_text(encoding="utf-8")
 
 

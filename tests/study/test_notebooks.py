@@ -25,6 +25,8 @@ from paper_repro.study.notebooks import JOBS, PLACES, NotebookError, run_noteboo
 from tests.oracles import ROOT, assert_same_points, expected_front, python
 from tests.tables import EXAMPLES
 
+pytestmark = pytest.mark.slow
+
 PRINTER_GENES = {"coding": "printer", "mutation": "polynomial"}
 TABLE_5 = {
     IMPROVED: {"solver": "improved", **PRINTER_GENES},

@@ -19,6 +19,8 @@ from paper_repro.study import runs as module
 from paper_repro.study.runs import Run, executor, run_all
 from tests.oracles import ROOT, needs_signals, python
 
+pytestmark = pytest.mark.slow
+
 
 class Counting(ThreadPoolExecutor):
     """Counts the runs that it is given, and is interrupted at one of them."""

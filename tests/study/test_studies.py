@@ -16,6 +16,8 @@ from paper_repro.study.tables import latex
 from tests.oracles import python
 from tests.tables import assert_feasible
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_interval_is_that_of_a_t_test():
     differences = np.random.default_rng(0).normal(0.3, 1, 30)
