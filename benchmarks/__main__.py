@@ -31,6 +31,7 @@ PARTS = {
     "parts": "ablation",
     "repacking": "ablation",
     "startup": "startup",
+    "evaluation": "evaluation",
     "zdt": "control",
     "minimise": "own_problem",
     "constraints": "constrained",

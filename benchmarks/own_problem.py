@@ -1,4 +1,4 @@
-"""`minimise` beside pygmo's NSGA-II on standard two-objective problems, each with its own defaults."""
+"""`minimise` beside pygmo's NSGA-II on standard two-objective problems."""
 
 from collections.abc import Callable
 
@@ -38,8 +38,10 @@ def suite() -> dict[str, pygmo.problem]:
     return {name: pygmo.problem(problem) for name, problem in problems.items()}
 
 
-def run_pygmo(problem: pygmo.problem, seed: int) -> Array:
-    algorithm = pygmo.algorithm(pygmo.nsga2(gen=GENERATIONS, seed=seed))
+def run_pygmo(problem: pygmo.problem, seed: int, *, as_deb: bool = False) -> Array:
+    """With pygmo's defaults, or with the settings of Deb et al. (2002), whose mutation is far stronger."""
+    settings = {"cr": 0.9, "eta_c": 20.0, "m": 1 / problem.get_nx(), "eta_m": 20.0} if as_deb else {}
+    algorithm = pygmo.algorithm(pygmo.nsga2(gen=GENERATIONS, seed=seed, **settings))
     return algorithm.evolve(pygmo.population(problem, POPULATION, seed=seed)).get_f()
 
 
@@ -70,11 +72,12 @@ def minimise() -> None:
     rows, behind = [], []
     for title, problem in suite().items():
         fronts = {"pygmo": [run_pygmo(problem, seed) for seed in range(SEEDS)]}
+        fronts["pygmo, Deb's settings"] = [run_pygmo(problem, seed, as_deb=True) for seed in range(SEEDS)]
         for name, options in VARIANTS.items():
             fronts[name] = [run_ours(problem, seed, options) for seed in range(SEEDS)]
         medians = median_hypervolumes(fronts)
         rows.append({"Problem": title} | {name: f"{median:.3f}" for name, median in medians.items()})
-        if medians["improved"] < MATCH * medians["pygmo"]:
+        if medians["improved"] < MATCH * max(medians["pygmo"], medians["pygmo, Deb's settings"]):
             behind.append(title)
     show(f"Median hypervolume, {SEEDS} seeds", rows)
     judge(f"at least {MATCH} of pygmo's on each problem (behind on: {', '.join(behind) or 'none'})", not behind)

@@ -14,5 +14,8 @@ from .instances import generate as generate
 from .instances import load_paper as load_paper
 from .planning.api import read_problem as read_problem
 from .planning.api import replan as replan
+from .study.compare import compare as compare
 from .study.comparison import Comparison as Comparison
-from .study.comparison import compare as compare
+from .study.evaluator import evaluator as evaluator
+from .study.suite import export as export
+from .study.suite import load_suite as load_suite

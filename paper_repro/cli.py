@@ -122,11 +122,11 @@ def _run_options() -> Callable[..., Any]:
 
 
 def _run_notebooks(job: str, out: Path, parameters: dict[str, Any]) -> None:
-    from .study.notebooks import JOBS, NotebookError, run_notebooks
+    from .study.notebooks import JOBS, STUDIES, NotebookError, run_notebooks
 
     for kind in (ModelOptions, GeneticOptions):  # refuse a bad value before any notebook starts
         kind(**{name: value for name, value in parameters.items() if name in kind.__dataclass_fields__})
-    paths = [shipped.NOTEBOOKS / f"{name}.ipynb" for name in JOBS[job]]
+    paths = [shipped.NOTEBOOKS / f"{name}.ipynb" for name in (*JOBS[job], *STUDIES * ("stored" in parameters))]
     try:
         report = run_notebooks(paths, out, "study" if job == "study" else "report", parameters)
     except NotebookError as error:
@@ -165,7 +165,7 @@ def _run_notebooks(job: str, out: Path, parameters: dict[str, Any]) -> None:
     default=MAIN_INTERPRETATION["repair"],
     help="What becomes of a gene that names an ineligible printer.",
 )
-@option("--reading-seeds", type=click.IntRange(2), default=30, help="Runs for each change to the reading.")
+@option("--reading-seeds", type=click.IntRange(2), default=30, help="Runs for each change to the interpretation.")
 @option("--verdict-seeds", type=click.IntRange(2), default=200, help="Runs behind the audit's verdicts.")
 @_model_options(oversize="relax", beta=ModelOptions.beta)
 @switch("--rotate", default=False, help="Allow parts to be turned.")
@@ -177,10 +177,12 @@ def reproduce(
 ) -> None:
     """Regenerate Tables 5 and 6 and Figure 5, beside the exact front.
 
+    In the checkout, also redraw the studies from their stored runs.
     With your own lists, the results go to build/own, and an order that fits no printer is left out.
     """
     if printers is None and orders is None:
-        _run_notebooks("reproduce", out, parameters)
+        is_checkout = out.resolve() == shipped.ROOT and (out / "data" / "results" / "studies").is_dir()
+        _run_notebooks("reproduce", out, parameters | ({"stored": str(shipped.ROOT)} if is_checkout else {}))
         return
     from .study.experiment import OwnLists, keep_papers_results, load_problem
 
@@ -220,14 +222,14 @@ def _sizes(context: click.Context, option: click.Parameter, text: str) -> list[i
 @option(
     "--seeds",
     type=click.IntRange(1),
-    help="Of each algorithm.  [default: 3 at each size, 30 on ZDT, else 10]",
+    help="Of each algorithm.  [default: 1 on each simulated instance, 30 on ZDT, else 10]",
 )
 @option("--sizes", default="50,200,500", callback=_sizes, help="Orders in each simulated instance.")
-@option("--instances", type=click.IntRange(1), default=30, help="Simulated instances of each size.")
-@option("--verdict-seeds", type=click.IntRange(2), default=200, help="Runs under each reading of the algorithm.")
-@option("--grid-seeds", type=click.IntRange(2), default=30, help="Runs of each setting on the paper's instance.")
-@option("--grid-sizes", default="50,200", callback=_sizes, help="Orders in the instances that the grid is tried on.")
-@option("--grid-instances", type=click.IntRange(2), default=10, help="Such instances of each size.")
+@option("--instances", type=click.IntRange(1), default=20, help="Simulated instances of each size.")
+@option("--verdict-seeds", type=click.IntRange(2), default=60, help="Runs of each step of the ablation.")
+@option("--grid-seeds", type=click.IntRange(2), default=20, help="Runs of each setting on the paper's instance.")
+@option("--suite-seeds", type=click.IntRange(2), default=12, help="Runs of each setting on the other instances.")
+@option("--evaluations", type=click.IntRange(1), default=10_000, help="The budget in the example of a benchmark.")
 @option("--larger-orders", type=click.IntRange(1), default=200, help="Of the second instance for pymoo's algorithms.")
 @option("--streams", type=click.IntRange(1), default=20, help="Simulated streams of orders, for re-planning.")
 @option("--workers", type=click.IntRange(1), help="Threads on this machine.  [default: one for each core]")

@@ -81,6 +81,30 @@ def results_table(table: pd.DataFrame, settings: dict[str, Any]) -> pd.DataFrame
     return renamed.assign(algorithm_name=names)
 
 
+ONE_INSTANCE = "problem"  # the name of an instance that was given none
+
+
+def comparison_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Add the columns that results before format 5 lack. What they did not record is left empty."""
+    lacking = {"runs": ["evaluations"], "convergence": ["evaluations", "igd_plus", "epsilon"]}
+    return {
+        name: table.assign(
+            **{column: float("nan") for column in lacking.get(name, ()) if column not in table},
+            instance=table.get("instance", ONE_INSTANCE),
+        )
+        for name, table in tables.items()
+    }
+
+
+def comparison_record(stored: dict[str, Any] | None, path: Path) -> dict[str, Any]:
+    """Upgrade the content of comparison.json. Format 4 had none, and gave a gap only in the caption of Table 5."""
+    if stored is not None and _is_current(stored, path):
+        return {name: value for name, value in stored.items() if name != "format"}
+    caption = path.parents[2] / "figures" / "table5.md"
+    found = caption.exists() and re.search(r"proven within ([\d.e-]+) of", caption.read_text(encoding="utf-8"))
+    return {"gaps": {ONE_INSTANCE: float(found[1]) if found else 0.0}, "time": "total", "evaluations": None}
+
+
 def plan_rules(*, is_dated: bool) -> dict[str, Any]:
     """Return the rules of a plan before format 5. Without a start, it ignored dates and opening hours."""
     return {"beta": 3.5, "rotate": False, "ignore_dates": not is_dated, "priorities_are_weights": True}

@@ -53,7 +53,7 @@ class PairGenes(coding.Genes):
         lined = pairs._replace(
             printer=pairs.printer[line], print_time=printing[line], travel_time=pairs.travel_time[line]
         )
-        return _with_queues, Queued(
+        return with_queues, Queued(
             values=values,
             turn=np.argsort(line).astype(np.uint32)[self.pair],
             pairs=lined,
@@ -70,7 +70,7 @@ def choice(values: model.PairValues, genes: Array, i: int) -> int:
 
 
 @hot_kernel
-def _with_queues(problem: Queued, genes: Array, scores: Array) -> None:
+def with_queues(problem: Queued, genes: Array, scores: Array) -> None:
     """The cost, and the last delivery. A plan is sorted by setting a bit for each pair, and reading them off."""
     model.evaluate(problem.values, genes, scores)
     bits, plan = problem.bits, problem.plan

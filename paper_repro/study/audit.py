@@ -63,7 +63,16 @@ def clues(rotate: bool = False) -> dict[str, float]:
     chance, printers = broken.mean(axis=1), np.arange(broken.shape[1])
     steps, any_two = abs(np.diff(published_plans(), axis=0)), abs(printers - printers[:, None])
     jump = max(steps, key=np.count_nonzero)  # the one step at which most orders change
+    cost, prices = _unconstrained(ModelOptions(rotate=rotate)).cost, paper_table("printers")["cost_per_g"]
+    costs = cost[np.arange(len(cost)), published_plans()].sum(axis=1)
+    below = (cost.mean(axis=1).sum() - costs) / math.sqrt(cost.var(axis=1).sum())
     return {
+        "least_below_random": below.min(),  # by Eq. 1, in standard deviations
+        "most_below_random": below.max(),
+        "cheapest_printer": prices.argmin() + 1,
+        "genes_on_cheapest": np.count_nonzero(published_plans() == prices.argmin()),
+        "genes": published_plans().size,
+        "genes_by_chance": published_plans().size / len(printers),
         "random_broken": chance.sum(),
         "random_broken_sd": math.sqrt(chance @ (1 - chance)),
         "changes": np.count_nonzero(steps),

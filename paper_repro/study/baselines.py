@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from pymoo.algorithms.moo.moead import ParallelMOEAD
 from pymoo.algorithms.moo.sms import SMSEMOA
+from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem as PymooProblem
 from pymoo.operators.crossover.ux import UniformCrossover
@@ -15,32 +16,30 @@ from pymoo.optimize import minimize
 from ..core.problem import Problem
 from ..options import GeneticOptions
 from ..solvers.pairs import Array
+from .evaluator import Evaluator
 
-POPULATION, GENERATIONS = GeneticOptions.population, GeneticOptions.generations
+POPULATION, RATE = GeneticOptions.population, GeneticOptions.crossover_rate
 NEIGHBOURS = 20  # of a subproblem of MOEA/D, as in pymoo's default
 
 
 class Assignment(PymooProblem):
     """A gene is a place in its order's list of eligible printers.
 
-    MOEA/D weighs one objective against the other, so each is scaled from 0 to 1 between the cheapest and the
-    quickest plan. Those two take no search to find, and no algorithm is given them.
+    MOEA/D weighs one objective against the other, so each is scaled from 0 to 1 between the cheapest plan and that of
+    least total time. Those two take no search to find, and no algorithm is given them.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, evaluate: Evaluator) -> None:
         pairs = self.pairs = problem.pairs
         super().__init__(n_var=pairs.n_orders, n_obj=2, xl=0, xu=pairs.choices - 1, vtype=int)
-        self.values = np.column_stack([pairs.cost, pairs.print_time + pairs.travel_time])
-        ends = np.array([self.values[pairs.best(column)].sum(axis=0) for column in self.values.T])
+        self.score = evaluate
+        best = [pairs.printer[pairs.best(values)] for values in (pairs.cost, pairs.print_time + pairs.travel_time)]
+        ends = evaluate.uncounted(best)[1]
         self.least, self.span = ends.min(axis=0), np.where(np.ptp(ends, axis=0) > 0, np.ptp(ends, axis=0), 1)
-        self.evaluations = 0
 
     def _evaluate(self, genes: Array, out: dict[str, Array], *_: Any, **__: Any) -> None:
-        self.evaluations += len(genes)
-        out["F"] = (self.values[self.chosen(genes)].sum(axis=1) - self.least) / self.span
-
-    def chosen(self, genes: Array) -> Array:
-        return self.pairs.start[:-1] + genes.astype(np.int64)
+        plans = self.pairs.printer[self.pairs.start[:-1] + genes.astype(np.int64)]
+        out["F"] = (self.score(plans) - self.least) / self.span
 
 
 class Redraw(Mutation):
@@ -57,29 +56,39 @@ class Redraw(Mutation):
         return genes
 
 
-def sms_emoa(problem: Problem, seed: int, population: int = POPULATION, generations: int = GENERATIONS) -> Array:
-    """SMS-EMOA, which keeps the plans that add most hypervolume."""
-    make = partial(SMSEMOA, population, eliminate_duplicates=False)
-    return _run(make, problem, seed, population, generations)
+class OneChild(Crossover):
+    """Uniform crossover with one child. With two, pymoo 0.6.2's ParallelMOEAD files children under other matings."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        super().__init__(2, 1, prob=RATE)
+        self.rng = rng
+
+    def _do(self, problem: Any, parents: Array, *_: Any, **__: Any) -> Array:
+        return np.where(self.rng.random(parents[0].shape) < 0.5, parents[0], parents[1])[None]
 
 
-def moead(problem: Problem, seed: int, population: int = POPULATION, generations: int = GENERATIONS) -> Array:
+def sms_emoa(problem: Problem, seed: int, evaluate: Evaluator, population: int = POPULATION) -> None:
+    """SMS-EMOA, which keeps the plans that add most hypervolume. It removes duplicates, as it does by default."""
+    make = partial(SMSEMOA, population, crossover=UniformCrossover(prob=RATE))
+    _run(make, problem, evaluate, population, np.random.default_rng(seed), seed)
+
+
+def moead(problem: Problem, seed: int, evaluate: Evaluator, population: int = POPULATION) -> None:
     """MOEA/D, in which each plan serves one weighting of cost and time. This form breeds a generation at a time."""
-    shares = np.linspace(0, 1, population)
-    make = partial(ParallelMOEAD, np.column_stack([shares, 1 - shares]), n_neighbors=min(NEIGHBOURS, population))
-    return _run(make, problem, seed, population, generations)
+    shares, rng = np.linspace(0, 1, population), np.random.default_rng(seed)
+    weights, neighbours = np.column_stack([shares, 1 - shares]), min(NEIGHBOURS, population)
+    make = partial(ParallelMOEAD, weights, n_neighbors=neighbours, crossover=OneChild(rng))
+    _run(make, problem, evaluate, population, rng, seed)
 
 
-def _run(make: Callable[..., Any], problem: Problem, seed: int, population: int, generations: int) -> Array:
-    """With uniform crossover, one gene redrawn in a child on average, and as many evaluations as `solve` makes."""
-    task, rng, choices = Assignment(problem), np.random.default_rng(seed), problem.pairs.choices
+def _run(
+    make: Callable[..., Any], problem: Problem, evaluate: Evaluator, size: int, rng: np.random.Generator, seed: int
+) -> None:
+    """Run until the budget is spent, with one gene of a child redrawn on average."""
+    if evaluate.remaining == np.inf:
+        raise ValueError("give compare a budget of evaluations")
+    choices = problem.pairs.choices
     algorithm = make(
-        sampling=rng.integers(choices, size=(population, len(choices))),
-        crossover=UniformCrossover(prob=GeneticOptions.crossover_rate),
-        mutation=Redraw(choices, 1 / len(choices), rng),
+        sampling=rng.integers(choices, size=(size, len(choices))), mutation=Redraw(choices, 1 / len(choices), rng)
     )
-    evaluations = population * (generations + 1)
-    result = minimize(task, algorithm, ("n_eval", evaluations), seed=seed)
-    if task.evaluations != evaluations:
-        raise RuntimeError(f"pymoo evaluated {task.evaluations} plans, not {evaluations}")
-    return problem.pairs.printer[task.chosen(result.pop.get("X"))]
+    minimize(Assignment(problem, evaluate), algorithm, ("n_eval", evaluate.remaining), seed=seed, copy_algorithm=False)

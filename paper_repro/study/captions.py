@@ -21,6 +21,7 @@ MUTATIONS = {
 REPAIRS = {
     "nearest": "One that names an ineligible printer moves to the nearest eligible number",
     "redraw": "One that names an ineligible printer is drawn again",
+    "penalty": "One that names an ineligible printer stays, and its plan is penalised",
 }
 EXCHANGES = {False: "does not exchange genes", True: "exchanges genes"}
 TRANSPORTS = {"volume": "by volume and distance, as in Eq. 1", "distance": "by distance alone, as in Table 2"}
@@ -46,7 +47,7 @@ def runs(settings: dict[str, Any], count: int, *, mutation_rate: str = "") -> st
 
 
 def operators(settings: dict[str, Any]) -> str:
-    """How the coding, the repair and the mutation were read."""
+    """Describe the coding, the repair and the mutation."""
     options = GeneticOptions(**settings)
     sentences = [f"{CODINGS[options.coding]}, and {ROUNDINGS[options.real_genes]}."]
     if options.coding == "printer":
@@ -61,7 +62,7 @@ def sbx(settings: dict[str, Any]) -> str:
 
 
 def baseline(settings: dict[str, Any]) -> str:
-    """How the baseline was read."""
+    """Describe the baseline."""
     options = GeneticOptions(**settings)
     return (
         f"The baseline uses simulated binary crossover (SBX) of index {options.sbx_index:g}, "
@@ -70,7 +71,7 @@ def baseline(settings: dict[str, Any]) -> str:
 
 
 def model(problem: Problem) -> str:
-    """How the model was read, and what became of the orders that fit nowhere."""
+    """Describe the model, and what became of the orders that fit nowhere."""
     model_options = problem.model_options
     if model_options is None:
         return problem.caveat
@@ -87,7 +88,7 @@ def is_main_interpretation(settings: dict[str, Any]) -> bool:
 
 def hindsight(settings: dict[str, Any]) -> str:
     """What a reader must know of the main interpretation. It is empty for any other."""
-    return "This reading was settled after twelve had been run." if is_main_interpretation(settings) else ""
+    return "We chose this interpretation after seeing results for twelve." if is_main_interpretation(settings) else ""
 
 
 def plans(problem: Problem) -> str:

@@ -8,12 +8,13 @@ import pandas as pd
 from ..core.problem import Problem
 from ..core.solve import solve
 from ..instances import paper_table
+from ..options import GeneticOptions
 from ..solvers.genetic import Settings
-from . import ablation
-from .algorithms import IMPROVED
+from . import ablation, speed
+from .algorithms import BASELINES, IMPROVED, THREE
 from .experiment import Experiment
 from .indicators import Scorer
-from .stats import TOO_FEW
+from .stats import BETTER, NOT_DETECTED, TOO_FEW, WORSE
 
 CLAIMS = {
     "mean_cost": "Lower average cost",
@@ -21,12 +22,11 @@ CLAIMS = {
     "least_cost": "Lower optimal cost",
     "least_time": "Lower optimal time",
     "seconds": "Shorter running time",
-    "hv_ratio": "A better front",
-    "converged_at": "Faster convergence",
 }
+AVERAGES = ("mean_cost", "mean_time")  # lower is not better: a run lowers one by missing an end of the front
 OPTIMA = ("least_cost", "least_time")
 PAPERS_RUNS = 10  # an optimum of Table 5 is the best of this many
-VERDICTS = {"better": "Holds", "worse": "Reversed", "not detected": "Not detected", TOO_FEW: "Too few seeds to tell"}
+VERDICTS = {BETTER: "Holds", WORSE: "Reversed", NOT_DETECTED: "Not detected", TOO_FEW: "Too few seeds to tell"}
 
 
 def count_plans(problem: Problem) -> int:
@@ -45,13 +45,7 @@ def published_changes() -> dict[str, float]:
 def many_runs(experiment: Experiment, seeds: int = 200) -> pd.DataFrame:
     """Run the three algorithms under the experiment's interpretation, with enough seeds for a verdict."""
     own = {name: experiment.settings.get(name, getattr(Settings, name)) for name in ablation.OPEN_CHOICES}
-    return ablation.run(experiment.problem, experiment.settings, seeds, [own])
-
-
-def runs_below_exact(runs: pd.DataFrame, experiment: Experiment) -> int:
-    """How many runs have a lower average cost than the exact front. One that finds that front differs by rounding."""
-    exact_average = experiment.exact[:, 0].mean()
-    return int((runs["mean_cost"] < exact_average * (1 - 1e-9)).sum())
+    return ablation.run(experiment.problem, experiment.settings | {"record": True}, seeds, [own], THREE)
 
 
 def cheapest_alone(experiment: Experiment) -> dict[str, float]:
@@ -63,7 +57,7 @@ def cheapest_alone(experiment: Experiment) -> dict[str, float]:
 def compare_optima(runs: pd.DataFrame) -> pd.DataFrame:
     """Table 5's optima, tested. Each ten seeds in turn repeat the paper's experiment, and give one best of ten."""
     repeats = runs.assign(seed=runs["seed"] // PAPERS_RUNS).groupby([*ablation.OPEN_CHOICES, "algorithm", "seed"])
-    return ablation.compare(repeats[list(OPTIMA)].min().reset_index(), OPTIMA)
+    return ablation.against_baselines(repeats[list(OPTIMA)].min().reset_index(), OPTIMA)
 
 
 def running_time_changes(experiment: Experiment) -> dict[str, float]:
@@ -79,14 +73,24 @@ def verdicts(experiment: Experiment, runs: pd.DataFrame) -> pd.DataFrame:
         experiment: the runs of Table 5. They give the running times and the exact front.
         runs: those of `many_runs`, which give all else.
     """
-    tests = ablation.compare(runs).set_index("measure")
-    rows = []
-    for measure in ablation.AVERAGES:
-        rows += [_on_average(measure, test) for test in tests.loc[[measure]].itertuples()]
+    rows = [_on_average(test) for test in ablation.against_baselines(runs, AVERAGES).itertuples()]
     rows += [_on_optimum(test) for test in compare_optima(runs).itertuples()]
     rows += [_on_running_time(baseline, change) for baseline, change in running_time_changes(experiment).items()]
-    rows += [_on_front(runs, test) for test in tests.loc[["hv_ratio"]].itertuples()]
-    rows += [_on_convergence(runs, test) for test in tests.loc[["converged_at"]].itertuples()]
+    tests, means = (
+        ablation.against_baselines(runs, speed.CRITERIA),
+        runs.groupby("algorithm")[list(speed.CRITERIA)].mean(),
+    )
+    last = GeneticOptions(**experiment.settings).generations
+    for claim, measures, shown, generation in (
+        ("A better front", speed.AT_THE_END, "epsilon", last),
+        ("Faster convergence", speed.SPEED, "epsilon_early", last // speed.EARLY),
+    ):
+        for baseline in BASELINES:
+            found = (
+                f"mean ε {means[shown][IMPROVED]:.2%} against {means[shown][baseline]:.2%} at generation {generation}"
+            )
+            said = tests["verdict"][tests["measure"].isin(measures) & (tests["contrast"] == baseline)]
+            rows.append([claim, "in words", baseline, found, _together(said)])
     rows.append(_on_true_front(experiment.problem))
     return pd.DataFrame(rows, columns=["Claim", "Published", "Baseline", "Found here", "Verdict"])
 
@@ -103,8 +107,8 @@ def _published(measure: str) -> str:
     return f"{published_changes()[measure]:+.1f}%"
 
 
-def _on_average(measure: str, test: Any) -> list[str]:
-    return [CLAIMS[measure], _published(measure), test.contrast, _change(test), "Cannot rank algorithms"]
+def _on_average(test: Any) -> list[str]:
+    return [CLAIMS[test.measure], _published(test.measure), test.contrast, _change(test), "Cannot rank algorithms"]
 
 
 def _on_optimum(test: Any) -> list[str]:
@@ -122,22 +126,13 @@ def _on_running_time(baseline: str, change: float) -> list[str]:
     return [CLAIMS["seconds"], _published("seconds"), baseline, found, "Cannot be checked"]
 
 
-def _on_front(runs: pd.DataFrame, test: Any) -> list[str]:
-    means = runs.groupby("algorithm")["hv_ratio"].mean()
-    found = f"hypervolume ratio {means[IMPROVED]:.3f} against {means[test.contrast]:.3f}, p = {test.p_holm:.1g}"
-    return [CLAIMS["hv_ratio"], "in words", test.contrast, found, VERDICTS[test.verdict]]
-
-
-def _on_convergence(runs: pd.DataFrame, test: Any) -> list[str]:
-    claim = [CLAIMS["converged_at"], "in words", test.contrast]
-    generations = runs.groupby("algorithm")["converged_at"]
-    ours, theirs = generations.get_group(IMPROVED), generations.get_group(test.contrast)
-    if ours.count() == 0 and theirs.count() == 0:
-        return [*claim, f"no run of either reaches ratio {ablation.NEAR}", "Cannot be judged"]
-    found = f"{ours.count()} of {len(ours)} runs reach ratio {ablation.NEAR}, against {theirs.count()}"
-    if min(ours.count(), theirs.count()) > len(ours) / 2:  # only then do both have a median
-        found += f"; median generation {ablation.median_generation(ours)} against {ablation.median_generation(theirs)}"
-    return [*claim, f"{found}, p = {test.p_holm:.1g}", VERDICTS[test.verdict]]
+def _together(verdicts: pd.Series) -> str:
+    """Return one verdict for several measures of one claim."""
+    counts = verdicts.value_counts()
+    if BETTER in counts and WORSE in counts:
+        return "Depends on the measure"
+    verdict = next((each for each in (BETTER, WORSE) if each in counts), counts.index[0])
+    return VERDICTS[verdict] + f" by {counts[verdict]} of {len(verdicts)} measures" * (len(counts) > 1)
 
 
 def _on_true_front(problem: Problem) -> list[str]:

@@ -1,189 +1,209 @@
-"""Any algorithms on any instance, against its exact front. The paper's experiment is one call of `compare`."""
+"""What `compare` returns: the long tables of its runs, and the statistics, tables and figures made from them."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from itertools import product
+import json
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from time import perf_counter
-from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
-from ..core.front import Front
-from ..core.problem import Problem
-from ..core.solve import solve
-from ..errors import InputError, check_choice, check_type, check_whole
-from ..paper import model
+from .. import migrations
+from ..errors import InputError, check_choice
 from ..plotting.style import Picture
-from ..solvers.jit import waiting
-from ..solvers.pairs import Array
-from ..solvers.pareto import Solution, nondominated
 from ..utils.staging import staged
 from ..utils.text import card, counted
-from . import captions, paper_tables, ranking
+from . import paper_tables, ranking, storage
 from .figures import reproduction
-from .indicators import Scorer
-from .results import Results, join_ids
+from .indicators import INDICATORS
+from .ranking import Measure
+from .results import Results
+from .tables import save_table
 
-Algorithm = Mapping[str, Any] | Callable[[Problem, int], Any]
-NOT_OPTIONS = {
-    "seed": "compare gives the seeds",
-    "time": "compare measures the paper's total time",
-    "progress": "give it to compare",
-}
-MOST_NAMED = 10  # faulty orders in one message
-
-
-class Outcome(NamedTuple):
-    front: Front
-    seconds: float  # not counting compilation
-
-
-@dataclass(frozen=True)
-class Entrant:
-    name: str
-    algorithm: Algorithm
-
-    def __post_init__(self) -> None:
-        if not (isinstance(self.name, str) and self.name.strip() and self.name.isprintable()):
-            raise InputError(f"an algorithm's name must be one line of text, not {self.name!r}")
-        if callable(self.algorithm):
-            return
-        if not isinstance(self.algorithm, Mapping):
-            raise InputError(
-                f"algorithm {self.name!r} must be a dict of solve's keywords, or a function (problem, seed), "
-                f"not {type(self.algorithm).__name__}"
-            )
-        for option in NOT_OPTIONS.keys() & self.algorithm.keys():
-            raise InputError(f"algorithm {self.name!r} cannot have the keyword {option}: {NOT_OPTIONS[option]}")
-
-    def run(self, problem: Problem, seed: int, *, record: bool = True) -> Outcome:
-        """Without `record`, a keyword of that name is left out."""
-        started = perf_counter() - waiting.seconds
-        if callable(self.algorithm):
-            given = self.algorithm(problem, seed)
-            given = list(given) if isinstance(given, Iterator) else given
-            seconds = perf_counter() - waiting.seconds - started
-            return Outcome(front_of(problem, given, f"algorithm {self.name!r}, seed {seed}"), seconds)
-        options = {name: value for name, value in self.algorithm.items() if record or name != "record"}
-        options.setdefault("time", "total")
-        front = solve(problem, seed=seed, progress=False, **options)
-        return Outcome(front, perf_counter() - waiting.seconds - started)
-
-
-def front_of(problem: Problem, given: Any, who: str) -> Front:
-    """The nondominated ones of these plans, by our own evaluator. `who` made them, and is named in an error."""
-    pairs = problem.pairs
-    chosen = _pairs_of(problem, _as_rows(problem, given, who), who)
-    values = model.PairValues(pairs.start, pairs.cost, pairs.print_time + pairs.travel_time)
-    points = np.empty((len(chosen), 2))
-    model.evaluate(values, (chosen - pairs.start[:-1]).astype(float), points)
-    rows = nondominated(*points.T)
-    cost, time = points[rows].T.copy()
-    return Front(problem, "total", Solution(cost, time, chosen[rows].__getitem__, who))
-
-
-def _as_rows(problem: Problem, given: Any, who: str) -> Array:
-    if isinstance(given, Front):
-        given = [given.assignment(k) for k in range(len(given))]
-    wanted = f"It must give a row for each plan, with a 0-based printer for each of the {problem.n_orders} orders."
-    try:
-        rows = np.atleast_2d(np.asarray(given))
-    except ValueError:
-        raise InputError(f"{who}: its rows differ in length", advice=wanted) from None
-    if given is None or not rows.size:
-        raise InputError(f"{who}: it gave no plan", advice=wanted)
-    if rows.dtype.kind not in "iuf":
-        raise InputError(f"{who}: it gave something other than numbers", advice=wanted)
-    if rows.shape[1:] != (problem.n_orders,):
-        raise InputError(f"{who}: it gave an array of shape {rows.shape}", advice=wanted)
-    return rows
-
-
-def _pairs_of(problem: Problem, rows: Array, who: str) -> Array:
-    """For each plan and order, the place of its printer among the eligible pairs."""
-    pairs, printers = problem.pairs, problem.n_printers
-    is_printer = (rows >= 0) & (rows < printers) & (rows == np.floor(rows))
-    eligible = pairs.order.astype(np.int64) * printers + pairs.printer  # in rising order
-    wanted = np.arange(problem.n_orders) * printers + np.where(is_printer, rows, 0).astype(np.int64)
-    chosen = np.searchsorted(eligible, wanted).clip(max=len(eligible) - 1)
-    faulty = ~is_printer | (eligible[chosen] != wanted)
-    if not faulty.any():
-        return chosen
-
-    plan = int(faulty.any(axis=1).argmax())
-    faults = []
-    for i in np.flatnonzero(faulty[plan])[:MOST_NAMED]:
-        index = rows[plan, i]
-        if is_printer[plan, i]:
-            cause = f"may not go to printer {problem.printers['id'].iloc[int(index)]} (index {index:g})"
-        else:
-            cause = f"has {index:g}, which is not a printer's index from 0 to {printers - 1}"
-        faults.append(f"{who}, plan {plan}: order {problem.orders['id'].iloc[i]} {cause}")
-    advice = "problem.eligible says where each order may go. Printers count from 0, so take 1 from MATLAB's numbers."
-    raise InputError(*faults, advice=advice)
-
-
-MOST_ALGORITHMS = 8  # more cannot be told apart in Figure 5
+RECORD = Path("data", "results", "comparison.json")
+UNEQUAL = 1.05  # the ratio of two efforts from which it gets a remark
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Results):
-    """What `compare` gives.
+    """The result of `compare`. `comparison["name"]` is its part for one instance.
 
     Attributes:
-        runs: a row for each run: algorithm, seed, hv_ratio, igd_plus, exact_points and points.
+        runs: a row for each run: instance, algorithm, seed, hv_ratio, igd_plus, epsilon, evaluations, points and
+            exact_points.
+        convergence: the three indicators against evaluations. With a budget it has every algorithm that is counted,
+            and otherwise those with the keyword `record=True`.
         fronts: a row for each point of each run, with its plan as the printers' ids.
-        exact_front: the same for the exact front.
-        gap: 0, unless the exact front is too large, and `exact_front` has one with this proven gap.
-        convergence: the ratio in each generation, for algorithms with the keyword `record=True`.
+        exact_front: the same for each reference front.
         running_times: the seconds of each run, not counting compilation.
+        gaps: by instance, the proven gap of its reference front; 0 if that is exact.
+        remarks: what would otherwise mislead a reader of the scores. Captions have them too.
     """
 
-    problem: Problem
     exact_front: pd.DataFrame
     runs: pd.DataFrame
     fronts: pd.DataFrame
     convergence: pd.DataFrame
     running_times: pd.DataFrame
-    gap: float
+    gaps: dict[str, float]
+    time: str = "total"
+    evaluations: int | None = None
+    models: dict[str, str] = field(default_factory=dict)  # by instance, its model in words
+    departures: list[str] = field(default_factory=list)  # how our algorithms differ from Table 5's
+
+    def __getitem__(self, instance: str) -> "Comparison":
+        check_choice("instance", instance, self.instances)
+        tables = {name: getattr(self, name) for name in storage.TABLES}
+        own = {name: table[table["instance"] == instance].reset_index(drop=True) for name, table in tables.items()}
+        return replace(self, **own, gaps={instance: self.gaps[instance]})
+
+    @property
+    def gap(self) -> float:  # type: ignore[override]
+        return max(self.gaps.values())
+
+    @property
+    def remarks(self) -> list[str]:
+        if len(self.instances) == 1:
+            return [*self._of_reference(), *self._of_runs(), *self._of_effort(), *self.departures]
+        where: dict[str, list[str]] = {}
+        for instance in self.instances:
+            for remark in self[instance]._of_runs():
+                where.setdefault(remark, []).append(instance)
+        remarks = [
+            text if names == self.instances else f"On {', '.join(names)}: {text}" for text, names in where.items()
+        ]
+        if inexact := [
+            f"{name} {gap:.2%}" if gap > 1e-4 else f"{name} 0.01%" for name, gap in self.gaps.items() if gap
+        ]:
+            remarks.insert(0, f"These reference fronts are not exact, but proven within: {', '.join(inexact)}.")
+        return [*remarks, *self._of_effort(), *self.departures]
+
+    def _of_effort(self) -> list[str]:
+        effort, remarks = self.runs.groupby("algorithm", sort=False)["evaluations"].mean(), []
+        if effort.max() > UNEQUAL * effort.min():
+            efforts = ", ".join(f"{name} {count:,.0f}" for name, count in effort.dropna().items())
+            remarks.append(f"The efforts are unequal, so a verdict may reflect only that. Evaluations: {efforts}.")
+        if effort.isna().any():
+            remarks.append(f"The evaluations of {' and of '.join(effort.index[effort.isna()])} are not counted.")
+        return remarks
 
     @property
     def note(self) -> str:
-        return " ".join(filter(None, [f"{captions.seeds(self.seeds)}.", captions.model(self.problem), *self.remarks]))
+        seeds = self.runs["seed"]
+        sentences = [f"{counted(self.seeds, 'seed')} ({seeds.min()}{f' to {seeds.max()}' * (self.seeds > 1)})."]
+        if self.time != "total":
+            sentences.append("Time is the last delivery.")
+        if self.evaluations:
+            sentences.append(f"A run is scored on all that it evaluates within {self.evaluations:,} evaluations.")
+        if len(self.instances) == 1:
+            sentences.append(self.models.get(self.instances[0], self.caveat))
+        return " ".join(filter(None, [*sentences, *self.remarks]))
+
+    def summary(
+        self, indicator: str = "epsilon", *, over_run: bool = False, target: float | None = None
+    ) -> pd.DataFrame:
+        """Return instances × algorithms as text, with significance marks and a last row of mean ranks.
+
+        A mark says that an algorithm is better (+) or worse (−) than the first, that no difference was detected (=),
+        or that there are too few observations (?). The table's `attrs["caption"]` explains it.
+
+        Args:
+            indicator: `"epsilon"`, `"hv_ratio"` or `"igd_plus"`.
+            over_run: take its mean over the evaluations, not its final value.
+            target: give the median evaluations until the indicator reaches this value.
+
+        Raises:
+            InputError: if `over_run` or `target` is given for a comparison without a budget.
+        """
+        table = ranking.summary(self, Measure(indicator, over_run, target))
+        table.attrs["caption"] += f" {self.note}"
+        return table
+
+    def verdicts(
+        self, indicator: str = "hv_ratio", *, over_run: bool = False, target: float | None = None
+    ) -> pd.DataFrame:
+        """Return the lead and a verdict for each pair of algorithms. The arguments are those of `summary`.
+
+        The tests are Wilcoxon's, with Holm's correction. Their unit is the instance, or on one instance the seed.
+        """
+        return ranking.verdicts(self, Measure(indicator, over_run, target))
+
+    def plot_convergence(self, indicator: str = "epsilon") -> Picture:
+        """Return a Matplotlib figure of the indicator against evaluations, with a panel for each instance.
+
+        Raises:
+            InputError: if no run has a curve, for lack of a budget.
+        """
+        check_choice("indicator", indicator, INDICATORS)
+        if self.convergence[["evaluations", indicator]].dropna().empty:
+            raise InputError("no run has a convergence curve: give compare a budget, as in evaluations=10_000")
+        return reproduction.convergence_by_instance(self, indicator)
 
     def table5(self) -> pd.DataFrame:
-        """A row for each algorithm, with the quantities of the paper's Table 5 and the hypervolume ratio."""
+        """Return the quantities of the paper's Table 5 for each algorithm. This needs a single instance."""
         return paper_tables.table5_in_full(self)
 
     def table6(self, algorithm: str | None = None) -> pd.DataFrame:
-        """Up to eleven plans along the front of all an algorithm's runs together; by default, the first one's."""
+        """Return up to eleven plans along the front of all an algorithm's runs; by default, the first one's."""
         return paper_tables.table6(self, self._named(algorithm))
 
     def figure5(self) -> Picture:
-        """Every run's front against the exact one, as a Matplotlib figure."""
+        """Return a Matplotlib figure of every run's front against the reference front."""
         return reproduction.figure5(self)
 
-    def verdicts(self) -> pd.DataFrame:
-        """For each pair of algorithms, the lead in hypervolume ratio and a verdict. All are corrected together."""
-        return ranking.verdicts(self)
-
     def save(self, out: str | Path, algorithm: str | None = None) -> None:
-        """Write the tables and the figure in `out`/figures, and the runs in `out`/data/results.
+        """Write the runs in `out`/data/results, and the tables and figures in `out`/figures.
 
-        Table 6 is that of `algorithm`. Raises InputError if `out` holds the results of `make reproduce`.
+        Tables come as CSV, Markdown and LaTeX. A single instance also gets Tables 5 and 6 and Figure 5.
+
+        Args:
+            out: the folder.
+            algorithm: that of Table 6; by default the first.
+
+        Raises:
+            InputError: if `out` holds the results of `make reproduce`.
         """
         out = Path(out).expanduser()
         if (out / "data" / "results" / "settings.json").exists():
             raise InputError(f"{out} holds the results of the paper's experiment: choose another folder")
+        record = {name: getattr(self, name) for name in ("gaps", "time", "evaluations", "models", "departures")}
         with staged(out) as stage:
             self.save_tables(stage)
-            paper_tables.save_table5(self, stage)
-            paper_tables.save_table6(self, self._named(algorithm), stage)
+            (stage / RECORD).write_text(json.dumps({"format": migrations.FORMAT} | record, indent=2) + "\n")
             paper_tables.save_verdicts(self, stage)
-            self.figure5().save(stage, "figure5")
+            self._save_summaries(stage)
+            if self.convergence[["evaluations", "epsilon"]].notna().all(axis=1).any():
+                self.plot_convergence().save(stage, "convergence")
+            if len(self.instances) == 1:
+                paper_tables.save_table5(self, stage)
+                paper_tables.save_table6(self, self._named(algorithm), stage)
+                self.figure5().save(stage, "figure5")
+
+    def _save_summaries(self, out: Path) -> None:
+        has_curves = self.evaluations and self.convergence["algorithm"].nunique() > 1
+        for indicator in INDICATORS:
+            for over_run in (False, True) if has_curves else (False,):
+                table, name = self.summary(indicator, over_run=over_run), f"summary_{indicator}{'_over_run' * over_run}"
+                means = Measure(indicator, over_run).of(self).groupby("instance", sort=False).mean()
+                data = means.stack().reset_index(name=indicator)
+                shown = table.rename_axis("Instance").reset_index(allow_duplicates=True)
+                save_table(data, shown, table.attrs["caption"], out, name)
+
+    @classmethod
+    def load(cls, out: str | Path) -> "Comparison":
+        """Return the comparison that `save` wrote in this folder, in this release or an earlier one.
+
+        Raises:
+            InputError: naming a file that is missing, cut short or damaged.
+        """
+        path = Path(out).expanduser() / RECORD
+        tables = storage.load_tables(Path(out).expanduser())
+        try:
+            stored = json.loads(path.read_bytes()) if path.exists() else None
+            comparison = cls(**tables, **migrations.comparison_record(stored, path))
+        except (ValueError, TypeError, AttributeError) as error:
+            raise storage.damaged(path, error) from None
+        if list(comparison.gaps) != comparison.instances:
+            raise storage.damaged(path, "it does not list the instances of runs.csv")
+        return comparison
 
     def _named(self, algorithm: str | None) -> str:
         if algorithm is None:
@@ -191,86 +211,16 @@ class Comparison(Results):
         check_choice("algorithm", algorithm, self.algorithms)
         return algorithm
 
-    def _summary(self) -> str:
-        return f"{len(self.algorithms)} algorithms on {counted(self.problem.n_orders, 'order')}. {self.note}"
+    def _overview(self) -> tuple[pd.DataFrame, str]:
+        if len(self.instances) == 1:
+            return paper_tables.show_table5(self), f"{len(self.algorithms)} algorithms. {self.note}"
+        table = self.summary()
+        return table.rename_axis("Instance").reset_index(allow_duplicates=True), table.attrs["caption"]
 
     def __repr__(self) -> str:
-        return f"{paper_tables.show_table5(self).to_string(index=False)}\n\n{self._summary()}"
+        table, caption = self._overview()
+        return f"{table.to_string(index=False)}\n\n{caption}"
 
     def _repr_html_(self) -> str:
-        return card("Comparison", [self._summary()], paper_tables.show_table5(self).to_html(index=False))
-
-
-def compare(
-    problem: Problem, algorithms: Mapping[str, Algorithm], seeds: int = 10, *, repeats: int = 0, progress: bool = True
-) -> Comparison:
-    """Run each algorithm with each seed, and score its plans against the exact front of cost and total time.
-
-    Args:
-        algorithms: two to eight, by name. Each is a dict of `solve`'s keywords, or a function `(problem, seed)`
-            that gives a row for each plan, with the 0-based printer of each order. Dominated plans do no harm.
-        seeds: the runs of each algorithm. Their seeds count from 0.
-        repeats: for steadier running times, run everything this many times more, and keep the least of those.
-        progress: show a bar once the work has taken two seconds.
-
-    Raises:
-        InputError: for a bad argument or an infeasible plan, which is named with its algorithm, seed and order.
-        Whatever a function raises comes through unchanged.
-
-    >>> problem = Problem.from_arrays([[1, 2], [3, 5]], [[9, 5], [8, 6]])
-    >>> compare(problem, {"Exact": {"solver": "exact"}, "Mine": lambda problem, seed: [[0, 0]]}, 1).runs["points"]
-    0    3
-    1    1
-    Name: points, dtype: int64
-    """
-    _check(problem, algorithms)
-    check_whole("seeds", seeds, 1)
-    check_whole("repeats", repeats, 0)
-    entrants = [Entrant(name, algorithm) for name, algorithm in algorithms.items()]
-    best = solve(problem, time="total", progress=progress)
-    score, turns = Scorer(best.points), list(product(range(seeds), entrants))
-
-    scores, fronts, convergence, seconds = [], [], [], []
-    total = len(turns) * (1 + repeats)
-    with tqdm(desc="runs", total=total, delay=2, leave=False, disable=not progress) as bar:
-        for seed, entrant in turns:
-            front, taken = entrant.run(problem, seed)
-            label = {"algorithm": entrant.name, "seed": seed}
-            scores.append(label | score(front.points))
-            fronts.append(pd.DataFrame(label | _with_plans(front)))
-            for generation, points in enumerate(front.history or ()):
-                convergence.append([entrant.name, seed, generation, score.hv_ratio(points)])
-            seconds.append([taken])
-            bar.update()
-        for _, (k, (seed, entrant)) in product(range(repeats), enumerate(turns)):
-            seconds[k].append(entrant.run(problem, seed, record=False).seconds)
-            bar.update()
-
-    runs = pd.DataFrame(scores)
-    return Comparison(
-        problem=problem,
-        exact_front=pd.DataFrame(_with_plans(best)).assign(note=problem.caveat),
-        runs=runs.assign(note=problem.caveat),
-        fronts=pd.concat(fronts, ignore_index=True),
-        convergence=pd.DataFrame(convergence, columns=["algorithm", "seed", "generation", "hv_ratio"]).round(7),
-        running_times=runs[["algorithm", "seed"]].assign(seconds=[min(each[1:] or each) for each in seconds]),
-        gap=best.gap or 0.0,
-    )
-
-
-def _check(problem: Problem, algorithms: Mapping[str, Algorithm]) -> None:
-    check_type("problem", problem, Problem)
-    if problem.earlier or not problem.n_orders:
-        raise InputError(f"compare needs a first plan with some order to assign. {problem.caveat}".strip())
-    if not isinstance(algorithms, Mapping):
-        raise InputError(f"algorithms must be a dict of names and algorithms, not {type(algorithms).__name__}")
-    if not 2 <= len(algorithms) <= MOST_ALGORITHMS:
-        raise InputError(f"compare takes 2 to {MOST_ALGORITHMS} algorithms, not {len(algorithms)}")
-
-
-def _with_plans(front: Front) -> dict[str, Any]:
-    """Of a very long front, only a sample of the points get their plans."""
-    ids, plans = front.problem.printers["id"].to_numpy(), [""] * len(front)
-    for k in front.sample():
-        plans[k] = join_ids(ids[front.assignment(k)])
-    return {"cost": front.cost, "time_h": front.time, "assignment": plans}
+        table, caption = self._overview()
+        return card("Comparison", [caption], table.to_html(index=False, classes="tex2jax_ignore mathjax_ignore"))

@@ -20,7 +20,7 @@ from ..solvers.genetic import Settings
 from ..utils import shipped
 from . import captions, storage
 from .algorithms import IMPROVED, WITH, WITHOUT
-from .comparison import compare
+from .compare import compare
 from .results import Results
 
 LIBRARIES = ("NumPy", "numba", "SciPy", "moocore")  # those that can change a result
@@ -94,6 +94,7 @@ class Experiment(Results):
             algorithms[name] = settings | {"solver": solver, "swap": name != WITHOUT, "record": True}
         comparison = compare(load_problem(lists, model_options), algorithms, seeds, repeats=TIMINGS)
         tables = {name: getattr(comparison, name) for name in storage.TABLES}
+        tables["convergence"] = tables["convergence"].drop(columns=["evaluations", "igd_plus"])  # to keep it small
         return cls(model_options, settings, **tables, gap=comparison.gap, lists=lists)
 
     def save(self, out: str | Path) -> None:
@@ -143,7 +144,7 @@ class Experiment(Results):
         return cls.load(shipped.ROOT)
 
     @cached_property
-    def problem(self) -> Problem:  # type: ignore[override]
+    def problem(self) -> Problem:
         return load_problem(self.lists, self.model_options)
 
     @property
@@ -152,7 +153,7 @@ class Experiment(Results):
 
     @property
     def note(self) -> str:
-        """What a table or value of these runs must say: their settings, and how the paper was read."""
+        """The settings of these runs, and the interpretation of the paper."""
         sentences = [
             captions.runs(self.settings, self.seeds),
             captions.operators(self.settings),

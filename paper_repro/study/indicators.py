@@ -1,14 +1,57 @@
 """Quality indicators: how near a set of points comes to the exact Pareto front. A new one is a method of `Scorer`.
 
-Both objectives are scaled so that the exact front runs from 0 to 1. The reference point is (1.1, 1.1).
+For the hypervolume and IGD+, both objectives are scaled so that the exact front runs from 0 to 1.
+The reference point is (1.1, 1.1).
 """
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import moocore
 import numpy as np
 
 from ..solvers.pairs import Array
+from ..solvers.pareto import Archive, nondominated, ratios
+from . import curves
 
 REFERENCE = 1.1
+IGD_SAMPLE = 200  # during a run, IGD+ is measured from at most so many points of the reference front
+
+
+class Indicator(NamedTuple):
+    label: str
+    sign: int  # 1 if more is better
+
+
+INDICATORS = {
+    "hv_ratio": Indicator("hypervolume ratio", 1),
+    "igd_plus": Indicator("IGD+", -1),
+    "epsilon": Indicator("ε-indicator", -1),
+}
+CURVE = ["evaluations", *INDICATORS]  # the columns of a convergence curve
+
+
+def checkpoints(budget: int) -> Array:
+    """Return the evaluations at which a run is scored: each 500th of the budget in its first fifth, then each 100th.
+
+    >>> checkpoints(50_100)[[0, 1, -2, -1]].tolist(), checkpoints(3).tolist()
+    ([100, 200, 50000, 50100], [1, 2, 3])
+    """
+    step = max(budget // 500, 1)
+    every = np.arange(step, budget, step)
+    return np.append(every[(every <= 100 * step) | (every % (5 * step) == 0)], budget)
+
+
+def over_run(evaluations: Array, values: Array) -> float:
+    """Return the mean of a curve over the evaluations."""
+    return float(np.diff(evaluations, prepend=0) @ values / evaluations[-1])
+
+
+def first_reaching(evaluations: Array, values: Array, target: float, sign: int) -> float:
+    """Return the first checkpoint at which a curve has reached the target, or else one more than the last."""
+    is_there = sign * values >= sign * target - 1e-9
+    return float(evaluations[is_there.argmax()] if is_there.any() else evaluations[-1] + 1)
 
 
 class Scorer:
@@ -47,6 +90,36 @@ class Scorer:
     def igd_plus(self, points: Array) -> float:
         return float(moocore.igd_plus(self.scale(points), ref=self.scale(self.exact)))
 
+    def epsilon(self, points: Array) -> float:
+        """Return the multiplicative ε-indicator minus 1, unscaled: 0.003 is within 0.3% of the exact front."""
+        return round(float(ratios(points[nondominated(*points.T)], self.exact).max()) - 1, 12) + 0.0
+
+    def beats(self, points: Array) -> bool:
+        """Whether some point is not matched by the reference front, which then is not exact."""
+        return bool(ratios(self.exact, points).max() > 1 + 1e-9)
+
+    @cached_property
+    def _reference(self) -> curves.Reference:
+        cost, time = np.maximum(self.exact, curves.TINY).T.copy()
+        sample = self.scale(self.exact[np.unique(np.linspace(0, len(cost) - 1, IGD_SAMPLE).round().astype(int))])
+        low, span = self._low.astype(float), self._span.astype(float)
+        return curves.Reference(
+            cost, time, cost / time, np.ascontiguousarray(sample), low, span, REFERENCE, self._volume
+        )
+
+    def curve_of_trace(self, trace: Array, budget: int) -> Array:
+        """Return rows of CURVE for the trace of a `counting.Tally`."""
+        evaluations = checkpoints(budget)
+        scores = np.empty((len(evaluations), len(INDICATORS)))
+        curves.score_trace(self._reference, trace, evaluations, Archive.empty(len(trace) + 2, 1, np.int32), scores)
+        return np.column_stack([evaluations, scores])
+
+    def curve_of_fronts(self, fronts: Sequence[Array], evaluations: float) -> Array:
+        """Return rows of CURVE for the front of each generation of a run with so many evaluations."""
+        starts, scores = np.cumsum([0, *map(len, fronts)]), np.empty((len(fronts), len(INDICATORS)))
+        curves.score_fronts(self._reference, np.concatenate(fronts), starts, scores)
+        return np.column_stack([evaluations / len(fronts) * np.arange(1, len(fronts) + 1), scores])
+
     def found(self, points: Array) -> Array:
         """For each exact point, whether it is among `points`, up to rounding."""
         place = np.searchsorted(self.exact[:, 0], points[:, 0] * (1 - 1e-12)).clip(max=len(self.exact) - 1)
@@ -60,6 +133,7 @@ class Scorer:
         scores = {
             "hv_ratio": self.hv_ratio(points),
             "igd_plus": self.igd_plus(points),
+            "epsilon": self.epsilon(points),
             "exact_points": self.exact_points(points),
         }
         if self.worst is not None:

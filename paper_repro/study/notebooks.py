@@ -33,6 +33,7 @@ from ..utils import shipped
 from ..utils.staging import staged
 from .runs import code_hash
 
+STUDIES = tuple(f"studies/{name}" for name in ("choices", "ideas", "zdt", "sizes", "rivals", "replanning"))
 JOBS = {
     "reproduce": (
         "01-instance",
@@ -45,11 +46,17 @@ JOBS = {
         "06-last-delivery",
         "00-start",  # it draws the runs of 02
     ),
-    "study": tuple(f"studies/{name}" for name in ("sizes", "ideas", "zdt", "choices", "replanning", "your-algorithm")),
+    "study": (*STUDIES, "studies/your-algorithm"),
     "own": ("01-instance", "02-runs", "03-tables", "04-comparison", "04b-readings"),  # for one's own lists
 }
-PLACES = ("out", "store", "workers", "scheduler")  # parameters that say where work is done, and change no result
-PATHS = ("out", "store", "printers", "orders")
+PLACES = (
+    "out",
+    "store",
+    "workers",
+    "scheduler",
+    "stored",
+)  # parameters that say where work is done, and change no result
+PATHS = ("out", "store", "stored", "printers", "orders")
 PAPER_ONLY = "paper-only"  # the tag of a cell that speaks of the paper's instance
 PLAIN_ERRORS = ("InputError", "TooLargeError", "ConnectionError", "OSError", "FileNotFoundError")  # need no traceback
 
@@ -92,13 +99,15 @@ def run_notebooks(paths: Sequence[Path], out: Path, report: str, parameters: dic
         folder, titles = stage / "build" / report, {}
         folder.mkdir(parents=True)
         for number, path in enumerate(paths, 1):
-            print(f"[{number}/{len(paths)}] {path.name}", file=sys.stderr, flush=True)
+            is_redrawn = "stored" in parameters and "stored" in declared[path]
+            how = ", redrawn from its stored runs; make study repeats them" * is_redrawn
+            print(f"[{number}/{len(paths)}] {path.name}{how}", file=sys.stderr, flush=True)
             given = {
                 name: value for name, value in (parameters | {"out": str(stage)}).items() if name in declared[path]
             }
             executed = _run(notebooks[path], path.name, given, kernel)
             titles[path.stem] = _write_page(executed, folder / path.name)
-            if path.resolve().is_relative_to(out.resolve() / "notebooks") and not own_lists:
+            if path.resolve().is_relative_to(out.resolve() / "notebooks") and not (own_lists or is_redrawn):
                 target = stage / path.resolve().relative_to(out.resolve())
                 target.parent.mkdir(parents=True, exist_ok=True)
                 kept = with_outputs(notebooks[path], executed, _changed(notebooks[path], given))

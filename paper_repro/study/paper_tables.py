@@ -53,7 +53,7 @@ def table5(experiment: Results) -> pd.DataFrame:
         columns[f"{each.name}_sd_{each.unit}"] = runs[each.average].std() / each.scale
     cost, time = experiment.exact.min(axis=0)
     ours = pd.DataFrame(columns).loc[experiment.algorithms].reset_index()
-    ours = ours.assign(cost_exact_1e4=cost / 1e4, time_exact_h=time, note=experiment.problem.caveat)
+    ours = ours.assign(cost_exact_1e4=cost / 1e4, time_exact_h=time, note=experiment.caveat)
     sources = {"published": paper_table("table5").replace({"algorithm": PUBLISHED})} if experiment.published else {}
     table = pd.concat(sources | {"regenerated": ours}, names=["source"])
     return table.reset_index("source").reset_index(drop=True)
@@ -62,8 +62,9 @@ def table5(experiment: Results) -> pd.DataFrame:
 def table5_in_full(experiment: Results) -> pd.DataFrame:
     """`table5` with the hypervolume ratio, and with the published values as text, which keeps their digits."""
     ours = table5(experiment).query("source == 'regenerated'")
-    ratios = experiment.runs.groupby("algorithm")["hv_ratio"].agg(hv_ratio_average="mean", hv_ratio_sd="std")
-    table = ours.join(ratios, on="algorithm")
+    runs = experiment.runs.groupby("algorithm")
+    table = ours.join(runs["hv_ratio"].agg(hv_ratio_average="mean", hv_ratio_sd="std"), on="algorithm")
+    table = table.join(runs["epsilon"].agg(epsilon_average="mean", epsilon_sd="std"), on="algorithm")
     if experiment.published:
         published = pd.read_csv(shipped.PAPER / "table5.csv", dtype=str).replace({"algorithm": PUBLISHED})
         published.insert(0, "source", "published")
@@ -75,7 +76,7 @@ def show_table5(experiment: Results) -> pd.DataFrame:
     """A row for each quantity, and a column for each source."""
     quantities = QUANTITIES if experiment.published else IN_ANY_CURRENCY
     names = [f"{kind} {each.label}" for each in quantities for kind in ("Average", "Optimal")]
-    columns = [("Quantity", [*names, "Hypervolume ratio"])]
+    columns = [("Quantity", [*names, "Hypervolume ratio", "Distance ε, %"])]
     for row in table5_in_full(experiment).to_dict("records"):
         if row["source"] == "published":
             columns.append((f"Published, {row['algorithm']}", _published_cells(row)))
@@ -88,7 +89,7 @@ def show_table5(experiment: Results) -> pd.DataFrame:
 
 def _published_cells(row: dict[str, str]) -> list[str]:
     cells = [row[f"{each.name}_{kind}_{each.unit}"] for each in QUANTITIES for kind in ("average", "optimal")]
-    return [*cells, ""]
+    return [*cells, "", ""]
 
 
 def _regenerated_cells(row: dict[str, float], quantities: Sequence[Quantity]) -> list[str]:
@@ -97,19 +98,20 @@ def _regenerated_cells(row: dict[str, float], quantities: Sequence[Quantity]) ->
         values = [row[f"{each.name}_{kind}_{each.unit}"] for kind in ("average", "optimal", "sd")]
         average, best, sd = np.divide(values, each.shown_in)
         cells += [_with_spread(average, sd, each.digits), f"{best:.{each.digits}f}"]
-    return [*cells, _with_spread(row["hv_ratio_average"], row["hv_ratio_sd"], 3)]
+    cells.append(_with_spread(row["hv_ratio_average"], row["hv_ratio_sd"], 3))
+    return [*cells, _with_spread(100 * row["epsilon_average"], 100 * row["epsilon_sd"], 2)]
 
 
 def _exact_cells(experiment: Results, quantities: Sequence[Quantity]) -> list[str]:
     cells = []
     for each, values in zip(quantities[:2], experiment.exact.T, strict=True):
         cells += [f"{value / each.scale / each.shown_in:.{each.digits}f}" for value in (values.mean(), values.min())]
-    return [*cells, "", "", "1"]  # it has no running times, and is the measure of the ratio
+    return [*cells, "", "", "1", "0"]  # it has no running times, and is the reference of both indicators
 
 
 def _with_spread(mean: float, sd: float, digits: int) -> str:
     """A single run has no standard deviation."""
-    return f"{mean:.{digits}f}" if np.isnan(sd) else f"{mean:.{digits}f} ± {sd:.{digits}f}"
+    return f"{mean:z.{digits}f}" if np.isnan(sd) else f"{mean:z.{digits}f} ± {sd:.{digits}f}"
 
 
 def table6(experiment: Results, algorithm: str = IMPROVED) -> pd.DataFrame:
@@ -117,7 +119,7 @@ def table6(experiment: Results, algorithm: str = IMPROVED) -> pd.DataFrame:
     front = experiment.pooled(algorithm).query("assignment != ''").reset_index(drop=True)
     rows = np.unique(np.linspace(0, len(front) - 1, TABLE6_ROWS).round().astype(int))
     table = front.loc[rows, ["assignment", "cost", "time_h"]].reset_index(drop=True)
-    return table.assign(note=experiment.problem.caveat, seed=front["seed"][rows].to_numpy())
+    return table.assign(note=experiment.caveat, seed=front["seed"][rows].to_numpy())
 
 
 def origin_of_table6(experiment: Results, algorithm: str = IMPROVED) -> str:
@@ -125,11 +127,7 @@ def origin_of_table6(experiment: Results, algorithm: str = IMPROVED) -> str:
     seeds = sorted(set(table6(experiment, algorithm)["seed"]))
     if len(seeds) > 1:
         return f"The plans come from {len(seeds)} of the runs, with {name_some('seed', list(map(str, seeds)), 11)}."
-    ratios = experiment.per_run()["hv_ratio"][algorithm]
-    return (
-        f"One run found them all: that of seed {seeds[0]}, whose hypervolume ratio is {ratios[seeds[0]]:.3f}, "
-        f"against a mean of {ratios.mean():.3f}."
-    )
+    return f"One run found them all: that of seed {seeds[0]}."
 
 
 def show_table6(table: pd.DataFrame, currency: str = "¥") -> pd.DataFrame:
@@ -153,7 +151,7 @@ def save_table5(results: Results, out: str | Path) -> str:
 
 def save_table6(results: Results, algorithm: str, out: str | Path) -> str:
     """The whole pooled front goes to table6_all.csv."""
-    pooled = results.pooled(algorithm).assign(note=results.problem.caveat)
+    pooled = results.pooled(algorithm).assign(note=results.caveat)
     save_csv(pooled, Path(out, "figures", "table6_all.csv"))
     table, origin = table6(results, algorithm), origin_of_table6(results, algorithm)
     caption = f"Table 6: plans from the pooled front of {algorithm}. {origin} {results.note}"

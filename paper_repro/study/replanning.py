@@ -17,6 +17,7 @@ from ..errors import check_whole
 from ..instances import generate
 from ..options import ModelOptions
 from ..planning.api import replan
+from .stats import judge
 
 PRINTERS = 20
 BATCHES, BATCH_HOURS, BATCH_ORDERS = 12, 6.0, 6  # the size of a batch is Poisson, with this mean
@@ -149,3 +150,16 @@ def compare(streams: int) -> pd.DataFrame:
             )
     columns = ["policy", "seed", "orders", "cost", "mean_wait_h", "worst_wait_h", "last_delivery_h"]
     return pd.DataFrame(rows, columns=columns)
+
+
+def against_rules(results: pd.DataFrame) -> pd.DataFrame:
+    """Judge each way of re-planning against the two better rules, stream by stream."""
+    wide = results.pivot(index="seed", columns="policy")
+    differences = {
+        (policy, rule, measure): wide[measure, policy] - wide[measure, rule]
+        for policy in POLICIES
+        if policy not in RULES
+        for rule in ("Earliest finish", "Shortest first")
+        for measure in ("cost", "mean_wait_h", "worst_wait_h", "last_delivery_h")
+    }
+    return judge(differences, ["policy", "rule", "measure"], -1)

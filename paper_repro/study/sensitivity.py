@@ -1,9 +1,9 @@
 """Sensitivity of the paper's ranking to the choices that it leaves open: one at a time, and all together.
 
-A *setting* makes each of those choices. Under it we run the three algorithms, and a control with no crossover.
+A *setting* makes each of those choices. Under it the three algorithms run, and are scored all through the run.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from functools import cache
 from itertools import product
@@ -14,16 +14,16 @@ import numpy as np
 import pandas as pd
 
 from ..core.problem import Problem
-from ..core.solve import solve
-from ..instances import generate, load_paper, renumber
+from ..instances import renumber
 from ..options import CODINGS, MAIN_INTERPRETATION, NUMBERINGS, REPAIRS, GeneticOptions
 from ..paper import nsga2
 from ..solvers.genetic import Settings
-from .ablation import ALGORITHMS, options
-from .algorithms import BASELINES, CONTROL, IMPROVED, WITH, WITHOUT
+from . import speed
+from .algorithms import BASELINES, IMPROVED, THREE, VARIANTS
 from .indicators import Scorer
-from .runs import Run, run_all
-from .stats import holm, interval, paired, verdict
+from .runs import Run, RunResult, curve_table, run_all
+from .stats import judge
+from .suite import reference_front
 
 
 class Setting(NamedTuple):
@@ -47,123 +47,101 @@ class Setting(NamedTuple):
 CHOICES = list(Setting._fields)
 MUTATION_INDICES = (50.0, 20.0, 10.0, 5.0)  # from short steps to long ones
 SBX_INDICES = (20.0, 5.0, 2.0)  # from children near their parents to children far from them
-FIRST_INSTANCE = 1000  # the seed of the first simulated instance; no other study has used these
-PAPER = "paper"  # in the column `instances`; simulated ones are known by their number of orders
-VARIANTS = {name: options(ALGORITHMS[name]) for name in (IMPROVED, WITHOUT, WITH)}
-VARIANTS[CONTROL] = VARIANTS[WITHOUT] | {"crossover_rate": 0.0}
+PAPER = "paper"  # the name of its instance
+# For the suite: each way to treat an ineligible gene, with a short step and with a jump as mutation.
+FEW_SETTINGS = [
+    Setting(coding, mutation=mutation, repair=repair)
+    for coding, repair in [("index", "nearest"), *product(["printer"], REPAIRS)]
+    for mutation in ("polynomial", "one-gene")
+]
 
 
 def grid() -> list[Setting]:
-    """Every combination of the choices, but for those that would only repeat another's runs.
+    """Return every combination of the choices, but for those that would only repeat another's runs.
 
     Only polynomial mutation has an index. A gene that is a place among the eligible printers needs no repair, and
     numbering by technology leaves each order's list of them as it was.
 
     >>> len(grid())
-    288
+    396
     """
     mutations = [("polynomial", index) for index in MUTATION_INDICES]
     mutations += [(name, MAIN_INTERPRETATION["mutation_index"]) for name in ("one-gene", "redraw")]
     combinations = product(CODINGS, (False, True), mutations, REPAIRS, NUMBERINGS, SBX_INDICES)
     settings = []
     for coding, real_genes, mutation, repair, numbering, sbx_index in combinations:
-        repeats_another = coding == "index" and (repair == "redraw" or numbering == "technology")
+        repeats_another = coding == "index" and (repair != "nearest" or numbering == "technology")
         if not repeats_another:
             settings.append(Setting(coding, real_genes, *mutation, repair, numbering, sbx_index))
     return settings
 
 
-def simulated(orders: int, count: int) -> list[Problem]:
-    """Instances with a fifth as many printers as orders, but at least the paper's 20."""
-    return [generate(orders, max(20, orders // 5), seed=FIRST_INSTANCE + k) for k in range(count)]
-
-
-def run_grid(
-    seeds: int, sizes: Sequence[int], count: int, shared: dict[str, Any], pool: Executor, store: Path | None = None
-) -> pd.DataFrame:
-    """The whole grid: with this many `seeds` on the paper's instance, and with one on `count` others of each size."""
-    groups = {PAPER: [load_paper()] * seeds} | {f"{orders} orders": simulated(orders, count) for orders in sizes}
-    tables = {name: run(problems, grid(), shared, pool, store) for name, problems in groups.items()}
-    return pd.concat(tables, names=["instances"]).reset_index("instances").reset_index(drop=True)
+Cell = tuple[str, Setting, int, str]  # an instance, a setting, a seed and an algorithm
 
 
 def run(
-    problems: Sequence[Problem],
+    problems: Mapping[str, Problem],
     settings: Sequence[Setting],
+    seeds: int,
     shared: dict[str, Any],
     pool: Executor | None = None,
     store: Path | None = None,
-) -> pd.DataFrame:
-    """A row for each setting and seed, with each algorithm's hypervolume ratio in a column.
-
-    Args:
-        problems: one for each seed, which also draws the random numbering. The same one may come many times.
-        settings: they win over `shared`, which has the other options of `solve`.
-        pool, store: as for `run_all`.
-    """
-    numbered = cache(renumber)
-    scorers = {problem: Scorer(solve(problem, progress=False).points) for problem in set(problems)}
-    cells = list(product(dict.fromkeys(settings), range(len(problems))))
-    runs: dict[tuple[Setting, int, str], Run] = {}
-    for (setting, seed), name in product(cells, VARIANTS):
-        used = _as_used(setting, name)
-        given = shared | used._asdict() | VARIANTS[name]
-        problem = numbered(problems[seed], given.pop("numbering"), seed)
-        runs[used, seed, name] = Run(problem, "nsga2", seed, given)
+) -> dict[Cell, RunResult]:
+    """Run every cell. The seed also draws the random numbering, and `shared` has the other options of `solve`."""
+    numbered, sizes = cache(renumber), GeneticOptions(**shared)
+    scorers = {name: Scorer(reference_front(problem, "total").points) for name, problem in problems.items()}
+    cells = list(product(problems, dict.fromkeys(settings), range(seeds), THREE))
+    runs = {}
+    for instance, setting, seed, name in map(_as_run, cells):
+        given = shared | setting._asdict() | VARIANTS[name]
+        problem = numbered(problems[instance], given.pop("numbering"), seed if setting.numbering == "random" else 0)
+        budget = sizes.population * (sizes.generations + 1)
+        runs[instance, setting, seed, name] = Run(
+            problem, "nsga2", seed, given, evaluations=budget, scorer=scorers[instance]
+        )
     results = dict(zip(runs, run_all(list(runs.values()), pool, store=store), strict=True))
-
-    rows = []
-    for setting, seed in cells:
-        row = setting._asdict() | {"seed": seed}
-        for name in VARIANTS:
-            points = results[_as_used(setting, name), seed, name].points
-            row[name] = round(scorers[problems[seed]].hv_ratio(points), 6)
-        rows.append(row)
-    return pd.DataFrame(rows)
+    return {cell: results[_as_run(cell)] for cell in cells}
 
 
-def _as_used(setting: Setting, algorithm: str) -> Setting:
-    """An algorithm without SBX runs once for all its indices."""
-    return setting if algorithm in BASELINES else setting._replace(sbx_index=MAIN_INTERPRETATION["sbx_index"])
+def _as_run(cell: Cell) -> Cell:
+    """The improved algorithm has no SBX, and so runs once for all its indices."""
+    instance, setting, seed, name = cell
+    return cell if name in BASELINES else (instance, setting._replace(sbx_index=SBX_INDICES[0]), seed, name)
 
 
-def means(runs: pd.DataFrame) -> pd.DataFrame:
-    """Each algorithm's mean hypervolume ratio, by setting."""
-    return runs.groupby(CHOICES, sort=False)[list(VARIANTS)].mean()
+def table(results: dict[Cell, RunResult], population: int) -> pd.DataFrame:
+    """Return a row for each run, with the measures of `speed.CRITERIA`."""
+    return pd.DataFrame(
+        {"instance": instance, **setting._asdict(), "seed": seed, "algorithm": name}
+        | speed.measures(result, population)
+        for (instance, setting, seed, name), result in results.items()
+    )
 
 
-def _by_setting(
-    runs: pd.DataFrame, first: str, second: str, summary: Callable[[pd.Series], dict[str, float]]
-) -> pd.DataFrame:
-    differences = runs.assign(difference=(runs[first] - runs[second]).round(9)).groupby(CHOICES, sort=False)
-    return pd.DataFrame([summary(each) for _, each in differences["difference"]], differences.size().index)
+def curves(results: dict[Cell, RunResult], changes: dict[str, Setting], population: int) -> pd.DataFrame:
+    """Return the curves of the runs under these named settings."""
+    chosen = [(change, cell) for change, setting in changes.items() for cell in results if cell[1] == setting]
+    labels = [{"change": change, "algorithm": cell[3]} for change, cell in chosen]
+    found = curve_table(labels, [results[cell] for _, cell in chosen])
+    return found.assign(generation=found["evaluations"] / population - 1).query("generation >= 0")
 
 
-def size_of_lead(runs: pd.DataFrame, first: str, second: str) -> pd.DataFrame:
-    """By setting: how far the first algorithm is ahead of the second, with a 95% interval."""
-    return _by_setting(runs, first, second, interval)
+def lead(runs: pd.DataFrame, first: str, second: str, measure: str) -> pd.DataFrame:
+    """Judge the first algorithm against the second, by instance and setting. All tests are corrected together."""
+    keys = ["instance", *CHOICES]
+    one, other = (runs[runs["algorithm"] == name].set_index([*keys, "seed"])[measure] for name in (first, second))
+    differences = (one - other).unstack("seed")
+    by_cell = dict(zip(differences.index, differences.to_numpy(), strict=True))
+    return judge(by_cell, keys, speed.CRITERIA[measure].sign).set_index(keys)
 
 
-def lead(runs: pd.DataFrame, first: str, second: str) -> pd.DataFrame:
-    """The same with a test and a verdict. All are corrected together."""
-    table = _by_setting(runs, first, second, paired)
-    table["p_holm"] = holm(table["p"])
-    return table.assign(verdict=verdict(table["rank_biserial"], table["p_holm"], runs["seed"].nunique()))
-
-
-def count_leads(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each baseline and verdict on the improved algorithm: the settings that give it, and the size of the lead."""
-    tables = {baseline: lead(runs, IMPROVED, baseline) for baseline in BASELINES}
-    leads = pd.concat(tables, names=["baseline"]).groupby(["baseline", "verdict"])["effect"]
-    return leads.agg(settings="size", least="min", median="median", most="max").loc[list(tables)].reset_index()
-
-
-NO_CHANGE = "None"
+NO_CHANGE = "No change"
 CHANGES: dict[str, dict[str, Any]] = {
     NO_CHANGE: {},
     "Mutation index 10": {"mutation_index": 10.0},
     "Mutation index 5": {"mutation_index": 5.0},
     "An ineligible gene is drawn again": {"repair": "redraw"},
+    "An ineligible gene is penalised": {"repair": "penalty"},
     "Printers numbered by technology": {"numbering": "technology"},
     "Printers numbered at random": {"numbering": "random"},
     "Mutation index 50": {"mutation_index": 50.0},
@@ -174,10 +152,16 @@ CHANGES: dict[str, dict[str, Any]] = {
     "SBX index 5": {"sbx_index": 5.0},
     "SBX index 2": {"sbx_index": 2.0},
 }
+DRAWN = (
+    NO_CHANGE,
+    "Printers numbered by technology",
+    "An ineligible gene is drawn again",
+    "An ineligible gene is penalised",
+)
 
 
 def one_at_a_time(start: Setting, *, has_technology: bool = True) -> dict[str, Setting]:
-    """The setting that each of CHANGES makes of `start`, but for a change that it has already or cannot have."""
+    """Return the setting that each of CHANGES makes of `start`, except those that it has already or cannot have."""
     changed = {name: start._replace(**change) for name, change in CHANGES.items()}
     if not has_technology:
         del changed["Printers numbered by technology"]
@@ -185,18 +169,20 @@ def one_at_a_time(start: Setting, *, has_technology: bool = True) -> dict[str, S
 
 
 def show_changes(runs: pd.DataFrame, changes: dict[str, Setting]) -> pd.DataFrame:
-    """A row for each of `one_at_a_time`: the four means, and the improved algorithm's lead over each baseline."""
-    rows = list(changes.values())
-    shown = means(runs).loc[rows].map("{:.3f}".format).reset_index(drop=True)
+    """For each change: the three algorithms' mean ε early and at the end, and the verdicts over the whole run."""
+    settings, columns = list(changes.values()), {"Change": list(changes)}
+    for measure in ("epsilon_early", "epsilon"):
+        means = runs.pivot_table(measure, CHOICES, "algorithm").loc[settings, list(THREE)]
+        cells = [" / ".join(f"{100 * value:z.2f}" for value in row) for row in means.to_numpy()]
+        columns[f"{speed.CRITERIA[measure].label}, %"] = cells
     for baseline in BASELINES:
-        found = lead(runs, IMPROVED, baseline).loc[rows]
-        shown[f"Lead over {baseline}"] = [f"{row.effect:+z.3f}, {row.verdict}" for row in found.itertuples()]
-    shown.insert(0, "Change", list(changes))
-    return shown
+        verdicts = lead(runs, IMPROVED, baseline, "epsilon_over_run").droplevel("instance")["verdict"]
+        columns[f"Over the run, against {baseline}"] = list(verdicts.loc[settings])
+    return pd.DataFrame(columns)
 
 
 def share_moved(problem: Problem, setting: Setting, plans: int = 2000) -> float:
-    """Of the genes of random plans that are mutated once and repaired, the share that name another printer."""
+    """Mutate and repair each gene of some random plans once, and return the share that name another printer."""
     given = setting._asdict()
     pairs = renumber(problem, given.pop("numbering")).pairs
     settings = Settings(**given, mutation_rate=1)
@@ -211,12 +197,3 @@ def share_moved(problem: Problem, setting: Setting, plans: int = 2000) -> float:
         nsga2.clip_and_round(genes, coding)
         nsga2.move_to_nearest(genes, coding)
     return float(np.mean(meaning.plans(after) != meaning.plans(before)))
-
-
-def show_mutations(problem: Problem, runs: pd.DataFrame, changes: dict[str, Setting]) -> pd.DataFrame:
-    """For each of `one_at_a_time` with polynomial mutation, what that mutation achieves."""
-    rows, alone = {}, means(runs)[CONTROL]
-    for name, setting in changes.items():
-        if setting.mutation == "polynomial" and "sbx_index" not in CHANGES[name]:
-            rows[name] = f"{share_moved(problem, setting):.0%}", f"{alone[setting]:.3f}"
-    return pd.DataFrame.from_dict(rows, "index", columns=["Mutations that move the order", "Mutation alone"])

@@ -1,6 +1,9 @@
 """Paired comparisons. Runs with the same seed start from the same population, so they form a pair."""
 
 import math
+from collections.abc import Mapping, Sequence
+from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,42 +13,79 @@ from scipy import stats
 from ..solvers.pairs import Array
 
 LEVEL = 0.05
-TOO_FEW = "too few to test"
+BETTER, WORSE, NOT_DETECTED, TOO_FEW = "better", "worse", "not detected", "too few to test"
+MOST_EXACT = 1000  # pairs; with more, the normal approximation serves
 
 
-def interval(differences: ArrayLike) -> dict[str, float]:
-    """The mean with its 95% t interval.
+def judge(differences: Mapping[Any, ArrayLike], names: Sequence[str], sign: ArrayLike = 1) -> pd.DataFrame:
+    """Test a family of paired differences together. Every verdict in the project comes from here.
 
-    >>> {name: round(value, 2) for name, value in interval([1, 2, 3]).items()}
-    {'effect': 2.0, 'low': -0.48, 'high': 4.48}
+    Args:
+        differences: for each test, a difference for each unit, such as a seed or an instance.
+        names: of the columns for the parts of each key.
+        sign: 1 where a positive difference is better, and -1 where it is worse.
+
+    Returns:
+        A row for each test, with the columns of `paired`, Holm's corrected p, the number of units and a verdict.
+        An effect that was not detected may still be there.
+
+    >>> judge({"a": range(1, 9), "b": [1, -2] * 4}, ["name"])["verdict"].tolist()
+    ['better', 'not detected']
     """
-    values = np.asarray(differences, float)
-    mean = float(values.mean())
-    if np.ptp(values) <= 1e-12 * abs(mean):  # the t statistic is undefined
-        low = high = mean if len(values) > 1 else math.nan
-    else:
-        low, high = stats.ttest_1samp(values, 0).confidence_interval(1 - LEVEL)
-    return {"effect": mean, "low": float(low), "high": float(high)}
+    table = pd.DataFrame(list(differences), columns=names).join(pd.DataFrame(map(paired, differences.values())))
+    table["p_holm"], table["units"] = holm(table["p"]), [np.size(each) for each in differences.values()]
+    found = np.where(table["rank_biserial"] * np.asarray(sign) > 0, BETTER, WORSE)
+    found = np.where(table["p_holm"] < LEVEL, found, NOT_DETECTED)
+    return table.assign(verdict=np.where(table["units"] < fewest_pairs(len(table)), TOO_FEW, found))
 
 
 def paired(differences: ArrayLike) -> dict[str, float]:
-    """The mean with its 95% t interval, the rank-biserial correlation, and Wilcoxon's two-sided p.
+    """Return the mean with its 95% t interval, the rank-biserial correlation, and Wilcoxon's two-sided p.
 
     >>> effect = paired([1, 2, 3, 4, -0.5])
-    >>> round(effect["effect"], 3), round(effect["rank_biserial"], 3), round(effect["p"], 3)
-    (1.9, 0.867, 0.125)
+    >>> [round(effect[name], 3) for name in ("effect", "low", "high", "rank_biserial", "p")]
+    [1.9, -0.268, 4.068, 0.867, 0.125]
     """
-    values = np.asarray(differences, float)
+    values = np.round(np.asarray(differences, float), 9)  # so that rounding errors break no ties
+    mean, n = float(values.mean()), len(values)
+    half = _t(n - 1) * float(values.std(ddof=1)) / math.sqrt(n) if n > 1 else math.nan
     moved = values[values != 0]
-    ranks = stats.rankdata(abs(moved))
-    return interval(values) | {
+    sizes = np.sort(abs(moved))
+    ranks = np.searchsorted(sizes, abs(moved)) + np.searchsorted(sizes, abs(moved), "right") + 1  # doubled midranks
+    return {
+        "effect": mean,
+        "low": mean - half,
+        "high": mean + half,
         "rank_biserial": float(ranks @ np.sign(moved) / ranks.sum()) if len(moved) else 0.0,
-        "p": float(stats.wilcoxon(moved).pvalue) if len(moved) else 1.0,
+        "p": _signed_rank(moved, ranks),
     }
 
 
+@cache
+def _t(freedom: int) -> float:
+    return float(stats.t.ppf(1 - LEVEL / 2, freedom))
+
+
+def _signed_rank(moved: Array, ranks: Array) -> float:
+    """Return the exact p over all assignments of signs. SciPy's turns to an approximation if there is any tie."""
+    if len(moved) > MOST_EXACT:
+        return float(stats.wilcoxon(moved).pvalue)
+    lesser = min(ranks[moved > 0].sum(), ranks[moved < 0].sum())
+    return min(1.0, 2 * float(_chance_of_at_most(tuple(sorted(ranks.tolist())))[lesser]))
+
+
+@lru_cache(64)
+def _chance_of_at_most(ranks: tuple[int, ...]) -> Array:
+    chance = np.zeros(sum(ranks) + 1)
+    chance[0] = 1
+    for rank in ranks:
+        chance[rank:] += chance[:-rank].copy()
+        chance /= 2
+    return chance.cumsum()
+
+
 def fewest_pairs(tests: int) -> int:
-    """The fewest pairs with which one of this many Wilcoxon tests can pass Holm's correction.
+    """Return the fewest pairs with which one of this many Wilcoxon tests can pass Holm's correction.
 
     When all of n pairs agree, p is 2 / 2ⁿ.
 
@@ -55,23 +95,8 @@ def fewest_pairs(tests: int) -> int:
     return math.floor(math.log2(2 * tests / LEVEL)) + 1
 
 
-def verdict(effect: ArrayLike, p: ArrayLike, pairs: ArrayLike = math.inf) -> Array:
-    """In words, for a family of tests of this many `pairs` each. A positive effect is good.
-
-    An effect that was not detected may still be there.
-
-    >>> verdict([1, -1, 1], [0.01, 0.01, 0.2]).tolist()
-    ['better', 'worse', 'not detected']
-    >>> verdict([1], [0.0625], pairs=5).tolist()
-    ['too few to test']
-    """
-    direction = np.where(np.greater(effect, 0), "better", "worse")
-    found = np.where(np.less(p, LEVEL), direction, "not detected")
-    return np.where(np.less(pairs, fewest_pairs(np.size(p))), TOO_FEW, found)
-
-
 def holm(p_values: ArrayLike) -> Array:
-    """Holm's step-down correction for multiple comparison.
+    """Apply Holm's step-down correction for multiple comparisons.
 
     >>> holm([0.04, 0.01, 0.03])
     array([0.06, 0.03, 0.06])
@@ -88,5 +113,5 @@ def count_verdicts(verdicts: pd.Series) -> str:
     '2 better, 1 worse'
     """
     counts = verdicts.value_counts()
-    known = [name for name in ("better", "worse") if name in counts]
+    known = [name for name in (BETTER, WORSE) if name in counts]
     return ", ".join(f"{counts[name]} {name}" for name in [*known, *counts.index.difference(known)])

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -70,15 +71,25 @@ def load_result(out: str | Path, name: str, settings: dict[str, Any] | None = No
 
 
 def load_tables(out: str | Path, settings: dict[str, Any] | None = None) -> dict[str, pd.DataFrame]:
-    """Read the five tables of a comparison, and check that they agree, since older formats have no checksums.
+    """Read the five tables of a comparison. Older formats have no checksums, so their tables must agree instead.
 
     Raises:
         InputError: naming a file that is missing, cut short or damaged.
     """
     tables = {name: load_result(out, name, settings) for name in TABLES}
-    if fault := _bad_cells(tables) or _missing_rows(tables) or _wrong_scores(tables):
-        raise damaged(Path(out, "data", "results", f"{fault[0]}.csv"), fault[1])
-    return tables
+    folder = Path(out, "data", "results")
+    is_checked = {f"{name}.csv" for name in TABLES} <= _checksums(folder).keys()
+    if not is_checked and (fault := _bad_cells(tables) or _missing_rows(tables) or _wrong_scores(tables)):
+        raise damaged(folder / f"{fault[0]}.csv", fault[1])
+    if "epsilon" not in tables["runs"]:
+        score, fronts = Scorer(_points(tables["exact_front"])), tables["fronts"].groupby(RUN)
+        runs = tables["runs"][RUN].itertuples(index=False, name=None)
+        tables["runs"]["epsilon"] = [score.epsilon(_points(fronts.get_group(run))) for run in runs]
+    return migrations.comparison_tables(tables)
+
+
+def _points(table: pd.DataFrame) -> np.ndarray:
+    return table[["cost", "time_h"]].to_numpy(float)
 
 
 Fault = tuple[str, str] | None  # the name of a table, and what is wrong with it
@@ -119,14 +130,28 @@ def _missing_rows(tables: dict[str, pd.DataFrame]) -> Fault:
 
 
 def _wrong_scores(tables: dict[str, pd.DataFrame]) -> Fault:
-    score = Scorer(tables["exact_front"][["cost", "time_h"]].to_numpy(float))
+    score = Scorer(_points(tables["exact_front"]))
     stored = tables["runs"].set_index(RUN)
     agree = []
     for run, front in tables["fronts"].groupby(RUN):
-        points = front[["cost", "time_h"]].to_numpy(float)
+        points = _points(front)
         scores = score.hv_ratio(points), score.igd_plus(points)
         agree.append(np.allclose(scores, stored.loc[run, ["hv_ratio", "igd_plus"]].to_numpy(float), atol=1e-6))
     if all(agree):
         return None
     name = "fronts" if agree.count(False) == 1 < len(agree) else "exact_front"
     return name, "the scores in runs.csv do not follow from it"
+
+
+def study_runs(
+    name: str, run: Callable[[], pd.DataFrame], how: str, out: str | Path, stored: str | Path | None
+) -> tuple[pd.DataFrame, str]:
+    """Return a study's runs, and the caption that says `how` they were made.
+
+    They are made now and saved in `out`, unless `stored` names a folder to read both from.
+    """
+    folder = out if stored is None else stored
+    if stored is None:
+        save_result(run(), out, f"studies/{name}")
+        save_result(pd.DataFrame({"caption": [how]}), out, f"studies/{name}_caption")
+    return load_result(folder, f"studies/{name}"), load_result(folder, f"studies/{name}_caption")["caption"][0]

@@ -12,11 +12,12 @@ from ..utils.text import guard, unguard
 _LATEX = str.maketrans(
     {sign: f"\\{sign}" for sign in "&%$#_{}"}
     | {"±": r"$\pm$", "×": r"$\times$", "⁴": "$^4$", "α": r"$\alpha$", "β": r"$\beta$", "−": "$-$"}
+    | {"ε": r"$\varepsilon$", "`": r"\textasciigrave{}", '"': r"\texttt{\char34}"}
     | {"¥": r"\textyen{}", "<": "$<$", ">": "$>$", "–": "--", "[": "{[}", "]": "{]}"}
     | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "|": r"\textbar{}"}
 )
 _MARKUP = re.compile(r"[\\|<*`$\[&~]|(?<![^\W_])_|_(?![^\W_])")  # an underscore within a word marks nothing
-USERS_TEXT = ("algorithm", "algorithm_name", "against", "assignment")  # the columns that may start with it
+USERS_TEXT = ("algorithm", "algorithm_name", "against", "assignment", "instance")  # the columns that may start with it
 IN_FILES = {"algorithm": "algorithm_name", "Baseline": "baseline_name"}  # the headers of these columns in a CSV file
 # From 3.1 on, pandas reads a number back exactly by itself, and deprecates this option.
 EVERY_DIGIT = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
@@ -59,6 +60,7 @@ def latex(shown: pd.DataFrame, caption: str) -> str:
     columns = "".join("X" if cells.str.len().max() > WIDE else "l" for _, cells in text.items())
     names = [rf"\shortstack[l]{{{name.translate(_LATEX)}}}".replace(", ", r",\\") for name in text]
     body = [" & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in text.to_numpy()]
+    body = ["{}" * line.startswith("*") + line for line in body]  # or the line break before it would take the star
     head, title = [r"\toprule", " & ".join(names) + r" \\", r"\midrule"], rf"\caption{{{caption.translate(_LATEX)}}}"
     if len(text) > LONG:
         begin = [r"\begingroup\footnotesize\setlength{\tabcolsep}{2.5pt}", rf"\begin{{longtable}}{{{columns}}}"]

@@ -13,7 +13,8 @@ from ..solvers.jit import kernel
 from ..solvers.pairs import Array
 from ..solvers.pareto import nondominated
 from ..utils import shipped
-from .ablation import PARTS, Variant, options
+from .ablation import PARTS
+from .algorithms import VARIANTS
 from .runs import executor
 from .tables import read_csv
 
@@ -73,13 +74,13 @@ def igd(points: Array, front: Array) -> float:
     return float(moocore.igd(moocore.filter_dominated(points), ref=front))
 
 
-def solve(number: int, variant: Variant, seed: int, generations: int = GENERATIONS) -> Array:
+def solve(number: int, name: str, seed: int, generations: int = GENERATIONS) -> Array:
     """The last population's scores, with polynomial mutation at 1/n."""
     n = GENES[number]
     low, high = np.zeros(n), np.ones(n)
     if number == 4:
         low[1:], high[1:] = -5, 5
-    settings = Settings(**options(variant), mutation="polynomial", mutation_rate=1 / n, generations=generations)
+    settings = Settings(**VARIANTS[name], mutation="polynomial", mutation_rate=1 / n, generations=generations)
     return optimise(evaluate, number, make_coding(low, high, real=True), settings, seed)[0].scores
 
 
@@ -88,7 +89,7 @@ def run(seeds: int) -> pd.DataFrame:
     fronts = {number: true_front(number) for number in GENES}
 
     def row(number: int, name: str, seed: int) -> dict[str, object]:
-        distance = igd(solve(number, PARTS[name], seed), fronts[number])
+        distance = igd(solve(number, name, seed), fronts[number])
         return {"problem": f"ZDT{number}", "algorithm": name, "seed": seed, "igd": distance}
 
     with executor() as pool:

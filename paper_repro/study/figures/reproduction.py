@@ -11,10 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ...core.front import Front
 from ...core.problem import Problem
 from ...instances import paper_table
+from ...options import OBJECTIVES
 from ...plotting.style import (
     BLUE,
     GREEN,
@@ -33,11 +35,12 @@ from ...plotting.style import (
 )
 from ...utils.text import counted
 from .. import captions
-from ..algorithms import CONTROL, IMPROVED, PUBLISHED, WITH, WITHOUT
+from ..algorithms import IMPROVED, PUBLISHED, WITH, WITHOUT
+from ..indicators import INDICATORS
 from ..results import Results, points_of
 
-COLOURS = {IMPROVED: BLUE, WITHOUT: ORANGE, WITH: GREEN, CONTROL: GREY}
-SYMBOLS = {IMPROVED: "o", WITHOUT: "s", WITH: "^", CONTROL: "x"}
+COLOURS = {IMPROVED: BLUE, WITHOUT: ORANGE, WITH: GREEN}
+SYMBOLS = {IMPROVED: "o", WITHOUT: "s", WITH: "^"}
 SPARE = [(BLUE, "o"), (ORANGE, "s"), (GREEN, "^"), (PURPLE, "D"), (SKY, "v"), (RED, "P"), ("#6B4C2A", "X"), (GREY, "<")]
 
 
@@ -51,7 +54,8 @@ def styles_of(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
 
 MOST_DRAWN = 3000  # points of the exact front
 MOST_LABELLED = 120  # orders or printers
-FLOOR = 1e-6  # a shortfall of 0 has no place on a logarithmic axis
+FLOOR = 1e-4  # an ε of 0 has no place on a logarithmic axis
+EPSILON = "Distance ε from the exact front"
 
 
 def _cost_and_time(axes: Axes, time: str = "Total time (h)", currency: str = "¥") -> None:
@@ -102,12 +106,12 @@ def figure5(experiment: Results) -> Picture:
     styles = styles_of(experiment.algorithms)
     keys = [_draw_runs(ours, experiment, name, look) for name, look in styles.items()]
     exact = experiment.exact
-    label = f"{experiment.best_label}\n({counted(len(exact), 'point')})"
+    label = f"{experiment.best_label} ({counted(len(exact), 'point')})"
     shown = exact[np.unique(np.linspace(0, len(exact) - 1, MOST_DRAWN).astype(int))]
     marker = "*" if len(exact) == 1 else ""
     keys += ours.step(*shown.T, where="post", color=INK, lw=1.2, marker=marker, ms=10, zorder=4, label=label)
     _legend(figure, keys, fontsize=8, columnspacing=1.2)
-    _cost_and_time(ours, currency=experiment.currency)
+    _cost_and_time(ours, f"{OBJECTIVES[experiment.time].capitalize()} (h)", experiment.currency)
     return figure
 
 
@@ -118,14 +122,15 @@ def _draw_runs(axes: Axes, experiment: Results, name: str, look: dict[str, Any])
         faint = {"color": look["color"], "marker": ".", "ms": 1.5, "lw": 0.7, "alpha": 0.3}
         bold = look | {"ms": 3.5, "lw": 1.5, "zorder": 3, "markevery": max(1, len(run) // 60)}
         (lines[seed],) = axes.step(*points_of(run).T, where="post", **bold if seed == median else faint)
-    ratio = experiment.per_run()["hv_ratio"][name, median]
-    lines[median].set_label(f"{textwrap.fill(name, 26)}\n(hypervolume ratio {ratio:.2f})")
+    lines[median].set_label(textwrap.fill(name, 26))
     return lines[median]
 
 
 def _legend(figure: Picture, keys: list[Line2D], **options: Any) -> None:
     """Names stay as they are: Matplotlib would hide one that starts with _, and read $ as mathematics."""
-    legend = figure.legend(keys, [""] * len(keys), loc="outside upper left", ncols=min(len(keys), 4), **options)
+    legend = figure.legend(
+        keys, [""] * len(keys), **{"loc": "outside upper left", "ncols": min(len(keys), 4)} | options
+    )
     for text, key in zip(legend.get_texts(), keys, strict=True):
         text.set(text=key.get_label(), parse_math=False)
 
@@ -145,23 +150,86 @@ def _draw_published(axes: Axes, experiment: Results) -> None:
     axes.locator_params(axis="x", nbins=3)
 
 
+BANDS = "Lines are medians over seeds; bands hold the middle 80%."
+
+
+def quantiles(curves: pd.DataFrame, by: list[str], indicator: str) -> pd.DataFrame:
+    """Return the `low`, `median` and `high` of an indicator over the seeds, for `draw_curves`."""
+    table = curves.groupby(by, sort=False)[indicator].quantile([0.1, 0.5, 0.9]).unstack()
+    return table.set_axis(["low", "median", "high"], axis=1).reset_index()
+
+
+def draw_curves(axes: Axes, table: pd.DataFrame, x: str, indicator: str, names: Iterable[str]) -> list[Line2D]:
+    """Draw a line and a band for each algorithm, and return the lines. ε gets a logarithmic axis."""
+    lines: list[Line2D] = []
+    for name, look in styles_of(names).items():
+        rows = table[table["algorithm"] == name].sort_values(x)
+        low, median, high = (
+            rows[["low", "median", "high"]].clip(lower=FLOOR if indicator == "epsilon" else None).to_numpy().T
+        )
+        if len(rows):
+            lines += axes.plot(rows[x], median, label=name, ms=3.5, markevery=0.15, **look)
+            axes.fill_between(rows[x], low, high, color=look["color"], alpha=0.15, lw=0)
+    if indicator == "epsilon":
+        in_percent(axes)
+    return lines
+
+
+def in_percent(axes: Axes) -> None:
+    """Give ε a logarithmic axis that is labelled in percent."""
+    axes.set_yscale("log")
+    low, high = axes.get_ylim()
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 3) if high > 12 * low else (1, 1.5, 2, 3, 5, 7)))
+    axes.yaxis.set_major_formatter(lambda value, _: f"{100 * value:.3g}%")
+    axes.yaxis.set_minor_formatter(NullFormatter())
+
+
 @styled
 def convergence(experiment: Results) -> Picture:
-    """The hypervolume ratio, and what is still missing of it on a logarithmic axis."""
-    note = f"Lines are medians over seeds; bands hold the middle 80%. {experiment.note}"
-    figure, (left, right) = canvas(8, 4, note, ncols=2)
-    table = experiment.convergence.assign(missing=lambda rows: (1 - rows["hv_ratio"]).clip(lower=FLOOR))
-    styles = styles_of(experiment.algorithms)
-    for name, look in styles.items():
-        colour = look["color"]
-        runs = table[table["algorithm"] == name].groupby("generation")
-        for axes, column in ((left, "hv_ratio"), (right, "missing")):
-            low, median, high = runs[column].quantile([0.1, 0.5, 0.9]).unstack().T.to_numpy()
-            axes.plot(median, color=colour, label=name)
-            axes.fill_between(range(len(median)), low, high, color=colour, alpha=0.2, lw=0)
-    left.set(xlabel="Generation", ylabel="Hypervolume ratio", title="What is covered")
-    right.set(xlabel="Generation", ylabel=f"1 − ratio (at least {FLOOR:g})", yscale="log", title="What is missing")
-    figure.legend(*left.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    """Both indicators, generation by generation."""
+    figure, panels = canvas(8, 4, f"{BANDS} {experiment.note}", ncols=2)
+    labels = {"epsilon": f"{EPSILON} (lower is better)", "hv_ratio": "Hypervolume ratio (higher is better)"}
+    for axes, (indicator, label) in zip(panels, labels.items(), strict=True):
+        table = quantiles(experiment.convergence, ["algorithm", "generation"], indicator)
+        keys = draw_curves(axes, table.dropna(), "generation", indicator, experiment.algorithms)
+        axes.set(xlabel="Generation", title=label)
+    _legend(figure, keys)
+    return figure
+
+
+@styled
+def convergence_by_instance(results: Results, indicator: str) -> Picture:
+    columns = min(len(results.instances), 3)
+    rows = -(-len(results.instances) // columns)
+    note = f"{BANDS} {f'An ε under {FLOOR:.2%} is drawn at that value. ' * (indicator == 'epsilon')}{results.note}"
+    figure, panels = canvas(8.5, 2.2 * rows + 1.8, note, nrows=rows, ncols=columns, squeeze=False)
+    table = quantiles(results.convergence, ["instance", "algorithm", "evaluations"], indicator)
+    for axes, instance in zip(panels.flat, results.instances, strict=False):
+        keys = draw_curves(axes, table[table["instance"] == instance], "evaluations", indicator, results.algorithms)
+        axes.set_title(instance if len(results.instances) > 1 else "", parse_math=False)
+        axes.set(xlabel="Evaluations", ylabel=INDICATORS[indicator].label if axes in panels[:, 0] else "")
+        axes.xaxis.set_major_formatter(THOUSANDS)
+        axes.locator_params(axis="x", nbins=4)
+    for axes in panels.flat[len(results.instances) :]:
+        axes.remove()
+    _legend(figure, keys)
+    return figure
+
+
+@styled
+def convergence_by_change(table: pd.DataFrame, caption: str) -> Picture:
+    """A panel for each change to the interpretation. `table` has the `quantiles` of ε."""
+    changes, names = table["change"].unique(), table["algorithm"].unique()
+    figure, panels = canvas(8, 3.4, f"{BANDS} {caption}", ncols=len(changes), sharey=True)
+    for axes, change in zip(panels, changes, strict=True):
+        keys = draw_curves(axes, table[table["change"] == change], "generation", "epsilon", names)
+        axes.set_title(textwrap.fill(change, 22), fontsize=9)
+        axes.set_xscale("symlog", linthresh=10, linscale=0.4)
+        axes.set(xlabel="Generation", xlim=(0, None))
+        axes.set_xticks([tick for tick in (0, 10, 50, 500, 5000) if tick <= table["generation"].max()])
+        axes.xaxis.set_major_formatter(THOUSANDS)
+    panels[0].set_ylabel(EPSILON)
+    _legend(figure, keys)
     return figure
 
 
@@ -204,7 +272,7 @@ def running_time(experiment: Results) -> Picture:
 
 @styled
 def table6_audit(checked: pd.DataFrame, exact: Front) -> Picture:
-    figure, axes = canvas(7, 4.2, f"Lines join the two figures for one plan. {captions.model(exact.problem)}")
+    figure, axes = canvas(7, 4.2, f"Lines join the two values for one plan. {captions.model(exact.problem)}")
     cost, time = (checked[[f"printed_{name}", f"evaluated_{name}"]].to_numpy().T for name in ("cost", "time_h"))
     axes.plot(cost, time, color="#CCCCCC", lw=0.7)
     axes.plot(cost[0], time[0], "s", color=RED, label="Table 6 as printed")

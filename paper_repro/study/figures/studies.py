@@ -11,11 +11,11 @@ from matplotlib.patches import Patch
 
 from ...plotting.style import BLUE, GREY, INK, PALETTE, RED, SKY, Picture, canvas, styled
 from .. import sensitivity
-from ..algorithms import BASELINES, CONTROL, IMPROVED, WITH, WITHOUT
+from ..algorithms import BASELINES, IMPROVED, WITH, WITHOUT
 from ..factorial import CONDITION
 from ..sensitivity import MUTATION_INDICES, SBX_INDICES, Setting
 from ..stats import TOO_FEW
-from .reproduction import COLOURS, SYMBOLS
+from .reproduction import COLOURS, EPSILON, FLOOR, SYMBOLS, in_percent
 
 FILLS = {"better": SKY, "worse": "#F5B895", "not detected": "#EEEEEE", TOO_FEW: "#FFF6D5"}
 
@@ -57,6 +57,7 @@ ROWS: dict[str, dict[str, dict[str, Any]]] = {
     "If ineligible": {
         "take the nearest": {"coding": "printer", "repair": "nearest"},
         "draw again": {"repair": "redraw"},
+        "penalise": {"repair": "penalty"},
     },
     "Numbering": {
         "as in Table 3": {"numbering": "listed"},
@@ -72,30 +73,27 @@ ROWS: dict[str, dict[str, dict[str, Any]]] = {
 def curve(runs: pd.DataFrame, caption: str = "") -> Picture:
     """A specification curve (Simonsohn, Simmons and Nelson 2020).
 
-    Each setting is a column: the improved algorithm's lead, how far mutation gets alone, and the choices made.
+    Each setting is a column: the improved algorithm's lead over the whole run, and the choices made.
     """
     note = f"Wilcoxon tests, with Holm's correction over all settings for each baseline. {caption}"
-    figure, (leads, alone, choices) = canvas(7.6, 6.6, note, nrows=3, sharex=True, height_ratios=[2.3, 1.1, 3.4])
-    over = {baseline: sensitivity.lead(runs, IMPROVED, baseline) for baseline in BASELINES}
+    figure, (leads, choices) = canvas(7.6, 5.8, note, nrows=2, sharex=True, height_ratios=[2.4, 3.4])
+    over = {}
+    for baseline in BASELINES:
+        table = sensitivity.lead(runs, IMPROVED, baseline, "epsilon_over_run").droplevel("instance")
+        over[baseline] = table.assign(effect=-100 * table["effect"])
     settings = over[WITHOUT].sort_values("effect", kind="stable").index
     _draw_leads(leads, over, settings)
-    alone.plot(sensitivity.means(runs)[CONTROL][settings].to_numpy(), ".", color=INK, ms=3)
-    alone.set(title="How far mutation gets alone, with no crossover", ylim=(-0.08, 1.08))
-    alone.set(ylabel="Hypervolume\nratio", yticks=[0, 0.5, 1])
     _draw_choices(choices, settings.to_frame(index=False))
 
-    headline = settings.get_loc(Setting())
-    for axes in (leads, alone, choices):
-        axes.axvline(headline, color=RED, lw=0.8, zorder=0)
+    main = settings.get_loc(Setting())
+    for axes in (leads, choices):
+        axes.axvline(main, color=RED, lw=0.8, zorder=0)
         axes.grid(axis="x", visible=False)
         axes.tick_params(axis="x", length=0)
-    leads.text(
-        headline - 2, 0.95, "Our Table 5", color=RED, ha="right", va="top", transform=leads.get_xaxis_transform()
-    )
+    leads.text(main - 2, 0.95, "Our Table 5", color=RED, ha="right", va="top", transform=leads.get_xaxis_transform())
     choices.set(xticks=[], xlim=(-2, len(settings) + 1))
     choices.set_xlabel(f"{len(settings)} settings, in the order of the lead over {WITHOUT}")
-    for axes in (leads, alone):
-        axes.yaxis.set_label_coords(-0.085, 0.5)
+    leads.yaxis.set_label_coords(-0.085, 0.5)
     return figure
 
 
@@ -110,8 +108,8 @@ def _draw_leads(axes: Axes, over: dict[str, pd.DataFrame], settings: pd.Index) -
         axes.plot(found["effect"][~detected], ms=3, mfc="white", **look)
         keys.insert(0, Line2D([], [], label=f"over {baseline}", **look))
     keys.append(Line2D([], [], color=GREY, marker="s", mfc="white", ls="", label="hollow: no difference detected"))
-    axes.legend(handles=keys, loc="upper left", handletextpad=0.2)
-    axes.set(title="How far the improved algorithm is ahead", ylabel="Lead in\nhypervolume ratio")
+    axes.legend(handles=keys, loc="lower right", handletextpad=0.2, fontsize=8)
+    axes.set(title="How far the improved algorithm is ahead", ylabel="Lead in mean ε over the run\n(percentage points)")
 
 
 def _draw_choices(axes: Axes, settings: pd.DataFrame) -> None:
@@ -121,7 +119,7 @@ def _draw_choices(axes: Axes, settings: pd.DataFrame) -> None:
         axes.text(-0.235, middle, choice, transform=axes.get_yaxis_transform(), ha="right", va="center", weight="bold")
         for label, values in rows.items():
             columns = np.flatnonzero((settings[list(values)] == pd.Series(values)).all(axis=1))
-            axes.vlines(columns, y - 0.35, y + 0.35, color="#555555", lw=1.1)
+            axes.vlines(columns, y - 0.35, y + 0.35, color="#555555", lw=0.8)
             labels[y] = label
             y += 1
         y += 0.6
@@ -187,4 +185,19 @@ def policies(results: pd.DataFrame) -> Picture:
         sns.barplot(**common, errorbar=None, alpha=0.3)
         sns.stripplot(**common, jitter=False, size=4, alpha=0.7)
         axes.set(xlabel=label, ylabel="")
+    return figure
+
+
+@styled
+def rivals(runs: pd.DataFrame, caption: str) -> Picture:
+    note = f"A dot is one run, and lower is better. An ε under {FLOOR:.2%} is drawn at that value. {caption}"
+    figure, panels = canvas(9, 4, note, ncols=runs["instance"].nunique())
+    for axes, (instance, rows) in zip(panels, runs.groupby("instance", sort=False), strict=True):
+        names = rows["algorithm"].unique()
+        for k, name in enumerate(names):
+            values = rows["epsilon"][rows["algorithm"] == name].clip(lower=FLOOR)
+            axes.plot(k + np.linspace(-0.15, 0.15, len(values)), values, "o", ms=3.5, alpha=0.7, color=PALETTE[k])
+        axes.set_xticks(range(len(names)), [name.replace(" ", "\n") for name in names], size=8)
+        axes.set(title=instance, ylabel=EPSILON)
+        in_percent(axes)
     return figure

@@ -100,7 +100,7 @@ class PlaygroundControls:
         }
         codings = _choices(CODINGS, ["a place among the eligible", "the printer's number"])
         mutations = _choices(MUTATIONS, ["redraw each gene", "redraw one gene", "polynomial step"])
-        repairs = _choices(REPAIRS, ["take the nearest", "draw again"])
+        repairs = _choices(REPAIRS, ["take the nearest", "draw again", "penalise"])
         self.unclear = {
             "coding": _field(ui.Dropdown, "A gene is", options=codings, value=paper.coding),
             "real_genes": _field(ui.Dropdown, "Genes are", options=[("rounded", False), ("kept real", True)]),
