@@ -1,7 +1,5 @@
 """The paper's algorithm beside other kinds, with equal evaluations."""
 
-import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -10,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from joblib import cpu_count
+from joblib.externals.loky import ProcessPoolExecutor
 
 from ..core.problem import Problem
 from ..instances import generate, load_paper
@@ -54,7 +53,7 @@ def run(seeds: int, orders: int, population: int, generations: int, workers: int
         for (name, (solver, options)), seed in product(line_up(problem.n_orders, population).items(), range(seeds)):
             labels.append({"instance": instance, "algorithm": name, "seed": seed})
             runs.append(Run(problem, solver, seed, options, evaluations=budget, scorer=scorer, name=name))
-    with ProcessPoolExecutor(workers or cpu_count(), multiprocessing.get_context("spawn")) as pool:  # pymoo is Python
+    with ProcessPoolExecutor(workers or cpu_count()) as pool:  # pymoo holds the GIL
         return score_table(labels, run_all(runs, pool, store=store)).round(7)
 
 

@@ -50,13 +50,13 @@ def _as_text(text: str) -> str:
 
 
 def markdown(shown: pd.DataFrame) -> str:
-    cells = shown.astype(str).map(_as_text).rename(columns=lambda name: _as_text(str(name)))
+    cells = shown.astype(str).fillna("").map(_as_text).rename(columns=lambda name: _as_text(str(name)))
     return str(cells.to_markdown(index=False, disable_numparse=True))
 
 
 def latex(shown: pd.DataFrame, caption: str) -> str:
     """Needs the booktabs, longtable and tabularx packages. A heading breaks at its comma, to save width."""
-    text = shown.astype(str)
+    text = shown.astype(str).fillna("")
     columns = "".join("X" if cells.str.len().max() > WIDE else "l" for _, cells in text.items())
     names = [rf"\shortstack[l]{{{name.translate(_LATEX)}}}".replace(", ", r",\\") for name in text]
     body = [" & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in text.to_numpy()]

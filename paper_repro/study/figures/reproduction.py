@@ -128,9 +128,7 @@ def _draw_runs(axes: Axes, experiment: Results, name: str, look: dict[str, Any])
 
 def _legend(figure: Picture, keys: list[Line2D], **options: Any) -> None:
     """Names stay as they are: Matplotlib would hide one that starts with _, and read $ as mathematics."""
-    legend = figure.legend(
-        keys, [""] * len(keys), **{"loc": "outside upper left", "ncols": min(len(keys), 4)} | options
-    )
+    legend = figure.legend(keys, [""] * len(keys), loc="outside upper left", ncols=min(len(keys), 4), **options)
     for text, key in zip(legend.get_texts(), keys, strict=True):
         text.set(text=key.get_label(), parse_math=False)
 
