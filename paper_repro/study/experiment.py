@@ -101,7 +101,6 @@ class Experiment(Results):
         """Write the results, with every option spelt out and a copy of one's own lists, so that they always open."""
         folder, names = Path(out, "data", "results"), None
         if self.lists:
-            keep_papers_results(Path(out))
             names = [f"lists/{kind}/{path.name}" for kind, path in self.lists._asdict().items()]
             for name, path in zip(names, self.lists, strict=True):
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)

@@ -13,6 +13,7 @@ import traitlets
 from ..errors import in_words
 from ..lists.diagnostics import Answer, FindingsError
 
+CLOSE = '<button class="close" aria-label="Close">×</button>'
 MOST_SHOWN = 100  # faults and questions
 
 
@@ -73,6 +74,10 @@ class Message(anywidget.AnyWidget):
         else:
             self.value = ""
 
+    def tell(self, html: str) -> None:
+        """Show a result."""
+        self.value = f'<div role="status">{html}</div>{CLOSE}'
+
     def _findings(self, error: FindingsError) -> str:
         self.answers, lines = [], []
         for finding in error.findings[:MOST_SHOWN]:
@@ -88,7 +93,7 @@ class Message(anywidget.AnyWidget):
 
     def _alert(self, html: str) -> None:
         lines = "\n".join(filter(None, [html, escape(self.after)]))
-        self.value = f'<pre role="alert">{lines}</pre><button class="close" aria-label="Close">×</button>'
+        self.value = f'<pre role="alert">{lines}</pre>{CLOSE}'
 
     def _receive(self, _: Any, about: dict[str, int], __: Any) -> None:
         if self.answer and 0 <= about["answer"] < len(self.answers):

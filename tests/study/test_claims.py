@@ -2,7 +2,7 @@
 
 import csv
 import math
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import pandas as pd
@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from paper_repro.options import MAIN_INTERPRETATION
 from paper_repro.paper import nsga2
-from paper_repro.study import ablation, audit, claims
-from paper_repro.study.algorithms import IMPROVED, WITH, WITHOUT
+from paper_repro.study import ablation, audit, claims, speed
+from paper_repro.study.algorithms import IMPROVED, THREE, WITH, WITHOUT
 from paper_repro.study.experiment import Experiment
 from paper_repro.study.figures import reproduction
 from paper_repro.study.stats import fewest_pairs, holm, paired
@@ -87,35 +87,33 @@ def test_the_fewest_pairs_are_the_fewest_that_can_pass(tests):
     assert passes(fewest_pairs(tests)) and not passes(fewest_pairs(tests) - 1)
 
 
-def planted(seeds, reached):
-    """Runs in which the improved algorithm is ahead. `reached` is how many of each algorithm's converge."""
+def planted(seeds, **signs):
+    """Runs in which the improved algorithm is ahead, except by the measures that are given -1 or 0."""
     rows = []
-    for rank, (name, count) in enumerate(zip(ablation.ALGORITHMS, reached, strict=True)):
-        for seed in range(seeds):
-            figures = {"hv_ratio": 1 / (1 + rank + seed / 99), "mean_cost": 5 + rank, "mean_time": 5 + rank}
-            figures |= {"least_cost": 4 + rank, "least_time": 4 + rank}
-            converged_at = 10 * rank + seed if seed < count else np.nan
-            rows.append({"algorithm": name, "seed": seed, "converged_at": converged_at, **figures})
+    for (rank, name), seed in product(enumerate(THREE), range(seeds)):
+        values = {"mean_cost": 5 + rank, "mean_time": 5 + rank, "least_cost": 4 + rank, "least_time": 4 + rank}
+        values |= {measure: -each.sign * signs.get(measure, 1) * rank for measure, each in speed.CRITERIA.items()}
+        rows.append({"algorithm": name, "seed": seed, **values})
     return pd.DataFrame(rows).assign(**ablation.INTERPRETATIONS[0])
 
 
 @pytest.mark.parametrize(
-    ("seeds", "reached", "words", "verdict"),
+    ("seeds", "signs", "verdict"),
     [
-        (30, (30, 30, 30), "median generation 14.5 against 24.5", "Holds"),
-        (30, (12, 0, 0), "12 of 30 runs reach ratio 0.9, against 0", "Holds"),
-        (30, (0, 0, 0), "no run of either", "Cannot be judged"),
-        (4, (4, 4, 4), "4 of 4 runs", "Too few seeds to tell"),
+        (30, {}, "Holds"),
+        (30, {"generations_to_epsilon": 0}, "Holds by 5 of 6 measures"),
+        (30, {"hv_ratio_early": -1}, "Depends on the measure"),
+        (30, dict.fromkeys(speed.SPEED, -1), "Reversed"),
+        (4, {}, "Too few seeds to tell"),
     ],
 )
-def test_a_verdict_on_convergence_says_what_it_rests_on(experiment, seeds, reached, words, verdict):
-    table = claims.verdicts(experiment, planted(seeds, reached)).set_index(["Claim", "Baseline"]).sort_index()
-    row = table.loc["Faster convergence", WITHOUT]
-    assert words in row["Found here"] and "not reached" not in row["Found here"] and row.Verdict == verdict
+def test_a_verdict_on_convergence_rests_on_every_measure_of_speed(experiment, seeds, signs, verdict):
+    table = claims.verdicts(experiment, planted(seeds, **signs)).set_index(["Claim", "Baseline"]).sort_index()
+    assert table.Verdict["Faster convergence", WITHOUT] == verdict
 
 
 def test_an_optimum_is_the_best_of_ten_runs_and_each_ten_count_once(experiment):
-    runs = planted(120, (0, 0, 0)).assign(least_cost=100.0, least_time=100.0)
+    runs = planted(120).assign(least_cost=100.0, least_time=100.0)
     lucky = (runs.algorithm == IMPROVED) & (runs.seed % 10 == 3)
     runs.loc[runs.algorithm == IMPROVED, "least_cost"] = 120  # worse in nine runs of ten
     runs.loc[lucky, "least_cost"] = 90
@@ -127,7 +125,7 @@ def test_an_optimum_is_the_best_of_ten_runs_and_each_ten_count_once(experiment):
 
 def test_exchange_and_spread_stand_in_for_each_other_under_the_main_interpretation(paper):
     interpretation = {name: MAIN_INTERPRETATION[name] for name in ablation.OPEN_CHOICES}
-    runs = ablation.run(paper, {}, 30, [interpretation], ablation.PARTS, record=False)
+    runs = ablation.run(paper, {}, 30, [interpretation])
     (gains,) = ablation.crossover_gains(runs).itertuples()
     assert min(gains.exchange, gains.spread) > 0.1 and gains.both < 0.7 * gains.sum
 

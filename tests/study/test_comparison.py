@@ -1,12 +1,14 @@
 """`compare`, with algorithms and names of a user's own."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 
 import paper_repro as pr
-from paper_repro.study import baselines, comparison
+from paper_repro.study import baselines, suite
 from paper_repro.study.results import split_ids
 from paper_repro.study.tables import read_csv
 from tests.oracles import all_plans, assert_same_points, brute_front, seeds, small_problem
@@ -91,7 +93,7 @@ def test_the_users_exception_comes_through_unchanged(paper, kind, is_generator):
         ([cheapest, dearest], "must be a dict"),
         ({"A": cheapest, "": cheapest}, "one line of text"),
         ({"A": cheapest, "B": "improved"}, "'B' must be a dict of solve's keywords"),
-        ({"A": cheapest, "B": {"time": "last-delivery"}}, "total time"),
+        ({"A": cheapest, "B": {"time": "last-delivery"}}, "give it to compare"),
     ],
 )
 def test_bad_algorithms_are_refused(paper, algorithms, message):
@@ -105,7 +107,7 @@ def test_eight_awkward_names_stay_text_in_every_output(tmp_path):
     found = pr.compare(problem, dict.fromkeys(AWKWARD, random_plans), 2)
     found.save(tmp_path)
     texts = found.figure5().legends[0].get_texts()
-    assert [text.get_text().split("\n")[0] for text in texts[:8]] == AWKWARD
+    assert [text.get_text() for text in texts[:8]] == AWKWARD
     assert len({line.get_color() for line in found.figure5().axes[0].lines}) == 9
     assert list(read_csv(tmp_path / "figures/table5.csv").algorithm) == AWKWARD
     assert split_ids(read_csv(tmp_path / "figures/table6.csv").assignment.iloc[-1]) == ['Big "one"'] * 2
@@ -120,8 +122,12 @@ def test_verdicts_are_corrected_together_and_say_how_many_seeds_they_need(paper)
     algorithms = {"Some": {"solver": "improved", "generations": 40}, "Exact": EXACT, "One": cheapest}
     table = pr.compare(paper, algorithms, 7).verdicts()
     assert table[["algorithm", "against"]].values.tolist() == [["Exact", "Some"], ["Exact", "One"], ["Some", "One"]]
-    assert list(table.p_holm) == [3 * 2 / 2**7] * 3 and set(table.verdict) == {"better"}
-    assert set(pr.compare(paper, algorithms, 6).verdicts().why) == {"A verdict needs 7 seeds or more."}
+    assert list(table.p_holm[[0, 2]]) == [3 * 2 / 2**7] * 2 and list(table.verdict) == [
+        "better",
+        "not tested",
+        "better",
+    ]
+    assert pr.compare(paper, algorithms, 6).verdicts().why[0] == "A verdict needs 7 seeds or more."
     alone = pr.compare(paper, algorithms, 1)
     assert set(alone.verdicts().verdict) == {"too few to test"} and "A single seed" in alone.note
 
@@ -135,12 +141,15 @@ def test_runs_that_all_score_0_are_not_called_a_tie(paper):
 
 def test_a_front_of_one_point_is_said_to_be_one():
     found = pr.compare(pr.Problem.from_arrays([[1, 2]], [[1, 2]]), {"A": cheapest, "B": EXACT, "C": dearest})
-    assert list(found.verdicts().verdict) == ["equal", "better", "better"] and "The front is one point" in found.note
-    assert "the one best plan" in found.verdicts().why[0] and len(found.table6()) == 1
+    assert (
+        list(found.verdicts().verdict) == ["equal", "not tested", "not tested"]
+        and "The front is one point" in found.note
+    )
+    assert len(found.table6()) == 1
 
 
 def test_where_the_exact_front_is_too_large_the_bounded_one_scores_and_is_named(paper, monkeypatch):
-    monkeypatch.setattr(comparison, "solve", lambda problem, solver="bounded", **_: pr.solve(problem, solver))
+    monkeypatch.setattr(suite, "solve", lambda problem, solver="bounded", **_: pr.solve(problem, solver))
     found = pr.compare(paper, {"Exact": EXACT, "One": cheapest}, 1)
     assert found.gap == pr.solve(paper, "bounded").gap > 0 and found.runs.hv_ratio[0] > 1
     assert "too large" in found.note and "Bounded front" in repr(found) and "Exact front" not in repr(found)
@@ -156,5 +165,5 @@ def test_saving_never_replaces_the_papers_results(paper, tmp_path):
 @pytest.mark.parametrize("rival", [baselines.sms_emoa, baselines.moead])
 def test_pymoos_algorithms_repeat_for_a_seed_and_come_near_the_front(rival):
     problem = pr.generate(10, 20)
-    found = pr.compare(problem, dict.fromkeys("AB", lambda *given: rival(*given, population=30, generations=40)), 1)
+    found = pr.compare(problem, dict.fromkeys("AB", partial(rival, population=30)), 1, evaluations=1230)
     assert found.runs.hv_ratio[0] == found.runs.hv_ratio[1] > 0.9

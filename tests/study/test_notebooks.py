@@ -21,7 +21,8 @@ from paper_repro.study import audit
 from paper_repro.study.algorithms import IMPROVED, WITH, WITHOUT
 from paper_repro.study.experiment import Experiment
 from paper_repro.study.indicators import Scorer
-from paper_repro.study.notebooks import JOBS, PLACES, NotebookError, run_notebooks
+from paper_repro.study.notebooks import JOBS, PLACES, STUDIES, NotebookError, run_notebooks
+from paper_repro.study.sensitivity import CHOICES, Setting
 from tests.oracles import ROOT, assert_same_points, expected_front, python
 from tests.tables import EXAMPLES
 
@@ -130,7 +131,7 @@ def test_the_audit_finds_the_known_faults(out):
     verdicts = pd.read_csv(out / "figures/audit_verdicts.csv")
     assert list(verdicts.Published.unique()) == ["-2.2%", "-0.6%", "-1.0%", "-1.3%", "-6.2%", "in words", "unknown"]
     page = (out / "build/report/05-audit.html").read_text(encoding="utf-8")
-    assert "The printed cost changes by ¥+338" in page and "under these 4 readings is 959.8 h" in page
+    assert "The printed cost changes by ¥+338" in page and "under these 4 interpretations is 959.8 h" in page
     turned = pd.read_csv(out / "figures/audit_readings.csv").query("oversize == 'relax' and rotate").iloc[0]
     assert (turned.points, turned.least_cost, turned.least_time_h) == pytest.approx((76, 66727.64, 959.83), abs=0.005)
 
@@ -143,6 +144,11 @@ def test_the_clues_to_table_6_match_a_simulation_and_a_count():
     plans = [line.split() for line in pd.read_csv(ROOT / "data/paper/table6.csv").assignment]
     steps = [abs(int(a) - int(b)) for one, two in pairwise(plans) for a, b in zip(one, two, strict=True) if a != b]
     assert (clue["changes"], clue["changes_by_one"], clue["random_share_by_one"]) == (len(steps), steps.count(1), 0.1)
+    costs = audit._unconstrained(pr.load_paper().model_options).cost
+    random = costs[np.arange(50), rng.integers(20, size=(20_000, 50))].sum(axis=1)
+    printed = costs[np.arange(50), np.array(plans, int) - 1].sum(axis=1)
+    assert clue["most_below_random"] == pytest.approx((random.mean() - printed.min()) / random.std(), abs=0.1)
+    assert clue["genes_on_cheapest"] == sum(plan.count("13") for plan in plans)
     assert clue["jump"] == sum(a != b for a, b in zip(plans[8], plans[9], strict=True))
 
 
@@ -150,16 +156,17 @@ def test_the_clues_to_table_6_match_a_simulation_and_a_count():
 @pytest.mark.parametrize(
     ("change", "expected"),
     [
-        ("None", [(0.88, 0.08), (0.63, 0.17), (0.985, 0.019), (0.62, 0.12)]),
-        ("Mutation index 10", [(0.95, 0.07), (0.94, 0.06), (0.992, 0.011), (0.94, 0.07)]),
-        ("Mutation index 5", [(0.998, 0.003), (0.999, 0.003), (0.999, 0.003), (0.999, 0.003)]),
-        ("An ineligible gene is drawn again", [(0.9987, 0.003), (0.9998, 0.003), (0.9993, 0.003), (0.9998, 0.003)]),
-        ("Printers numbered by technology", [(0.9987, 0.003), (0.9993, 0.003), (0.9983, 0.003), (0.9991, 0.003)]),
+        ({}, [(0.88, 0.08), (0.63, 0.17), (0.985, 0.019)]),
+        ({"mutation_index": 10.0}, [(0.95, 0.07), (0.94, 0.06), (0.992, 0.011)]),
+        ({"mutation_index": 5.0}, [(0.998, 0.003), (0.999, 0.003), (0.999, 0.003)]),
+        ({"repair": "redraw"}, [(0.9987, 0.003), (0.9998, 0.003), (0.9993, 0.003)]),
+        ({"numbering": "technology"}, [(0.9987, 0.003), (0.9993, 0.003), (0.9983, 0.003)]),
     ],
 )
-def test_the_three_changes_that_erase_the_ranking_agree_with_a_separate_implementation(out, change, expected):
-    table = pd.read_csv(out / "figures/changes.csv", keep_default_na=False).set_index("Change")
-    for found, (mean, sd) in zip(table.loc[change].iloc[:4], expected, strict=True):
+def test_the_final_ratios_after_a_change_agree_with_a_separate_implementation(out, change, expected):
+    runs = pd.read_csv(out / "data/results/change_runs.csv")
+    means = runs.pivot_table("hv_ratio", CHOICES, "algorithm_name").loc[Setting(**change)]
+    for found, (mean, sd) in zip(means[list(TABLE_5)], expected, strict=True):
         assert found == pytest.approx(mean, abs=3 * sd * (1 / 30 + 1 / 40) ** 0.5)
 
 
@@ -169,7 +176,8 @@ def test_a_full_name_means_one_algorithm_in_every_file(out):
         runs = pd.read_csv(out / f"data/results/{name}.csv").query("seed == 0")
         first_runs.append(runs.set_index("algorithm_name").hv_ratio.round(6).to_dict())
     assert first_runs[0] == first_runs[1] and len(first_runs[0]) == 3
-    assert pd.read_csv(out / "data/results/change_runs.csv").iloc[0][list(first_runs[0])].to_dict() == first_runs[0]
+    changed = pd.read_csv(out / "data/results/change_runs.csv")[:3].set_index("algorithm_name").hv_ratio
+    assert changed.to_dict() == pytest.approx(first_runs[0], abs=0.01)  # these keep every plan that they evaluate
     for path in [*ROOT.glob("data/results/**/*.csv"), *ROOT.glob("figures/**/*.csv")]:
         columns = set(pd.read_csv(path, nrows=0))
         assert "algorithm" not in columns and ("algorithm_name" in columns or "crossover" not in columns), path.name
@@ -208,9 +216,10 @@ def test_every_format_is_written_with_its_caveat_and_provenance(out):
 
 
 @pytest.mark.parametrize("job", ["reproduce", "study"])
-def test_a_notebooks_defaults_are_those_of_the_command_and_name_no_folder(job, monkeypatch):
+def test_a_notebooks_defaults_are_those_of_the_command_and_name_no_folder(job, monkeypatch, tmp_path):
     given = {}
     monkeypatch.setattr(cli, "_run_notebooks", lambda _job, _out, parameters: given.update(parameters))
+    monkeypatch.chdir(tmp_path)
     cli.main([job], standalone_mode=False)
     for name in JOBS[job]:
         for parameter, declared in papermill.inspect_notebook(ROOT / f"notebooks/{name}.ipynb").items():
@@ -242,12 +251,12 @@ def test_ones_own_lists_get_the_experiment_and_not_a_word_on_the_papers_instance
     )
     assert result.returncode == 0, result.stderr
     with pytest.warns(pr.MisfitWarning):
-        problem = pr.read_problem(EXAMPLES / "printers.csv", tmp_path / "o.csv")
+        problem = pr.read_problem(EXAMPLES / "printers.csv", tmp_path / "o.csv", beta=3.5, rotate=False)
     (tmp_path / "o.csv").unlink()
     out = tmp_path / "build/own"
     with pytest.warns(pr.MisfitWarning):
         assert np.array_equal(Experiment.load(out).problem.cost, problem.cost)
-    assert_same_points(Experiment.load(out).exact, pr.solve(problem).points)
+    assert_same_points(Experiment.load(out).exact, pr.solve(problem, time="total").points)
     assert set(pd.read_csv(out / "figures/table5.csv").source) == {"regenerated"} and not list(out.glob("*/audit*"))
     texts = [path.read_text(encoding="utf-8") for path in out.glob("figures/*.md")]
     for path in out.glob("build/report/*.ipynb"):
@@ -270,6 +279,23 @@ def test_a_fault_in_ones_own_lists_or_folder_stops_the_run_before_it_starts(give
     result = CliRunner().invoke(cli.main, ["reproduce", *map(str, ["--printers", EXAMPLES / "printers.csv", *given])])
     assert result.exit_code == 2 and message in result.stderr and "--" not in result.stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_by_hand_ones_own_lists_follow_a_run_on_the_papers(tmp_path):
+    lists = {kind: str(EXAMPLES / f"{kind}.csv") for kind in ("printers", "orders")}
+    for given in ({}, lists):
+        papermill.execute_notebook(
+            ROOT / "notebooks/02-runs.ipynb", None, {"seeds": 2, "generations": 3} | given, cwd=tmp_path
+        )
+    papermill.execute_notebook(ROOT / "notebooks/03-tables.ipynb", None, cwd=tmp_path)
+    assert set(pd.read_csv(tmp_path / "build/lab/figures/table5.csv").source) == {"regenerated"}
+
+
+def test_the_studies_are_redrawn_from_their_stored_runs_with_the_committed_tables(tmp_path):
+    run_notebooks([ROOT / f"notebooks/{name}.ipynb" for name in STUDIES], tmp_path, "report", {"stored": str(ROOT)})
+    committed, drawn = (folder / "figures/studies" for folder in (ROOT, tmp_path))
+    assert {path.name for path in drawn.iterdir()} == {path.name for path in committed.iterdir()}
+    assert [path.name for path in drawn.glob("*.md") if path.read_bytes() != (committed / path.name).read_bytes()] == []
 
 
 def test_every_option_is_a_parameter_of_some_notebook():

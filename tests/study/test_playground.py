@@ -17,7 +17,7 @@ from paper_repro.solvers.pareto import nondominated
 from paper_repro.study.indicators import Scorer
 from paper_repro.study.playground import Playground
 from paper_repro.study.playground.controls import GENERATED, OWN, PAPER
-from paper_repro.study.playground.race import Race
+from paper_repro.study.playground.race import Race, Spread
 from paper_repro.study.playground.setup import Ideas
 from tests.oracles import ROOT, assert_same_points
 from tests.tables import EXAMPLES
@@ -131,7 +131,7 @@ def test_a_picked_point_gives_the_plan_behind_it(playground, side, generation, m
     playground.stage.generation = generation
     playground.pick(["left", "right"][side], generation, member)
     assert playground.stage.picked["point"] == pytest.approx(on_screen(playground, side)[0][member])
-    assert "<svg" in playground.map.value
+    assert "<svg" in playground.result.value
 
 
 def test_many_seeds_are_what_solve_gives_and_outlast_only_a_change_of_seed(playground, paper):
@@ -152,23 +152,22 @@ def test_the_five_minutes_of_the_notebook_go_as_it_says(playground):
     def many_seeds(*ideas):
         switch(controls.left, Ideas(*(name in ideas for name in Ideas._fields)))
         controls.many_seeds.click()
-        left, right = (np.array(side["ends"]) for side in playground.stage.spread["sides"])
-        return left, right, playground.stage.spread["verdict"]
+        return playground.stage.spread["verdict"]
 
-    printed, improved, verdict = many_seeds()
-    assert "The right is better" in verdict and (printed > improved).any()
-    assert "The left is better" in many_seeds("exchange")[2]
-    assert many_seeds("ndx")[0].mean() > printed.mean() + 0.1
-    assert "No difference is detected" in many_seeds("exchange", "ndx")[2]
-    controls.dials["sbx_index"].box.value = 2
-    assert improved.mean() - many_seeds()[0].mean() < (improved.mean() - printed.mean()) / 2
-    controls.dials["sbx_index"].box.value = 20
-    changes = {controls.numbering: "technology", controls.dials["mutation_index"].box: 5}
-    changes |= {controls.unclear["repair"]: "redraw", controls.unclear["mutation"]: "redraw"}
-    for widget, value in changes.items():
-        usual, widget.value = widget.value, value
-        assert min(np.median(ends) for ends in many_seeds()[:2]) > 0.99
-        widget.value = usual
+    assert "Over the whole run, the right is better" in many_seeds()
+    controls.numbering.value = "technology"
+    assert "Over the whole run, the right is better" in many_seeds()
+    assert min(np.mean(side["ends"]) for side in playground.stage.spread["sides"]) > 0.995
+    controls.numbering.value, controls.unclear["repair"].value = "listed", "redraw"
+    assert "Over the whole run, the left is better" in many_seeds()
+    controls.unclear["repair"].value = "nearest"
+    assert "Over the whole run, the left is better" in many_seeds("exchange")
+    assert "is better" not in many_seeds("exchange", "ndx")
+
+
+def test_a_lead_too_small_to_print_is_not_called_better():
+    ratios = {"left": np.full((30, 2), 0.99990), "right": np.full((30, 2), 0.99999)}
+    assert Spread(np.arange(2), ratios).verdict.count("the two are level") == 2
 
 
 def test_without_exchange_most_crossed_genes_round_back_to_their_parents():
@@ -229,7 +228,7 @@ def test_lists_without_prices_or_positions_still_run(playground):
     give(playground, "orders", "o.csv", b"id,print_time_h\n<i>x,2\ny,3\n")
     playground.pick("best", 0, 0)
     assert playground.message.value == "" and on_screen(playground, 0)[1] == pytest.approx(1)
-    assert "there is no map" in playground.map.value and "&lt;i&gt;x" in playground.map.value
+    assert "there is no map" in playground.result.value and "&lt;i&gt;x" in playground.result.value
 
 
 @pytest.mark.parametrize("name", ["00-start", "playground"])

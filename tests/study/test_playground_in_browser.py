@@ -52,7 +52,7 @@ def test_the_lab_opens_at_the_start_and_the_playground_follows_its_controls(page
     page.locator(".playground-left").get_by_label("Exchange").check()
     expect(left).to_contain_text("NSGA-II with exchange")
     page.get_by_role("button", name="Run many seeds").click()
-    expect(page.locator(".stage .verdict")).to_contain_text("The left is better")
+    expect(page.locator(".stage .verdict")).to_contain_text("run, the left is better")
     expect(page.locator(".stage .seed")).to_have_count(60)
 
     left.locator(".best").first.dispatch_event("pointerdown")
@@ -102,6 +102,24 @@ def test_on_a_small_screen_it_keeps_its_keys_labels_and_messages_and_says_when_t
     page.keyboard.press("ArrowDown")
     expect(page.locator(".stage .member")).to_have_count(100)
 
+    with page.expect_request(
+        lambda request: request.method == "PUT" and "contents/notebooks/playground" in request.url
+    ):
+        page.keyboard.press("Control+s")
+
+    page.get_by_role("button", name="Run many seeds").click()
+    expect(page.locator(".result [role=status]")).to_be_in_viewport(ratio=1)
+    page.get_by_label("Right population").locator(".member").last.click(force=True)
+    expect(page.get_by_label("Plan", exact=True)).to_be_in_viewport(ratio=1)
+    if screens := os.environ.get("SCREENS"):
+        page.screenshot(path=f"{screens}/playground.png")
+    place = page.locator(".stage").bounding_box()
+    for key in ("ArrowRight", "ArrowLeft", "ArrowLeft", "ArrowLeft"):
+        page.keyboard.press(key)
+    expect(page.locator(".stage output")).to_have_text("Generation 495")
+    expect(page.locator(".stage .picked")).to_have_count(0)
+    assert page.locator(".stage").bounding_box() == place
+
     clipped = "all => all.filter(each => each.scrollWidth > each.clientWidth + 1).map(each => each.textContent)"
     assert page.locator(".playground label:visible, .playground-left, .playground-right").evaluate_all(clipped) == []
     type_in(page, "β", "-1")  # far down the page
@@ -130,13 +148,13 @@ def test_the_animation_shows_a_run_and_then_the_exchange(page, lab, tmp_path):
         page.get_by_label("Generation on show").fill(str(generation))
         film(220)
     page.get_by_role("button", name="Run many seeds").click()
-    expect(page.locator(".stage .verdict")).to_contain_text("The right is better")
+    expect(page.locator(".stage .verdict")).to_contain_text("run, the right is better")
     film(3000)
     page.locator(".playground-left").get_by_label("Exchange").check()
     expect(page.locator(".stage .verdict")).to_be_empty()
     film(1200)
     page.get_by_role("button", name="Run many seeds").click()
-    expect(page.locator(".stage .verdict")).to_contain_text("The left is better")
+    expect(page.locator(".stage .verdict")).to_contain_text("run, the left is better")
     film(3500)
 
     assert len({frame.tobytes() for frame in frames}) == len(frames)

@@ -133,6 +133,13 @@ def test_the_documented_cluster_keeps_to_loopback_and_its_loss_gets_a_plain_mess
         executor(scheduler=f"tcp://127.0.0.1:{port}").__enter__()
 
 
+def test_a_cluster_with_no_workers_says_so(paper, tmp_path, monkeypatch):
+    monkeypatch.setattr(module, "PATIENCE", 2)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    with LocalCluster(n_workers=0, **options) as cluster, pytest.raises(ConnectionError, match="has no workers"):
+        pr.compare(paper, {"A": {"solver": "nsga2"}, "B": {}}, 1, scheduler=cluster.scheduler_address)
+
+
 @needs_signals
 def test_a_dask_cluster_gives_the_serial_results_though_a_worker_is_killed(tmp_path, monkeypatch):
     problem = pr.generate(200, 40)

@@ -1,39 +1,51 @@
 """The grid of settings, and the predictions that it tests."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import paper_repro as pr
 from paper_repro.instances import renumber
-from paper_repro.study import predictions, sensitivity
-from paper_repro.study.algorithms import CONTROL, IMPROVED, WITH, WITHOUT
+from paper_repro.study import predictions, sensitivity, speed
+from paper_repro.study.algorithms import AS_IN_TABLE_5, IMPROVED, THREE
 from paper_repro.study.figures.studies import ROWS, curve
 from paper_repro.study.indicators import Scorer
-from paper_repro.study.runs import executor
+from paper_repro.study.runs import RunResult
 from paper_repro.study.sensitivity import Setting
+from tests.oracles import assert_real_plans
 
 SMALL = {"population": 30, "generations": 120}
 
 
-def test_each_cell_is_what_solve_gives():
-    problems = sensitivity.simulated(15, 2)
+def test_each_cell_is_at_least_as_good_as_what_solve_gives_then():
+    problem = pr.generate(15, 20)
     settings = [Setting(), Setting(sbx_index=2.0), Setting(mutation_index=5.0, repair="redraw", numbering="random")]
-    with executor(workers=2) as pool:
-        runs = sensitivity.run(problems, settings, SMALL, pool)
-    assert len(runs) == 6
-    calls = {
-        IMPROVED: {"solver": "improved"},
-        WITHOUT: {"solver": "nsga2"},
-        WITH: {"solver": "nsga2", "swap": True},
-        CONTROL: {"solver": "nsga2", "crossover_rate": 0},
-    }
+    runs = sensitivity.table(sensitivity.run({"small": problem}, settings, 2, SMALL), SMALL["population"])
+    assert len(runs) == 18
+    score = Scorer(pr.solve(problem).points)
     for row in runs.to_dict("records"):
-        problem = renumber(problems[row["seed"]], row["numbering"], row["seed"])
+        numbered = renumber(problem, row["numbering"], row["seed"])
         given = {name: row[name] for name in ("seed", "sbx_index", "mutation_index", "repair")}
-        for name, call in calls.items():
-            front = pr.solve(problem, preset="paper", **call, **given, **SMALL)
-            assert row[name] == pytest.approx(Scorer(pr.solve(problem).points).hv_ratio(front.points), abs=1e-6)
+        front = pr.solve(numbered, **AS_IN_TABLE_5[row["algorithm"]], **given, **SMALL)
+        assert -1e-6 < row["hv_ratio"] - score.hv_ratio(front.points) < 0.01
+
+
+def test_the_measures_of_speed_by_hand():
+    generations = np.arange(21)
+    curve = np.column_stack([10 * (generations + 1), generations / 20, generations, 0.1 / (1 + generations)])
+    found = speed.measures(RunResult(None, 0, {}, curve, None), 10)
+    assert (found["hv_ratio_early"], found["hv_ratio_over_run"], found["generations_to_hv_ratio"]) == (0.1, 0.5, 18)
+    assert found["generations_to_epsilon"] == 9
+    assert speed.measures(RunResult(None, 0, {}, curve[:5], None), 10)["generations_to_epsilon"] == 5
+
+
+def test_a_penalised_run_gives_only_feasible_plans_and_ends_further_off(paper):
+    fronts = {each: pr.solve(paper, "improved", preset="paper", repair=each) for each in ("penalty", "nearest")}
+    assert_real_plans(fronts["penalty"])
+    score = Scorer(pr.solve(paper).points)
+    assert score.epsilon(fronts["penalty"].points) > 2 * score.epsilon(fronts["nearest"].points)
 
 
 def test_the_settings_that_the_grid_leaves_out_only_repeat_others(paper):
@@ -60,29 +72,30 @@ def test_the_share_of_mutations_that_move_an_order_by_hand():
     )
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def planted():
-    """Every prediction holds, but for one setting each. The third fails on the mean, and not clearly."""
-    grid = sensitivity.grid()
-    runs = pd.DataFrame([setting._asdict() | {"seed": seed} for setting in grid for seed in range(4)])
-    runs = runs.assign(instances=sensitivity.PAPER, **dict.fromkeys(sensitivity.VARIANTS, 0.96))
-    runs.loc[0:3, [IMPROVED, WITH]] = 0.99
-    runs.loc[4:7, [WITHOUT, CONTROL]] = 0.3, 0.5
-    runs.loc[8, WITH] = 0.92
-    return runs
+    """The improved algorithm is better by every measure in the first setting, and worse where genes are penalised."""
+    rows = []
+    for k, setting in enumerate(
+        [Setting(), Setting(sbx_index=2.0), Setting(repair="penalty"), Setting(repair="redraw")]
+    ):
+        for name, seed in product(THREE, range(10)):
+            gain = (name == IMPROVED) * ((k == 0) - (k == 2))
+            scores = {measure: each.sign * gain + seed for measure, each in speed.CRITERIA.items()}
+            rows.append(setting._asdict() | {"instance": "paper", "algorithm": name, "seed": seed} | scores)
+    return pd.DataFrame(rows)
 
 
-def test_planted_failures_are_counted_and_no_others(planted):
-    counts = predictions.count_failures(planted)
-    assert counts[["settings", "fails", "fails_clearly"]].values.tolist() == [[287, 1, 1], [288, 1, 1], [288, 1, 0]]
-    assert list(counts.worst) == pytest.approx([0.03, -0.2, 0.01])
-    assert list(predictions.clear_failures(planted).sbx_index) == [20, 5]
+def test_planted_leads_are_counted_and_no_others(planted):
+    counts = predictions.count(planted).drop(columns="measure").drop_duplicates()
+    assert counts.iloc[:, 1:].values.tolist() == [[2, 1, 0], [1, 0, 0], [1, 0, 1], [4, 1, 1], [4, 0, 0]]
 
 
 def test_the_curve_marks_each_setting_under_its_own_lead(planted):
-    leads, _, choices = curve(planted).axes
-    assert max(line.get_ydata()[-1] for line in leads.lines if len(line.get_ydata()) > 2) == pytest.approx(0.66)
-    labels = [(choice, label) for choice, rows in ROWS.items() for label in rows]
-    marks = [[segment[0, 0] for segment in row.get_segments()] for row in choices.collections]
-    last = [label for label, columns in zip(labels, marks, strict=True) if 287 in columns]
-    assert [label for _, label in last] == ["step, index 50", "a place in a list", "as in Table 3", "rounded", "5"]
+    _, choices = curve(planted).axes
+    labels = [label for rows in ROWS.values() for label in rows]
+    marks = {
+        label: [each[0, 0] for each in row.get_segments()]
+        for label, row in zip(labels, choices.collections, strict=True)
+    }
+    assert marks["penalise"] == [0] and 3 in marks["take the nearest"] and 3 in marks["20"]

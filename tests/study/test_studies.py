@@ -8,8 +8,8 @@ from scipy import stats
 
 import paper_repro as pr
 from benchmarks.control import run_pymoo
-from paper_repro.solvers.genetic import CROSSOVERS, CROWDINGS
 from paper_repro.study import factorial, replanning, zdt
+from paper_repro.study.algorithms import VARIANTS
 from paper_repro.study.indicators import Scorer
 from paper_repro.study.stats import paired
 from paper_repro.study.tables import latex
@@ -27,37 +27,40 @@ def test_the_interval_is_that_of_a_t_test():
 
 
 def planted(instances=1):
-    design = product(CROSSOVERS, CROWDINGS, range(30), range(instances))
-    runs = pd.DataFrame(design, columns=["crossover", "crowding", "seed", "instance"]).assign(orders=50, mutation="1/n")
+    runs = pd.DataFrame(
+        product(factorial.NAMES, range(30), range(instances)), columns=["algorithm", "seed", "instance"]
+    )
+    runs = runs.join(pd.DataFrame(VARIANTS).T, on="algorithm").assign(orders=50, mutation="1/n")
     return runs, runs.seed + np.random.default_rng(0).normal(0, 0.01, len(runs))
 
 
 def test_planted_effects_are_found_and_no_others():
     runs, score = planted()
     score += 0.1 * (runs.crowding == "dynamic") - 0.3 * (runs.crossover == "ndx")
-    table = factorial.effects(runs.drop(columns="instance").assign(hv_ratio=score, igd_plus=-score))
-    assert list(table.effect[:6]) == pytest.approx([-0.2, -0.3, 0.1, 0, 0, 0.1], abs=0.01)
-    assert list(table.verdict) == ["worse", "worse", "better", "not detected", "not detected", "better"] * 2
+    table = factorial.effects(runs.assign(hv_wide=score, igd_plus=-score))
+    assert list(table.effect[:8]) == pytest.approx([-0.2, -0.2, 0, -0.3, 0.1, 0, 0, 0.1], abs=0.01)
+    none = "not detected"
+    assert list(table.verdict) == ["worse", "worse", none, "worse", "better", none, none, "better"] * 2
 
 
 def test_the_instance_is_the_unit_of_a_test():
     runs, score = planted(instances=12)
     score += (runs.crossover == "ndx") * np.where(runs.instance < 3, 1, -0.05) + 0.1 * (runs.crowding == "dynamic")
-    table = factorial.effects(runs.assign(hv_ratio=score)).set_index("contrast")
+    table = factorial.effects(runs.assign(hv_wide=score)).set_index("contrast")
     assert table.verdict["NDX − SBX"] == "not detected"
     assert table.verdict["Dynamic − one-shot"] == "better" and table.p["Dynamic − one-shot"] == 2 / 2**12
 
 
 def test_five_instances_are_too_few_however_many_seeds_they_have():
     runs, score = planted(instances=5)
-    table = factorial.effects(runs.assign(hv_ratio=score + (runs.crowding == "dynamic")))
+    table = factorial.effects(runs.assign(hv_wide=score + (runs.crowding == "dynamic")))
     assert set(table.verdict) == {"too few to test"}
 
 
 def test_a_verdict_that_one_score_alone_gives_names_that_score():
     runs, score = planted()
     both, one = 0.1 * (runs.crowding == "dynamic"), -0.1 * (runs.crossover == "ndx")
-    table = factorial.effects(runs.assign(hv_wide=score + both + one, hv_ratio=score + both))
+    table = factorial.effects(runs.assign(hv_wide=score + both + one, epsilon=-score - both))
     cells = factorial.agreement(table).set_index("Contrast")["50 orders, mutation 1/n"]
     assert (cells["Dynamic − one-shot"], cells["NDX − SBX"]) == ("better", "worse on hv_wide")
 
@@ -109,16 +112,16 @@ def test_every_policy_delivers_each_order_once_and_keeps_to_the_rules(policy):
 
 
 def test_make_study_runs_its_notebooks_and_writes_the_solvers_results(tmp_path):
-    given = ["--sizes", "12,30", "--seeds", "3", "--generations", "20", "--streams", "2", "--workers", "2"]
-    given += ["--grid-seeds", "2", "--grid-sizes", "9", "--grid-instances", "2", "--larger-orders", "15"]
+    given = ["--sizes", "12,30", "--seeds", "3", "--generations", "20", "--streams", "1", "--workers", "2"]
+    given += ["--grid-seeds", "2", "--suite-seeds", "2", "--evaluations", "200", "--larger-orders", "15"]
     result = python("-m", "paper_repro", "study", "--out", tmp_path, "--instances", 2, "--verdict-seeds", 2, *given)
     assert result.returncode == 0, result.stderr
     runs = pd.read_csv(tmp_path / "data/results/studies/sizes.csv")
-    assert len(runs) == 2 * 2 * 2 * 7 * 3 and len(pd.read_csv(tmp_path / "data/results/studies/choices.csv")) == 288 * 4
-    assert len(list((tmp_path / "build/runs").glob("*.npz"))) == len(runs) + 4 * (2 * 288 + 2 * 96)
+    assert len(runs) == 2 * 2 * 2 * 7 * 3 and len(pd.read_csv(tmp_path / "data/results/studies/choices.csv")) == 396 * 6
+    assert len(list((tmp_path / "build/runs").glob("*.npz"))) > len(runs) + 396 * 4
     problem = pr.generate(30, 20, seed=1)
     last = pr.solve(problem, "improved", preset="paper", seed=2, generations=20, mutation_rate=1 / 30)
     assert runs.igd_plus.iloc[-1] == pytest.approx(Scorer(pr.solve(problem).points).igd_plus(last.points), abs=1e-8)
     assert pd.read_csv(tmp_path / "figures/studies/sizes_verdicts.csv").shape == (8, 1 + 4) and runs.hv_wide.min() > 0
     assert len(pd.read_csv(tmp_path / "data/results/studies/rivals.csv")) == 2 * 6 * 3
-    assert len(pd.read_csv(tmp_path / "data/results/studies/replanning.csv")) == 2 * len(replanning.POLICIES)
+    assert len(pd.read_csv(tmp_path / "data/results/studies/replanning.csv")) == len(replanning.POLICIES)

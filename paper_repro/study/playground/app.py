@@ -74,9 +74,6 @@ def _packed(values: Array) -> bytes:
     return np.ascontiguousarray(values, "<f8").tobytes()
 
 
-PICK_A_POINT = "<p>Click a point to see its plan on the map.</p>"
-
-
 class Playground:
     """Show it in a notebook. `race` and `seed` are always those of the picture, whatever the controls hold."""
 
@@ -86,7 +83,7 @@ class Playground:
         self.message = Message(self.controls.labels, after="The last picture stays.")
         self.notes = ui.HTML()
         self.listing = ui.HTML()
-        self.map = ui.HTML()
+        self.result = Message({}).add_class("result")  # a verdict, or a plan
         self.race: Race | None = None
         self.seed = 0
         self._instance: SolvedInstance | None = None  # that of the controls, once it has been loaded
@@ -96,12 +93,12 @@ class Playground:
         for widget in self.controls.of_run:
             widget.observe(lambda _: self._attempt(self._run), "value")
         self.controls.many_seeds.on_click(lambda _: self._attempt(self._run_many))
-        self.stage.observe(lambda _: self._list_code(), "generation")
+        self.stage.observe(lambda _: self._follow_generation(), "generation")
         self.stage.on_msg(self._receive_pick)
 
         switches = [self.controls.left.view, self.controls.right.view]
         above = ui.GridBox(switches, layout={"grid_template_columns": "1fr 1fr"})
-        parts = [above, self.message, self.stage, self.map, self.notes, self.listing]
+        parts = [above, self.message, self.stage, self.result, self.notes, self.listing]
         picture = ui.VBox(parts, layout={"flex": "1 1 34em", "min_width": "0"})
         self.view = ui.HBox([self.controls.view, picture], layout={"flex_flow": "row wrap"})
         self.view.add_class("playground")
@@ -156,13 +153,20 @@ class Playground:
             self.stage.show(race, tracks)
         self.race, self.seed = race, seed
         self.notes.value = "".join(f"<p>{escape(note)}</p>" for note in race.instance.notes)
-        self.map.value = PICK_A_POINT
+        self.result.value = ""
         self._list_code()
 
     def _run_many(self) -> None:
         self._run()  # so that a bad value in the controls is refused here too
         assert self.race is not None
-        self.stage.show_spread(self.race.spread())
+        spread = self.race.spread()
+        self.stage.show_spread(spread)
+        self.result.tell(escape(spread.verdict))
+
+    def _follow_generation(self) -> None:
+        if self.stage.picked:
+            self.stage.picked, self.result.value = {}, ""
+        self._list_code()
 
     def _list_code(self) -> None:
         self.listing.value = f'<pre class="code" aria-label="Python">{escape(self.code)}</pre>'
@@ -187,5 +191,5 @@ class Playground:
         else:
             picture = plan.jobs[["order", "printer"]].to_html(index=False, max_rows=30)
             title += " The lists have no positions, so there is no map."
-        self.stage.picked = {"side": side, "point": [plan.cost, plan.time]}
-        self.map.value = f'<figure aria-label="Plan"><figcaption>{escape(title)}</figcaption>{picture}</figure>'
+        self.stage.picked = {"side": side, "point": [plan.cost, plan.time], "generation": generation}
+        self.result.tell(f'<figure aria-label="Plan"><figcaption>{escape(title)}</figcaption>{picture}</figure>')

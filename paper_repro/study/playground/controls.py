@@ -24,7 +24,7 @@ ROW = {"width": "auto", "margin": "1px 0"}
 BOX = {"width": "max-content", "flex": "none", "margin": "0 0.8em 0 0"}
 LABEL = {"description_width": "8.4em"}
 EXPLANATIONS = (
-    "Eq. 11: the two children trade each gene at random",
+    "Eq. 11: the two children swap each gene at random",
     "Eq. 10: children land further from their parents than under SBX",
     "Crowding is measured again after each removal",
     "The paper's formula for crowding, in place of Eq. 12",

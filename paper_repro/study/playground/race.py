@@ -9,11 +9,12 @@ from ...core.plan import Plan
 from ...errors import check_whole
 from ...solvers import genetic
 from ...solvers.pairs import Array
-from ..indicators import Scorer
+from ..indicators import Scorer, over_run
 from ..runs import executor
-from ..stats import LEVEL, paired
+from ..stats import BETTER, WORSE, judge
 from .setup import COLOURS, SIDES, Setup, SolvedInstance, as_literal
 
+FINDINGS = {BETTER: "the right is better", WORSE: "the left is better"}
 MANY_SEEDS = 30
 SAMPLED_GENERATIONS = 50  # at which each of many seeds is scored
 
@@ -33,25 +34,22 @@ class Spread(NamedTuple):
 
     @property
     def verdict(self) -> str:
-        """The two sides compared at the last generation, seed by seed."""
-        left, right = (self.ratios[side][:, -1].round(9) for side in SIDES)
+        """The two sides compared seed by seed, over the whole run and at its end."""
+        left, right = (self.ratios[side].round(9) for side in SIDES)
         if not left.any() and not right.any():
             return (
                 f"All {len(left)} seeds on both sides end beyond the reference point, and so score 0 however near they "
                 "came. That cannot tell the two apart: try more generations, or a smaller instance."
             )
-        test = paired(right - left)
-        if test["p"] >= LEVEL:
-            finding = "No difference is detected"
-        elif test["rank_biserial"] > 0:
-            finding = "The right is better"
-        else:
-            finding = "The left is better"
-        return (
-            f"Over {len(left)} seeds, the median ratio is {np.median(left):.3f} on the left and "
-            f"{np.median(right):.3f} on the right. The left is ahead for {np.sum(left > right)} seeds, and the right "
-            f"for {np.sum(right > left)}. {finding} (Wilcoxon's test, p = {test['p']:.1g})."
-        )
+        means = [[over_run(self.generations + 1, run) for run in side] for side in (left, right)]
+        scores = {"Over the whole run": np.array(means), "At the end": np.array([left[:, -1], right[:, -1]])}
+        tests = judge({when: both[1] - both[0] for when, both in scores.items()}, ["when"])
+        sentences = []
+        for (when, both), verdict in zip(scores.items(), tests["verdict"], strict=True):
+            first, second = (f"{mean:.3f}" for mean in both.mean(axis=1))
+            finding = "the two are level" if first == second else FINDINGS.get(verdict, "no difference is detected")
+            sentences.append(f"{when}, {finding} ({first} on the left, {second} on the right).")
+        return f"{' '.join(sentences)} These are mean hypervolume ratios of {len(left)} seeds."
 
 
 @dataclass(frozen=True)
@@ -86,7 +84,7 @@ class Race:
     def drawing_code(self) -> list[str]:
         """Python that draws the fronts `left` and `right` of `problem`."""
         best = "exact front" if self.instance.best.exact else "best known front"
-        lines = [f'plt.step(*pr.solve(problem).points.T, where="post", color="black", label="{best}")']
+        lines = [f'plt.step(*pr.solve(problem, time="total").points.T, where="post", color="black", label="{best}")']
         for side in SIDES:
             look = f'"o", color="{COLOURS[side]}", label={as_literal(self.setup.ideas(side).label)}'
             lines.append(f"plt.plot(*{side}.points.T, {look})")

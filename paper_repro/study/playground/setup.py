@@ -157,7 +157,7 @@ class SolvedInstance:
 
     @classmethod
     def _solved(cls, problem: Problem, code: str, notes: list[str] | None = None) -> "SolvedInstance":
-        best = solve(problem, time_limit=SECONDS, progress=False)
+        best = solve(problem, time="total", time_limit=SECONDS, progress=False)
         notes = list(notes or filter(None, [problem.caveat]))
         if not best.exact:
             notes.append(f"The exact front is too large. The one in its place is {best.proof}.")
@@ -168,7 +168,9 @@ class SolvedInstance:
         if problem is self.problem:
             return self
         line = f"problem = {as_call('instances.renumber', ['problem', as_literal(numbering)], {})}"
-        best = solve(problem, time_limit=SECONDS, progress=False)  # the same points, with plans in the new numbers
+        best = solve(
+            problem, time="total", time_limit=SECONDS, progress=False
+        )  # the same points, with plans in the new numbers
         return replace(self, problem=problem, best=best, code=f"{self.code}\n{line}")
 
 

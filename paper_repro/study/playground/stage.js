@@ -1,7 +1,7 @@
 // Draws what stage.py sends: two populations against the exact front, and their hypervolume curves.
 
-const PANEL = { width: 380, height: 290, left: 52, right: 14, top: 42, bottom: 36 };
-const CURVES = { width: 760, height: 170, left: 52, right: 96, top: 22, bottom: 34 };
+const PANEL = { width: 380, height: 290, left: 74, right: 28, top: 46, bottom: 42 };
+const CURVES = { width: 760, height: 200, left: 74, right: 96, top: 26, bottom: 42 };
 const INK = "#222222";
 
 // Numbers
@@ -87,7 +87,7 @@ function drawAxes(svg, box, x, y) {
   svg.setAttribute("viewBox", `0 0 ${box.width} ${box.height}`);
   for (const tick of x.ticks) {
     add(svg, "line", { x1: across(tick), x2: across(tick), y1: box.top, y2: bottom, stroke: "#ebebeb" });
-    add(svg, "text", { x: across(tick), y: bottom + 14, "text-anchor": "middle" }, format(tick));
+    add(svg, "text", { x: across(tick), y: bottom + 18, "text-anchor": "middle" }, format(tick));
   }
   for (const tick of y.ticks) {
     add(svg, "line", { x1: box.left, x2: right, y1: up(tick), y2: up(tick), stroke: "#ebebeb" });
@@ -95,7 +95,7 @@ function drawAxes(svg, box, x, y) {
   }
   add(svg, "path", { d: `M${box.left},${box.top} V${bottom} H${right}`, stroke: "#888", fill: "none" });
   add(svg, "text", { x: (box.left + right) / 2, y: box.height - 6, "text-anchor": "middle" }, x.label);
-  add(svg, "text", { transform: `translate(11,${(box.top + bottom) / 2}) rotate(-90)`, "text-anchor": "middle" }, y.label);
+  add(svg, "text", { transform: `translate(15,${(box.top + bottom) / 2}) rotate(-90)`, "text-anchor": "middle" }, y.label);
   return (point) => [across(point[0]), up(point[1])];
 }
 
@@ -114,7 +114,7 @@ function dominatedArea(points, [farCost, farTime]) {
 function drawPanel(svg, scene, side, generation, picked, pick) {
   const costs = padded(scene.best[0][0], scene.corners[generation][0]);
   const times = padded(scene.best.at(-1)[1], scene.corners[generation][1]);
-  const x = { label: "Cost", range: costs, ticks: ticks(costs, 5) };
+  const x = { label: "Cost", range: costs, ticks: ticks(costs, 3) };
   const y = { label: "Total time (h)", range: times, ticks: ticks(times, 6) };
   const place = drawAxes(svg, PANEL, x, y);
   const members = side.population(generation);
@@ -134,15 +134,15 @@ function drawPanel(svg, scene, side, generation, picked, pick) {
     const look = { class: "member", r: 3.4, fill: side.colour, opacity: 0.6 };
     dot(point, look).onpointerdown = () => pick(side.name, k);
   });
-  if (picked.side === side.name || picked.side === "best") {
+  if (picked.generation === generation && [side.name, "best"].includes(picked.side)) {
     dot(picked.point, { class: "picked", r: 7, fill: "none", stroke: "#D55E00", "stroke-width": 2 });
   }
 
   const distinct = new Set(members.map(String)).size;
   const reading = `Hypervolume ratio ${side.ratios[generation].toFixed(3)}; ${distinct} distinct points`;
-  const title = add(svg, "text", { class: "title", x: PANEL.left, y: 16 }, side.label);
-  if (side.label.length > 42) title.style.fontSize = "10px";
-  add(svg, "text", { class: "reading", x: PANEL.left, y: 33 }, reading);
+  const title = add(svg, "text", { class: "title", x: 8, y: 16 }, side.label);
+  if (side.label.length > 42) title.style.fontSize = "11px";
+  add(svg, "text", { class: "reading", x: 8, y: 36 }, reading);
 }
 
 function drawCurves(svg, scene, spread, generation) {
@@ -160,7 +160,7 @@ function drawCurves(svg, scene, spread, generation) {
     add(svg, "circle", { cx: now, cy: curve[generation][1], r: 4, fill: side.colour });
   });
   const caption = spread.sides ? "Lines: this seed. Bands: the middle 80% of all seeds. Dots: where each seed ends." : "One seed.";
-  add(svg, "text", { x: CURVES.left, y: 13 }, caption);
+  add(svg, "text", { x: CURVES.left, y: 15 }, caption);
 }
 
 function drawSpread(svg, place, generations, { low, high, ends }, colour, column) {
@@ -190,11 +190,21 @@ function render({ model, el }) {
     <p class="verdict"></p>`;
   const find = (selector) => el.querySelector(selector);
   const slider = find("input");
-  // JupyterLab would take the arrow keys for moving between cells.
-  function keepKeys({ target }) {
-    if (target.closest?.(".playground")) target.setAttribute("data-lm-suppress-shortcuts", "true");
+  // JupyterLab would take the arrow keys for moving between cells, and folding them. It must still see Ctrl+S.
+  function keepKeys({ target, key, ctrlKey, metaKey }) {
+    const isSave = (ctrlKey || metaKey) && key.toLowerCase() === "s";
+    if (target.closest?.(".playground")) target.toggleAttribute("data-lm-suppress-shortcuts", !isSave);
   }
-  document.addEventListener("focusin", keepKeys);
+  window.addEventListener("keydown", keepKeys, true);
+  el.tabIndex = 0;
+  el.onpointerup = ({ target }) => target.closest("input, button") || el.focus({ preventScroll: true });
+  el.onkeydown = (event) => {
+    const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    if (!step || event.target === slider) return;
+    event.preventDefault();
+    event.stopPropagation();
+    stopAt(generation + step);
+  };
   let scene = null;
   let generation = 0;
   let frame = null; // the next frame's request, while playing
@@ -211,7 +221,8 @@ function render({ model, el }) {
     find("output").textContent = `Generation ${generation}`;
     find(".verdict").textContent = model.get("spread").verdict ?? "";
     find(".key").textContent =
-      `Black: the ${scene.best_label}, and the area that it dominates. The hypervolume ratio is the shaded share of that area.`;
+      `Black: the ${scene.best_label}, and the area that it dominates. The hypervolume ratio is the shaded share of that area.` +
+      " Click a point to see its plan; the arrow keys then step through the generations.";
   }
 
   /** Stop at a generation, and tell Python. */
@@ -267,7 +278,7 @@ function render({ model, el }) {
   load();
   return () => {
     cancelAnimationFrame(frame);
-    document.removeEventListener("focusin", keepKeys);
+    window.removeEventListener("keydown", keepKeys, true);
   };
 }
 
