@@ -88,7 +88,7 @@ def repacking() -> None:
         "Instances": len(savings),
         "Cheaper with it": sum(saving > 0 for saving in savings),
         "By up to": f"{max(savings):.1%}",
-        "Dearer with it": sum(saving < 0 for saving in savings),
+        "Costlier with it": sum(saving < 0 for saving in savings),
         "By at most": f"{max(0, -min(savings)):.1%}",
     }
     show("What repacking earns under a limit at the least lateness, 40 × 5", [row])

@@ -64,18 +64,18 @@ def lots(against: Path | None = None) -> None:
         best = [count_milp(problem, deadline, 2, 1e-4)[0] for deadline in deadlines]
         for name, ((points, gap, seconds), _) in results.items():
             ours = [points[points[:, 1] <= deadline, 0].min(initial=np.inf) for deadline in deadlines]
-            dearer = max(mine / theirs - 1 for mine, theirs in zip(ours, best, strict=True) if theirs < np.inf)
+            excess = max(mine / theirs - 1 for mine, theirs in zip(ours, best, strict=True) if theirs < np.inf)
             rows.append(
                 {
                     "Orders": orders,
                     "Version": name,
-                    "Most over the MILP": f"{dearer:+.2%}",
+                    "Most over the MILP": f"{excess:+.2%}",
                     "Proven gap": f"{gap:,.2%}",
                     "Time": duration(seconds),
                 }
             )
             if name == "ours":
-                judge(f"{orders} orders within 0.3% of the MILP, and proven within 2%", dearer <= 0.003 and gap <= 0.02)
+                judge(f"{orders} orders within 0.3% of the MILP, and proven within 2%", excess <= 0.003 and gap <= 0.02)
     show("1,000 lots on 30 printers, beside a MILP over counts with 2 s at each of six deadlines", rows)
 
 

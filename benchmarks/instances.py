@@ -25,7 +25,7 @@ def like_the_papers(orders: int, printers: int, seed: int = 0) -> pr.Problem:
 
 
 def whole_hours(orders: int, printers: int, seed: int = 0, *, trips: bool = False) -> pr.Problem:
-    """Any job may go to any printer, and the fast tend to be dear. All figures are whole, for the exact methods."""
+    """Any job may go to any printer, and the fast tend to be expensive. All values are whole, for the exact methods."""
     rng = np.random.default_rng(seed)
     speed, size = rng.uniform(0.6, 1.6, printers), rng.uniform(1, 8, (orders, 1))
     hours = np.ceil(size / speed * rng.uniform(0.8, 1.2, (orders, printers)))

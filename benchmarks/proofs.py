@@ -110,7 +110,7 @@ def _beside_milp(limits: str, excess: list[float]) -> dict[str, object]:
     return {
         f"{limits} that the MILP meets": len(excess),
         "We miss": len(excess) - len(met),
-        "Over 0.5% dearer": (met > 0.005).sum(),
+        "Over 0.5% more": (met > 0.005).sum(),
         "Mean excess": f"{met.mean():+.2%}",
         "Most": f"{met.max():+.2%}",
     }

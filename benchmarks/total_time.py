@@ -17,7 +17,7 @@ from .peers import PEERS, SIZE, Task
 solve = partial(pr.solve, progress=False)
 EVALUATIONS = SIZE * 501
 DEFAULT = {name: {"solver": name} for name in ALGORITHMS}
-TABLE_5 = {f"{name}, Table 5's reading": {"solver": name, "preset": "paper"} for name in ALGORITHMS}
+TABLE_5 = {f"{name}, as in Table 5": {"solver": name, "preset": "paper"} for name in ALGORITHMS}
 
 
 def _race(
@@ -58,7 +58,7 @@ def nsga2() -> None:
     met = all(speed[name] >= 20 and quality[name] >= 0.999 for name in ALGORITHMS)
     judge("20× the fastest peer, at a ratio of 0.999", met)
     judge("20× pygmo", all(speed[name] >= 20 * speed["pygmo"] for name in DEFAULT))
-    judge("15× pygmo under Table 5's reading", all(speed[name] >= 15 * speed["pygmo"] for name in TABLE_5))
+    judge("15× pygmo as in Table 5", all(speed[name] >= 15 * speed["pygmo"] for name in TABLE_5))
     for mutation in (0.05, 1 / 500):
         _race("500 orders × 100 printers", pr.generate(500, 100), mutation, 5, DEFAULT)
 

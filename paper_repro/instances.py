@@ -26,7 +26,7 @@ def load_paper(
     alpha: float = ModelOptions.alpha,
     beta: float = ModelOptions.beta,
 ) -> Problem:
-    """The 20 printers and 50 orders of Tables 3 and 4.
+    """Return the 20 printers and 50 orders of Tables 3 and 4.
 
     Args:
         transport: `"volume"` charges β for each m³ and km, as in Eq. 1, and `"distance"` for each km.
@@ -54,7 +54,7 @@ def generate(
     alpha: float = ModelOptions.alpha,
     beta: float = ModelOptions.beta,
 ) -> Problem:
-    """A simulated instance like the paper's, in which every order fits some printer.
+    """Return a simulated instance like the paper's, in which every order fits some printer.
 
     A printer is one of Table 3's, with its price and speed varied by up to 10%, anywhere in the
     printers' area. An order is one of Table 4's that fits a printer, with its sides cut by up to 20%,
@@ -84,7 +84,7 @@ def generate(
 
 
 def renumber(problem: Problem, numbering: str, seed: int = 0) -> Problem:
-    """The same printers in another order. That changes no plan, but it changes what a step in a gene does.
+    """Return the problem with its printers in another order, which changes what a step in a gene does.
 
     Args:
         numbering: `"listed"` leaves them as they are, `"technology"` puts those of one technology together, and

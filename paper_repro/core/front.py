@@ -84,7 +84,7 @@ class Front:
 
     @cached_property
     def gap(self) -> float | None:
-        """Proven: every possible plan is matched here to within this share, in both cost and time.
+        """The proven gap: every possible plan is matched to within this fraction, in both cost and time.
 
         It is 0 for an exact front, and None where the method proves nothing.
         """
@@ -95,7 +95,7 @@ class Front:
         return gap(self.points, self.bound)
 
     def least_cost(self, deadline: When) -> float | None:
-        """Proven: no plan that meets this deadline costs less. Infinite if none can, and None without a bound."""
+        """Return a lower bound on the cost of meeting a deadline: infinity if no plan can, and None if unknown."""
         if self.within:  # the deadline is on the last delivery, so any lateness will do
             is_covered = read_hour("deadline", deadline, self.problem.start) <= self.latest
             return self._least(0, math.inf if is_covered else None)
@@ -108,7 +108,7 @@ class Front:
         return self._least(0, time)
 
     def least_time(self, budget: float) -> float | None:
-        """Proven: no plan within this budget is sooner. Infinite if there is none, and None without a bound."""
+        """Return a lower bound on the time within a budget: infinity if no plan is within it, and None if unknown."""
         check_limits(budget, None)
         return self._least(1, budget)
 
@@ -119,7 +119,7 @@ class Front:
         return float(self.bound[within, column].min(initial=math.inf))
 
     def plan(self, k: int) -> Plan:
-        """The plan behind point k. Raises IndexError if there is no such point."""
+        """Return the plan behind point k. Raises IndexError if there is no such point."""
         if not -len(self) <= index(k) < len(self):
             raise IndexError(f"there is no point {k} on a front of {len(self)}")
         pairs = self.solution.plan(index(k) % len(self))
@@ -138,7 +138,7 @@ class Front:
         return Front(self.problem, "waiting", second()) if (second := self.solution.least_late) else None
 
     def assignment(self, k: int) -> Array:
-        """The 0-based printer of each order at point k."""
+        """Return the 0-based printer of each order at point k."""
         return self.plan(k).assignment
 
     @property
@@ -162,7 +162,7 @@ class Front:
         prefer: str | None = None,
         move_gain: float = MOVE_GAIN,
     ) -> Plan:
-        """One plan, within any limits.
+        """Return one plan, within any limits.
 
         Args:
             budget: the greatest cost.
@@ -263,7 +263,7 @@ class Front:
         return f" ({words})" if words and self.objective == "last-delivery" else ""
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each point: `cost`, `time_h`, and for a last delivery with a start, `time_at`."""
+        """Return a row for each point: `cost`, `time_h`, and for a last delivery with a start, `time_at`."""
         table = pd.DataFrame({"cost": self.cost, "time_h": self.time})
         if self.problem.start and self.objective == "last-delivery":
             table["time_at"] = self.problem.moment(self.time)
@@ -277,7 +277,7 @@ class Front:
         return np.unique(points)
 
     def chart(self, plan: Plan | None = None) -> "Picture":
-        """The trade-off, with a chosen plan marked."""
+        """Return a figure of the front, with a chosen plan marked."""
         from ..plotting.plans import front_chart  # matplotlib is slow to import
 
         bound = None

@@ -74,9 +74,13 @@ def minimise(
             `mutation_rate` is 0.7 over the number of genes, and `mutation` is polynomial for real genes.
             With constraints, a crossover takes in at least two genes on average, and `mutation_index` is 5.
 
+    Returns:
+        `x` and `f`: the distinct nondominated rows of the last population, and their objectives. Both are empty, with
+        a warning, if no row is feasible.
+
     Raises:
         InputError: for a bad argument, or if `f` gives NaN or anything but two numbers.
-        Whatever `f` or `constraints` raises comes through unchanged.
+            Whatever `f` or `constraints` raises comes through unchanged.
 
     >>> result = minimise(lambda x: (x[0] ** 2, (x[0] - 2) ** 2), [-5], [5], integer=True, generations=5)
     >>> result.x.tolist(), result.f.tolist()

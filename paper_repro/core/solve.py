@@ -76,9 +76,10 @@ def solve(
     budget: float | None = None,
     **options: Any,
 ) -> Front:
-    """Find the trade-off between cost and time.
+    """Find the Pareto front of cost and time.
 
     Args:
+        problem: the instance.
         solver: `"auto"` is exact where that fits and otherwise gives a front with a proven gap.
             The others are `"exact"`, `"improved"` and `"nsga2"`; `"bounded"` for total time; and
             `"search"` for last delivery.
@@ -94,8 +95,11 @@ def solve(
             mutation is polynomial, and the baseline does not exchange genes. Any of `options` wins over it.
         deadline, budget: as for `Front.pick`. A search spends most of its time on that point, or with both on the
             deadline, and gives the rest of the front more coarsely. The other solvers have no use for them.
-        options: for the paper's two algorithms, the fields of `genetic.Settings`. For the other solvers
+        options: for the paper's two algorithms, those in docs/api.md. For the other solvers
             but those of total time, `iterations`, which replaces the clock and so repeats exactly.
+
+    Returns:
+        The front, with what is proven about it.
 
     Raises:
         InputError: for a bad value, or a solver that does not suit the problem.

@@ -59,7 +59,7 @@ class Number(NamedTuple):
 
 
 def number(cell: object) -> Number:
-    """Both readings of a cell.
+    """Return both interpretations of a cell.
 
     >>> number("1,600"), number("0,31"), number("1 600.5")
     (Number(point=1600.0, comma=1.6), Number(point=None, comma=0.31), Number(point=1600.5, comma=None))

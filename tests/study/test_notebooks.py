@@ -131,7 +131,7 @@ def test_the_audit_finds_the_known_faults(out):
     verdicts = pd.read_csv(out / "figures/audit_verdicts.csv")
     assert list(verdicts.Published.unique()) == ["-2.2%", "-0.6%", "-1.0%", "-1.3%", "-6.2%", "in words", "unknown"]
     page = (out / "build/report/05-audit.html").read_text(encoding="utf-8")
-    assert "The printed cost changes by ¥+338" in page and "under these 4 interpretations is 959.8 h" in page
+    assert "The printed cost changes by ¥+338" in page and "in these 4 interpretations is 959.8 h" in page
     turned = pd.read_csv(out / "figures/audit_readings.csv").query("oversize == 'relax' and rotate").iloc[0]
     assert (turned.points, turned.least_cost, turned.least_time_h) == pytest.approx((76, 66727.64, 959.83), abs=0.005)
 

@@ -70,7 +70,7 @@ class Stored:
 
 
 def _stop_for_faults(table: Table) -> None:
-    """The options that mend a list do not apply to a plan, so none is offered."""
+    """The options that fix a list do not apply to a plan, so none is offered."""
     if table.stopping:
         raise FindingsError([each._replace(advice="", answers=()) for each in table.stopping])
 
