@@ -108,7 +108,7 @@ def _draw_leads(axes: Axes, over: dict[str, pd.DataFrame], settings: pd.Index) -
         axes.plot(found["effect"][~detected], ms=3, mfc="white", **look)
         keys.insert(0, Line2D([], [], label=f"over {baseline}", **look))
     keys.append(Line2D([], [], color=GREY, marker="s", mfc="white", ls="", label="hollow: no difference detected"))
-    axes.legend(handles=keys, loc="lower right", handletextpad=0.2, fontsize=8)
+    axes.legend(handles=keys, loc="upper left", handletextpad=0.2)
     axes.set(title="How far the improved algorithm is ahead", ylabel="Lead in mean ε over the run\n(percentage points)")
 
 
