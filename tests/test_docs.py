@@ -44,8 +44,6 @@ def test_the_index_of_figures_lists_them_all():
     assert set(linked) == {path.stem for path in (ROOT / "figures").rglob("*.*")} - {"README"}
 
 
-
-
 def test_the_reference_is_current():
     script = runpy.run_path(str(ROOT / "docs/make_reference.py"))
     assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "run python docs/make_reference.py"

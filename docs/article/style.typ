@@ -5,7 +5,7 @@
 #let article(title: "", author: "", body) = {
   set document(title: title, author: author, date: none)
   set page(paper: "a4", margin: (x: 2.3cm, top: 2.2cm, bottom: 2.3cm), numbering: "1")
-  set text(font: "Libertinus Serif", size: 11pt, lang: "en", region: "gb")
+  set text(font: "Libertinus Serif", size: 10.5pt, lang: "en", region: "gb")
   set par(justify: true, leading: 0.58em, spacing: 0.95em)
   set heading(numbering: "1")
   show heading: set text(size: 12.5pt)
@@ -17,7 +17,7 @@
   show figure.caption: set par(justify: false)
   show figure.where(kind: table): set figure.caption(position: top)
   show "NSGA-II": box
-  show regex("(Table|Figure) [0-9A-C]"): box
+  show regex("(Table|Figure) [0-9A-D]"): box
 
   block(text(size: 17pt, weight: "bold", hyphenate: false, par(justify: false, title)))
   block(below: 1.4em, text(size: 11.5pt, author))
@@ -29,7 +29,7 @@
   body,
   numbering: none,
   placement: auto,
-  caption: block(width: 100%)[*#name.* #caption Made by #box(raw("notebooks/" + notebook + ".ipynb")).],
+  caption: block(width: 100%)[*#name.* #caption Notebook #box(raw(notebook)).],
 )
 
 #let picture(name, width: 100%) = image("/build/article/figures/" + name + ".pdf", width: width)

@@ -6,7 +6,6 @@ Words such as "ahead" cannot be computed, so each stands on a premise, and nothi
 """
 
 import json
-import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -18,15 +17,15 @@ from ..errors import InputError
 from ..instances import load_paper, paper_table
 from ..options import GeneticOptions, ModelOptions
 from ..utils import shipped
-from . import ablation, audit, captions, claims, factorial, paper_tables, predictions, sensitivity
-from .algorithms import CONTROL, IMPROVED, NDX_RECOMPUTED, WITH, WITH_NDX, WITHOUT
+from . import ablation, audit, captions, claims, factorial, paper_tables, predictions, rivals, sensitivity, speed
+from .algorithms import IMPROVED, NDX_RECOMPUTED, WITH, WITH_NDX, WITHOUT
 from .experiment import Experiment
 from .figures import reproduction, studies
-from .stats import count_verdicts
+from .stats import BETTER, NOT_DETECTED, WORSE
 from .storage import load_result
+from .suite import load_suite
 
 PAPERS_MODEL = ModelOptions(oversize="relax")
-ERASING = ("Printers numbered by technology", "Mutation index 5", "An ineligible gene is drawn again")
 
 
 class Article:
@@ -43,6 +42,7 @@ class Article:
             "verdicts": self._verdicts(),
             "changes": self._changes(),
             "grid": self._grid(),
+            "suite": self._suite(),
             "ideas": self._ideas(),
             "sizes": self._sizes(),
             "rivals": self._rivals(),
@@ -60,8 +60,10 @@ class Article:
 
     def _setup(self) -> dict[str, object]:
         experiment, problem = self.experiment, self.experiment.problem
-        self._premise("the runs are under the headline reading", captions.is_main_interpretation(experiment.settings))
-        self._premise("the model is read by default", problem.model_options == PAPERS_MODEL)
+        self._premise(
+            "the runs are under the main interpretation", captions.is_main_interpretation(experiment.settings)
+        )
+        self._premise("the model has its defaults", problem.model_options == PAPERS_MODEL)
         options = GeneticOptions(**experiment.settings)
         versions = json.loads((self.results / "settings.json").read_text())["versions"]
         return {
@@ -84,6 +86,8 @@ class Article:
         printed = paper_table("table5").set_index("algorithm")
         least_cost, least_time = experiment.exact.min(axis=0)
         self._premise("Table 5 has the improved algorithm ahead", ratios[IMPROVED].mean() > ratios[WITHOUT].mean())
+        least = experiment.fronts.groupby("algorithm")["time_h"].min()
+        self._premise("the baseline has the lower optimal time in Table 5", least[WITHOUT] < least[IMPROVED])
         printed_cost, printed_time = 1e4 * printed["cost_optimal_1e4"].min(), printed["time_optimal_h"].min()
         by_distance = solve(load_paper(transport="distance"), "exact")
         self._premise("the printed time is below the least possible", printed_time < min(least_time, *by_distance.time))
@@ -101,135 +105,144 @@ class Article:
 
     def _verdicts(self) -> dict[str, object]:
         runs = self._stored("verdict_runs")
-        tests = ablation.compare(runs).set_index(["measure", "contrast"]).sort_index()
-        for measure in ("hv_ratio", "converged_at"):
-            self._premise(f"{measure} is better than without exchange", tests["verdict"][measure, WITHOUT] == "better")
-            self._premise(f"{measure} is worse than with exchange", tests["verdict"][measure, WITH] == "worse")
-        said, changes = claims.published_changes(), tests["effect"].xs(WITHOUT, level="contrast")
+        tests = ablation.against_baselines(runs, speed.CRITERIA).groupby("contrast")["verdict"].agg(set)
+        self._premise("every measure is better than without exchange", tests[WITHOUT] == {BETTER})
+        self._premise("every measure is worse than with exchange", tests[WITH] == {WORSE})
+        said = claims.published_changes()
+        changes = ablation.against_baselines(runs, claims.AVERAGES).set_index(["contrast", "measure"])["effect"][
+            WITHOUT
+        ]
         self._premise(
-            "both averages fall, by less than printed", all(said[m] < changes[m] < 0 for m in ablation.AVERAGES)
+            "both averages fall, by less than printed", all(said[m] < changes[m] < 0 for m in claims.AVERAGES)
         )
-        optima = claims.compare_optima(runs).set_index(["contrast", "measure"])["verdict"]
-        self._premise("both optima are better than without exchange", set(optima[WITHOUT]) == {"better"})
-        self._premise("neither optimum is better than with exchange", "better" not in set(optima[WITH]))
-        means, alone = runs.groupby("algorithm")["hv_ratio"].mean(), claims.cheapest_alone(self.experiment)
+        optima = claims.compare_optima(runs).groupby("contrast")["verdict"].agg(set)
+        self._premise("both optima are better than without exchange", optima[WITHOUT] == {BETTER})
+        means = runs.groupby("algorithm")["epsilon"].mean()
         return {
             "table": _rows(claims.side_by_side(claims.verdicts(self.experiment, runs))),
             "seeds": runs["seed"].nunique(),
             "repeats": runs["seed"].nunique() // claims.PAPERS_RUNS,
-            "improved": f"{means[IMPROVED]:.1%}",
-            "without_exchange": f"{means[WITHOUT]:.1%}",
-            "with_exchange": f"{means[WITH]:.1%}",
-            "cost_fall": f"{-changes['mean_cost']:.2f}%",
-            "time_fall": f"{-changes['mean_time']:.2f}%",
+            "improved": f"{means[IMPROVED]:.2%}",
+            "without_exchange": f"{means[WITHOUT]:.2%}",
+            "with_exchange": f"{means[WITH]:.2%}",
             "printed_cost_fall": f"{-said['mean_cost']:.1f}%",
             "printed_time_fall": f"{-said['mean_time']:.1f}%",
             "printed_seconds_fall": f"{-said['seconds']:.1f}%",
-            "near": f"{ablation.NEAR:g}",
-            "exact_average": _yuan(alone["exact_average"]),
-            "cheapest_alone": f"{alone['hv_ratio']:.0%}",
+            "near": f"{speed.NEAR_EPSILON:.0%}",
+            "near_ratio": f"{speed.NEAR_RATIO:g}",
+            "early": GeneticOptions(**self.experiment.settings).generations // speed.EARLY,
+            "exact_average": _yuan(claims.cheapest_alone(self.experiment)["exact_average"]),
         }
 
     def _changes(self) -> dict[str, object]:
-        runs = self._stored("change_runs")
-        means, settings = sensitivity.means(runs), sensitivity.one_at_a_time(sensitivity.Setting())
-        erasing = means.loc[[settings[name] for name in ERASING]]
-        self._premise("each of three changes erases the lead", (erasing[IMPROVED] - erasing[WITHOUT]).max() < 0.005)
-        problem, by_technology = self.experiment.problem, settings["Printers numbered by technology"]
+        runs, settings = self._stored("change_runs"), sensitivity.one_at_a_time(sensitivity.Setting())
+        main, technology, redrawn, penalised = (settings[name] for name in sensitivity.DRAWN)
+        verdicts = sensitivity.lead(runs, IMPROVED, WITHOUT, "epsilon_over_run")["verdict"].droplevel("instance")
+        found = list(verdicts.loc[[technology, redrawn, penalised]])
+        self._premise("the three changes keep, reverse and erase the lead", found == [BETTER, WORSE, NOT_DETECTED])
+        ends = runs.pivot_table("epsilon", sensitivity.CHOICES, "algorithm").loc[technology]
+        near = runs.pivot_table("generations_to_hv_ratio", sensitivity.CHOICES, "algorithm", "median").loc[technology]
         return {
             "seeds": runs["seed"].nunique(),
-            "least": f"{math.floor(1000 * erasing.min(axis=None)) / 10}%",
-            "alone": f"{means[CONTROL][settings[sensitivity.NO_CHANGE]]:.0%}",
-            "moved": f"{sensitivity.share_moved(problem, settings[sensitivity.NO_CHANGE]):.0%}",
-            "moved_by_technology": f"{sensitivity.share_moved(problem, by_technology):.0%}",
+            "all_within": f"{ends.max():.2%}",
+            "generations": f"{near[IMPROVED]:g}",
+            "baseline_generations": f"{near[WITHOUT]:g}",
+            "moved": f"{sensitivity.share_moved(self.experiment.problem, main):.0%}",
+            "moved_by_technology": f"{sensitivity.share_moved(self.experiment.problem, technology):.0%}",
         }
+
+    def _counts(self, runs: pd.DataFrame) -> pd.DataFrame:
+        """Return the counts by prediction and measure, and check the prediction that holds everywhere."""
+        counts = predictions.count(runs).set_index(["prediction", "measure"]).sort_index()
+        exchanging = counts.loc[["over_improved", "over_baseline"], list(speed.SPEED), :]
+        self._premise("NSGA-II with exchange is nowhere slower", not exchanging["behind"].any())
+        return counts
 
     def _grid(self) -> dict[str, object]:
         runs = self._stored("studies/choices")
-        on_paper, simulated = (runs[(runs["instances"] == sensitivity.PAPER) == kept] for kept in (True, False))
-        without, exchanging = (sensitivity.lead(on_paper, IMPROVED, baseline) for baseline in (WITHOUT, WITH))
-        enough = sensitivity.means(on_paper)[CONTROL] >= predictions.ENOUGH
-        failures, clear = predictions.count_failures(runs), predictions.clear_failures(runs)
-        idle = clear[(clear["prediction"] == predictions.IDLE_CROSSOVER) & (clear["instances"] == sensitivity.PAPER)]
-        self._premise(
-            "the first prediction never fails clearly", predictions.NEEDS_WEAK_MUTATION not in set(clear["prediction"])
+        counts = self._counts(runs)
+        nearest, other, over_improved, over_baseline = (
+            counts.loc[names].groupby("measure").sum().loc[list(speed.SPEED)]
+            for names in (["nearest"], ["redraw", "penalty"], ["over_improved"], ["over_baseline"])
         )
-        largest = simulated[simulated["instances"] == simulated["instances"].iloc[-1]]
-        means_there = sensitivity.means(largest)
-        self._premise("mutation alone falls short at the largest size", means_there[CONTROL].max() < predictions.ENOUGH)
-        self._premise("crossover harms there on average", means_there[WITHOUT].mean() < means_there[CONTROL].mean())
-        exchange_fails = clear.loc[clear["prediction"] == predictions.EXCHANGE_SUFFICES, "instances"]
-        self._premise(
-            "the third fails clearly on the paper's instance alone", set(exchange_fails) == {sensitivity.PAPER}
-        )
+        for name, table in {
+            "the first prediction": nearest,
+            "the third": pd.concat([over_improved, over_baseline]),
+        }.items():
+            self._premise(
+                f"{name} holds in most settings by every measure", (2 * table["ahead"] > table["settings"]).all()
+            )
+        self._premise("it seldom leads otherwise", (5 * other["ahead"] < other["settings"]).all())
+        self._premise("it is otherwise more often behind", (other["ahead"] < other["behind"]).all())
         return {
-            "settings": len(without),
-            "largest": largest["instances"].iloc[0],
-            "most_behind_at_largest": f"{(means_there[WITHOUT] - means_there[IMPROVED]).max():.2f}",
-            "seeds": on_paper["seed"].nunique(),
-            "instances": simulated["seed"].nunique(),
-            "without_exchange": _leads(without),
-            "with_exchange": _leads(exchanging),
-            "enough": f"{predictions.ENOUGH:.0%}",
-            "most_where_enough": f"{without['effect'][enough].max():.3f}",
-            "failures": _rows(predictions.show_failures(failures)),
-            "idle_failures": len(idle),
-            "idle_failures_at_low_index": int((idle["sbx_index"] < 20).sum()),
+            "settings": int(over_improved["settings"].iloc[0]),
+            "seeds": runs["seed"].nunique(),
+            "nearest": _tally(nearest.loc["epsilon_over_run"]),
+            "nearest_by_any": _span(nearest["ahead"]),
+            "nearest_most_behind": int(nearest["behind"].max()),
+            "nearest_at_the_end": _tally(counts.loc["nearest", "epsilon"]),
+            "other": _tally(other.loc["epsilon_over_run"]),
+            "over_improved": int(over_improved["ahead"]["epsilon_over_run"]),
+            "over_baseline": int(over_baseline["ahead"]["epsilon_over_run"]),
+        }
+
+    def _suite(self) -> dict[str, object]:
+        runs = self._stored("studies/choices_suite")
+        counts = self._counts(runs).xs("epsilon_over_run", level="measure")
+        leads = sensitivity.lead(runs, IMPROVED, WITHOUT, "epsilon_over_run").reset_index()
+        broken = leads[(leads["repair"] == "nearest") & (leads["verdict"] == WORSE)]
+        self._premise(
+            "the first prediction breaks only under a polynomial step", set(broken["mutation"]) == {"polynomial"}
+        )
+        choices = {name: problem.pairs.choices.mean() for name, problem in load_suite().items()}
+        return {
+            "instances": runs["instance"].nunique(),
+            "settings": len(sensitivity.FEW_SETTINGS),
+            "seeds": runs["seed"].nunique(),
+            "nearest": _tally(counts.loc["nearest"]),
+            "other": _tally(counts.loc[["redraw", "penalty"]].sum()),
+            "over_improved": _tally(counts.loc["over_improved"]),
+            "printers": f"{broken['instance'].map(choices).min():.0f}",
+            "papers_printers": f"{choices[sensitivity.PAPER]:.1f}",
         }
 
     def _ideas(self) -> dict[str, object]:
         runs = self._stored("studies/ideas")
         gains = ablation.crossover_gains(runs).loc["printer, rounded, polynomial"]
-        steps = ablation.contrasts(runs, ablation.IDEAS, "hv_ratio")
+        steps = pd.concat(ablation.contrasts(runs, ablation.IDEAS, measure) for measure in speed.AT_THE_END)
         crowding = steps[steps["contrast"].isin(["then recomputing", "then Eq. 13"])]
-        self._premise("crowding has no detected effect", set(crowding["verdict"]) == {"not detected"})
+        self._premise("crowding has no detected effect", set(crowding["verdict"]) == {NOT_DETECTED})
         self._premise("the exchange alone helps most", 0 < gains["spread"] < gains["both"] < gains["exchange"])
-        exchanging = ablation.compare(runs, ["hv_ratio"]).set_index("contrast").loc[WITH]
-        return {
-            "seeds": runs["seed"].nunique(),
-            "against_exchange": count_verdicts(exchanging["verdict"]),
-            "most_ahead": f"{exchanging['effect'].max():.3f}",
-            "most_behind": f"{-exchanging['effect'].min():.3f}",
-            "all_runs": f"{len(runs):,}",
-            "below_exact": f"{claims.runs_below_exact(runs, self.experiment):,}",
-            **{name: f"{gain:.2f}" for name, gain in gains.drop("sum").items()},
-        }
+        return {"seeds": runs["seed"].nunique(), **{name: f"{gain:.2f}" for name, gain in gains.drop("sum").items()}}
 
     def _sizes(self) -> dict[str, object]:
         runs = self._stored("studies/sizes")
-        wide = factorial.effects(runs).query("score == 'hv_wide'").set_index(["contrast", "orders", "mutation"])
-        printed = wide["verdict"]["Improved − NSGA-II without exchange"]
-        exception = (runs["orders"].max(), "0.05")
-        self._premise("it is ahead at every size but one", set(printed.drop([exception])) == {"better"})
-        self._premise("it is behind at the largest size", printed[exception] == "worse")
-        self._premise(
-            "exchange wins at every size", set(wide["verdict"]["Improved − NSGA-II with exchange"]) == {"worse"}
-        )
+        verdicts = factorial.effects(runs).query("score == 'epsilon'").groupby("contrast")["verdict"]
+        without, exchanging = (verdicts.get_group(f"Improved − {baseline}") for baseline in (WITHOUT, WITH))
+        self._premise("it is ahead of NSGA-II with exchange at no size", BETTER not in set(exchanging))
         return {
             "sizes": _listed(runs["orders"].unique()),
-            "largest": int(runs["orders"].max()),
             "instances": runs["instance"].nunique(),
-            "seeds": runs["seed"].nunique(),
-            "conditions": len(printed),
-            "ahead": int((printed == "better").sum()),
+            "conditions": len(without),
+            "ahead": int((without == BETTER).sum()),
+            "behind": int((without == WORSE).sum()),
+            "behind_exchange": int((exchanging == WORSE).sum()),
         }
 
     def _rivals(self) -> dict[str, object]:
         runs = self._stored("studies/rivals")
-        means = runs.pivot_table("hv_ratio", "algorithm", "instance", sort=False)
+        means = runs.pivot_table("epsilon", "algorithm", "instance", sort=False)
         on_paper, on_larger = (means[instance] for instance in means)
-        pymoo, redrawing = ["SMS-EMOA", "MOEA/D"], "Improved, redrawing"
-        self._premise(
-            "it is behind both of pymoo's on the larger instance", on_larger[redrawing] < on_larger[pymoo].min()
-        )
+        pymoo = ["SMS-EMOA", "MOEA/D"]
+        self._premise("it is behind both on the larger instance", on_larger[rivals.REDRAWING] > on_larger[pymoo].max())
         return {
             "seeds": runs["seed"].nunique(),
             "larger": means.columns[1],
-            "pymoo": _listed(f"{ratio:.1%}" for ratio in on_paper[pymoo]),
-            "improved": f"{on_paper[redrawing]:.1%}",
-            "pymoo_larger": _listed(f"{ratio:.0%}" for ratio in on_larger[pymoo]),
-            "improved_larger": f"{on_larger[redrawing]:.0%}",
-            "weighted_larger": f"{on_larger['Weighted sums']:.0%}",
+            "pymoo": _listed(f"{each:.2%}" for each in on_paper[pymoo]),
+            "improved": f"{on_paper[rivals.REDRAWING]:.2%}",
+            "pymoo_larger": _listed(f"{each:.2%}" for each in on_larger[pymoo]),
+            "improved_larger": f"{on_larger[rivals.REDRAWING]:.2%}",
+            "weighted_larger": f"{on_larger['Weighted sums']:.2%}",
         }
 
     def _zdt(self) -> dict[str, object]:
@@ -254,9 +267,20 @@ class Article:
         highest = audit.highest_cost(self.experiment.problem)
         by_distance = audit.highest_cost(load_paper(transport="distance"))
         self._premise("three steps contradict Table 3", list(steps["contradicts"]) == [True] * 3)
-        self._premise("the printed average is above the dearest plan", printed_average > highest)
+        self._premise("the printed average is above the most expensive plan", printed_average > highest)
         self._premise("it is not so with transport by distance", printed_average < by_distance)
+        clue = audit.clues()
+        self._premise(
+            "random plans break as many constraints",
+            abs(clue["random_broken"] - checked["infeasible_orders"].mean()) < clue["random_broken_sd"],
+        )
         return {
+            "below_random": f"{clue['least_below_random']:.1f} to {clue['most_below_random']:.1f}",
+            "cheapest_printer": int(clue["cheapest_printer"]),
+            "on_cheapest": f"{clue['genes_on_cheapest']} of the {clue['genes']}",
+            "by_chance": f"{clue['genes_by_chance']:g}",
+            "by_one": f"{clue['changes_by_one'] - clue['jump_by_one']} of the {clue['changes'] - clue['jump']}",
+            "jump": int(clue["jump"]),
             "stuck": _listed(stuck["order"]),
             "never": _listed(stuck["order"][~stuck["fits_if_turned"]]),
             "broken": _span(checked["infeasible_orders"]),
@@ -269,8 +293,8 @@ class Article:
             "moves": f"{moves['moves'][0]:,}",
             "unmatched": _listed(f"{first}→{second}" for first, second in matches.index[matches == 0]),
             "printed_average": _yuan(printed_average),
-            "dearest": _yuan(highest),
-            "dearest_by_distance": _yuan(by_distance),
+            "highest": _yuan(highest),
+            "highest_by_distance": _yuan(by_distance),
         }
 
     def _exact(self) -> dict[str, object]:
@@ -284,7 +308,7 @@ class Article:
             "points": len(self.experiment.exact),
             "plans": [mantissa, str(int(exponent))],
             "cheapest": _yuan(cheapest),
-            "dearest": _yuan(highest),
+            "highest": _yuan(highest),
             "slowest": f"{slowest:.1f}",
             "fastest": f"{fastest:.1f}",
             "last_delivery": max(waits),
@@ -298,14 +322,8 @@ def _rows(shown: pd.DataFrame) -> list[list[str]]:
     return [list(shown.columns), *shown.astype(str).to_numpy().tolist()]
 
 
-def _leads(table: pd.DataFrame) -> dict[str, object]:
-    """From `specification.lead`."""
-    return {
-        "ahead": int((table["verdict"] == "better").sum()),
-        "behind": int((table["verdict"] == "worse").sum()),
-        "most_ahead": f"{table['effect'].max():.2f}",
-        "most_behind": f"{-table['effect'].min():.2f}",
-    }
+def _tally(counts: pd.Series) -> str:
+    return f"ahead in {counts['ahead']} of {counts['settings']} and behind in {counts['behind'] or 'none'}"
 
 
 def _yuan(cost: float) -> str:
@@ -343,7 +361,8 @@ def draw(root: Path) -> None:
     total, queued = (solve(experiment.problem, "exact", time=time) for time in ("total", "last-delivery"))
     pictures = {
         "figure5": reproduction.figure5(experiment),
-        "choices": studies.curve(grid[grid["instances"] == sensitivity.PAPER]),
+        "choices": studies.curve(grid),
+        "convergence": reproduction.convergence_by_change(load_result(root, "change_curves"), ""),
         "audit_points": reproduction.table6_audit(audit.check_table6(PAPERS_MODEL), total),
         "last_delivery": reproduction.last_delivery(total, queued),
     }

@@ -38,19 +38,9 @@ def copy(tmp_path):
 @pytest.mark.parametrize(
     "phrase",
     [
-        "The exact front** has {exact[points]} points",
-        "covers {verdicts[improved]} of the exact front's hypervolume, against {verdicts[without_exchange]}",
-        "covers {verdicts[with_exchange]}. These are means over {verdicts[seeds]} seeds",
-        "all three cover {changes[least]} or more",
-        "Across {grid[settings]} settings",
-        "significantly behind in {grid[with_exchange][ahead]} of them, by {grid[with_exchange][most_ahead]} at most",
-        "cost by {verdicts[cost_fall]} and the average time by {verdicts[time_fall]}, over {verdicts[seeds]} seeds",
-        "The paper prints {verdicts[printed_cost_fall]} and {verdicts[printed_time_fall]}",
-        "Orders {audit[stuck]} fit no printer",
-        "for {audit[broken]} of the {setup[orders]} orders",
-        "from {exact[cheapest]} at {exact[slowest]} h to {exact[dearest]} at {exact[fastest]} h",
-        "after {exact[last_delivery]} h at both ends of it. For {exact[extra]} more",
-        "it can come after {exact[soonest]} h",
+        "With the figure's settings and {verdicts[seeds]} seeds",
+        "within {verdicts[improved]} of the exact front and its baseline within {verdicts[without_exchange]}",
+        "most of the {grid[settings]} settings",
     ],
 )
 def test_the_readme_has_the_numbers_of_the_results(numbers, phrase):
@@ -58,15 +48,9 @@ def test_the_readme_has_the_numbers_of_the_results(numbers, phrase):
 
 
 def test_the_headline_numbers_are_plain_means_of_the_stored_runs(numbers):
-    means = pd.read_csv(ROOT / "data/results/verdict_runs.csv").groupby("algorithm_name").hv_ratio.mean()
+    means = pd.read_csv(ROOT / "data/results/verdict_runs.csv").groupby("algorithm_name").epsilon.mean()
     shown = [float(numbers["verdicts"][name].rstrip("%")) for name in ("improved", "with_exchange", "without_exchange")]
-    assert shown == pytest.approx(list(100 * means[[IMPROVED, WITH, WITHOUT]]), abs=0.05)
-
-
-def test_a_run_that_finds_the_exact_front_is_not_counted_as_cheaper_than_it(numbers):
-    runs = pd.read_csv(ROOT / "data/results/studies/ideas.csv").query("hv_ratio < 1")
-    exact = pd.read_csv(ROOT / "data/results/exact_front.csv")
-    assert numbers["ideas"]["below_exact"] == f"{(runs.mean_cost < exact.cost.mean()).sum():,}"
+    assert shown == pytest.approx(list(100 * means[[IMPROVED, WITH, WITHOUT]]), abs=0.005)
 
 
 def test_the_article_uses_every_number_and_names_notebooks_that_exist(numbers):
@@ -79,17 +63,17 @@ def test_the_article_uses_every_number_and_names_notebooks_that_exist(numbers):
 
 def test_a_changed_result_changes_its_number(copy):
     runs = load_result(copy, "verdict_runs")
-    save_result(runs.assign(hv_ratio=runs.hv_ratio.mask(runs.algorithm == WITHOUT, 0.25)), copy, "verdict_runs")
+    save_result(runs.assign(epsilon=runs.epsilon.mask(runs.algorithm == WITHOUT, 0.25)), copy, "verdict_runs")
     article.write(copy)
     written = json.loads((copy / "docs/article/numbers.json").read_text(encoding="utf-8"))
-    assert written["verdicts"]["without_exchange"] == "25.0%"
+    assert written["verdicts"]["without_exchange"] == "25.00%"
 
 
 def test_results_that_contradict_the_prose_stop_the_build(copy):
     before = (copy / "docs/article/numbers.json").read_bytes()
     runs = load_result(copy, "verdict_runs")
     save_result(runs.assign(hv_ratio=runs.hv_ratio.mask(runs.algorithm == IMPROVED, 0.0)), copy, "verdict_runs")
-    with pytest.raises(pr.InputError, match="the article says that hv_ratio is better than without exchange"):
+    with pytest.raises(pr.InputError, match="the article says that every measure is better than without exchange"):
         article.write(copy)
     assert (copy / "docs/article/numbers.json").read_bytes() == before
 
