@@ -8,7 +8,9 @@ from pathlib import Path
 import paper_repro as pr
 
 PAGE = Path(__file__).with_name("reference.md")
-HEAD = "# API reference\n\nMade from the docstrings by `python docs/make_reference.py`. [The Python guide](api.md) is the place to start."
+HEAD = """# API reference
+
+Made from the docstrings by `python docs/make_reference.py`. [The Python guide](api.md) is the place to start."""
 SECTION = re.compile(r"^(Args|Returns|Raises|Warns|Attributes):\n((?:    .*\n?)+)", re.MULTILINE)
 INTERNAL = {  # helpers that other modules of the package call
     "Problem": "from_tables with_orders as_listed urgency to_place tardiness_terms open_hours urgency_of moment date_of"

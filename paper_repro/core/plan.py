@@ -241,7 +241,7 @@ class Plan:
 def evaluate(
     problem: Problem, assignment: ArrayLike, *, time: str = "total", sequence: ArrayLike | None = None
 ) -> Plan:
-    """The plan for an assignment of your own.
+    """Return the plan for an assignment of your own.
 
     Args:
         assignment: for each row of `problem.orders`, the 0-based place of its printer in `problem.printers`.

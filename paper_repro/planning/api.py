@@ -164,7 +164,7 @@ def _rules(previous: Plan | Previous) -> Rules:
 
 
 def replan(problem: Problem, previous: Plan | Source, now: When, *, encoding: str | None = None) -> Problem:
-    """What is left to plan at the hour `now`, given today's `problem` and an earlier plan or its file.
+    """Return what is left to plan at the hour `now`, given today's `problem` and an earlier plan or its file.
 
     Jobs that are finished or under way stay, unless the printer has dropped out before finishing. Solve the
     result as usual: its plans include the jobs that stay, and their `changes` list the rest.
