@@ -10,13 +10,13 @@
 
 #block(fill: luma(245), inset: 10pt)[
   *Abstract.* He, Liu, Mai and Li assign emergency orders to 3D printers for least cost and time. They report that an improved
-  form of the genetic algorithm NSGA-II converges faster than the standard one. We implemented both from the paper's text, and
+  form of the genetic algorithm NSGA-II converges faster than their baseline. We implemented both from the paper's text, and
   computed the exact Pareto front of its instance: the plans that no other beats on both cost and time. We then tried #grid.settings
-  settings of the choices that the paper leaves open. *On its instance, the claim usually holds if a gene that names an unsuitable
-  printer is moved to the nearest suitable one, or cannot occur. It seldom holds if that gene is redrawn or penalised.* The
+  settings of the choices that the paper leaves open. *On its instance, the claim usually holds if an order that gets an unsuitable
+  printer moves to the nearest suitable printer number. It seldom holds if the printer is redrawn, or the plan penalised.* The
   differences are small: under our main interpretation, the improved algorithm ends on average within #verdicts.improved of the exact
-  front, and its baseline within #verdicts.without_exchange. That baseline does not swap genes between children. NSGA-II as
-  libraries have it does, and it converges faster than both in most settings, and significantly slower in none. We could not
+  front, and its baseline within #verdicts.without_exchange. As we interpret it, that baseline lacks a step that libraries have, in
+  which two new plans swap the printers of some orders. With that step, NSGA-II converges faster than both in most settings, and significantly slower in none. We could not
   recover the printed costs and times from the printed data. This article has not been peer reviewed.
 ]
 
@@ -66,7 +66,7 @@ open. Our *main interpretation* follows its text where that speaks, and the usua
   $r > 0.5$; as printed, it has the same condition as Eq. 10. Eqs. 1 and 2 print the 0/1 choice of a printer on their first
   term only, and we apply it to both.
 
-*We chose this interpretation after seeing results for twelve*, so it is not a prediction, and @decides shows what other
+*We chose this interpretation after seeing results for twelve alternatives*, so it is not a prediction, and @decides shows what other
 choices give. We tuned nothing toward the printed values. Unless we say otherwise, a result is for this interpretation and the
 paper's settings: population #setup.population, #setup.generations generations, crossover rate #setup.crossover_rate and
 mutation rate #setup.mutation_rate. Seeds count from 0. We used #setup.versions.

@@ -67,24 +67,29 @@ def call_solver(problem: Problem, solver: str, seed: int, options: dict[str, Any
     )
 
 
-def takes_evaluator(function: Callable[..., Any]) -> bool:
-    """Whether its third parameter is for the evaluator. One with a default is an option, unless it has that name."""
-    parameters = list(inspect.signature(function).parameters.values())
-    if len(parameters) < 3 or parameters[2].kind > inspect.Parameter.POSITIONAL_OR_KEYWORD:
-        return False
-    return parameters[2].default is inspect.Parameter.empty or parameters[2].name == "evaluate"
+def evaluator_parameter(function: Callable[..., Any]) -> str:
+    """Return the parameter that takes the evaluator, if any: `evaluate`, or else a third one with no default."""
+    parameters = inspect.signature(function).parameters
+    named = [each for each in parameters.values() if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
+    if "evaluate" in parameters:
+        return "evaluate"
+    return named[2].name if len(named) > 2 and named[2].default is named[2].empty else ""
 
 
 def call_function(
     problem: Problem, function: Callable[..., Any], seed: int, time: str, budget: int | None, who: str
 ) -> Outcome:
     """The function gets a copy of the problem, so that nothing it does can change a score."""
-    is_counted, given = takes_evaluator(function), None
-    evaluate = Evaluator(problem, time, budget if is_counted else None, who)
-    arguments = copy.deepcopy(problem), seed, *[evaluate] * is_counted
+    parameter, given = evaluator_parameter(function), None
+    evaluate = Evaluator(problem, time, budget if parameter else None, who)
+    own, counted = copy.deepcopy(problem), {parameter: evaluate} if parameter else {}
+    try:
+        inspect.signature(function).bind(own, seed, **counted)
+    except TypeError as error:
+        raise InputError(f"{who}: it must take (problem, seed) or (problem, seed, evaluate): {error}") from None
     started = _now()
     with suppress(BudgetSpent):
-        given = function(*arguments)
+        given = function(own, seed, **counted)
         if isinstance(given, Iterator):  # it may yield one array again and again
             given = [copy.deepcopy(row) for row in given]
     seconds = _now() - started

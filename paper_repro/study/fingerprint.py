@@ -6,19 +6,18 @@ Installed libraries count by name and version. Files that a function opens while
 import dis
 import hashlib
 import inspect
+import random
 import site
 import sys
 import sysconfig
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from importlib.util import find_spec
 from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any
 
-import joblib
 import numpy as np
 import pandas as pd
 
@@ -62,13 +61,16 @@ def _describe(value: Any, names: tuple[str, ...], path: tuple[int, ...]) -> obje
     if isinstance(value, pd.DataFrame | pd.Series):
         return hashlib.sha256(value.to_csv().encode()).hexdigest()
     if isinstance(value, Problem):
-        return each([value.pairs, value.printers, value.orders, value.listed, value.earlier, value.calendar])
-    if isinstance(value, Mapping):
+        earlier = value.earlier and (value.earlier.kept, value.earlier.printer, value.earlier.start, *value.urgency)
+        return each([value.pairs, value.printers, value.orders, value.listed, earlier, value.calendar])
+    if type(value) is dict:
         return [(each(key), each(item)) for key, item in value.items()]
-    if isinstance(value, list | tuple):
+    if type(value) in (list, tuple):
         return list(map(each, value))
     if isinstance(value, set | frozenset):
         return sorted(repr(each(item)) for item in value)
+    if isinstance(value, np.random.Generator | np.random.RandomState | random.Random):
+        return uuid.uuid4().hex  # shared between runs, it makes each depend on those before it
     if isinstance(value, partial):
         return each([value.func, value.args, value.keywords])
     if inspect.ismethod(value):
@@ -90,13 +92,14 @@ def _describe(value: Any, names: tuple[str, ...], path: tuple[int, ...]) -> obje
         return each(value.fget)
     if wrapped := inspect.getattr_static(value, "__wrapped__", None):  # by numba, functools.cache and the like
         return each(wrapped if inspect.isfunction(wrapped) else value.__wrapped__)
-    if hasattr(value, "__dict__") and (
-        not _is_library(type(value).__module__) or hasattr(value, "__dataclass_fields__")
-    ):
-        return each([type(value), vars(value)])
-    with suppress(Exception):
-        return joblib.hash(value)
-    return uuid.uuid4().hex  # what cannot be described is never reused
+    if inspect.isbuiltin(value) or inspect.ismemberdescriptor(value) or isinstance(value, np.ufunc):
+        owner = getattr(value, "__self__", None)
+        return value.__name__, None if inspect.ismodule(owner) else each(owner)
+    try:  # what pickle would store: how to make the object, and its state
+        parts = value.__reduce_ex__(4)
+    except Exception:
+        return uuid.uuid4().hex  # what cannot be described is never reused
+    return each([type(value), *(list(part) if isinstance(part, Iterator) else part for part in parts)])
 
 
 def _function(function: FunctionType, path: tuple[int, ...]) -> object:
@@ -111,16 +114,19 @@ def _function(function: FunctionType, path: tuple[int, ...]) -> object:
     steps = [step for code in codes for step in dis.get_instructions(code)]
     loaded = sorted({step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")})
     used = {name: function.__globals__[name] for name in loaded if name in function.__globals__}
-    imported = [_source(step.argval) for step in steps if step.opname == "IMPORT_NAME"]
+    imported = list(_imported(function, [step for step in steps if step.opname != "EXTENDED_ARG"]))
     bodies = [
         (code.co_code, code.co_names, code.co_varnames, [item for item in code.co_consts if not inspect.iscode(item)])
         for code in codes
     ]
-    return _describe([bodies, function.__defaults__, function.__kwdefaults__, cells, used, imported], names, path)
+    return _describe(
+        [bodies, function.__defaults__, function.__kwdefaults__, vars(function), cells, used, imported], names, path
+    )
 
 
-def _source(module: str) -> bytes:
-    """Return the text of a module that a function imports when it is called."""
-    with suppress(ImportError, ValueError, AttributeError, TypeError, OSError):
-        return Path(find_spec(module).origin).read_bytes()  # type: ignore[union-attr, arg-type]
-    return module.encode()
+def _imported(function: FunctionType, steps: list[dis.Instruction]) -> Iterator[object]:
+    """Import the modules that a function imports when it is called."""
+    for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
+        if step.opname == "IMPORT_NAME":
+            with suppress(ImportError):
+                yield __import__(step.argval, function.__globals__, None, members.argval, level.argval)

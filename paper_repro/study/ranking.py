@@ -138,12 +138,15 @@ def summary(results: Results, measure: Measure) -> pd.DataFrame:
         rows[instance] = marked(cells, runs)
     means = values.groupby("instance", sort=False).mean().round(9)
     ranks = (-measure.sign * means).rank(axis=1).mean().map("{:.2f}".format)
-    table = pd.DataFrame([*rows.values(), marked(ranks, values)], [*rows, MEAN_RANK]).rename_axis(columns=None)
+    table = pd.DataFrame(
+        [*rows.values(), marked(ranks, values) if len(rows) > 1 else ranks], [*rows, MEAN_RANK]
+    ).rename_axis(columns=None)
 
     statistic = "Mean" if measure.target is None else "Median"
     table.attrs["caption"] = (
         f"{statistic} {measure}; {'higher' if measure.sign > 0 else 'lower'} is better. Against {first}, + is better, "
         "− is worse, = is no difference detected, and ? has too few observations to test. These are Wilcoxon tests, "
-        "with Holm's correction in each row, over the seeds or in the last row over the instances."
+        "with Holm's correction in each row, over the seeds"
+        + (" or in the last row over the instances." if len(rows) > 1 else ".")
     )
     return table

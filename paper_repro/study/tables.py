@@ -1,6 +1,7 @@
 """Writing a table as CSV, Markdown and LaTeX."""
 
 import re
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ IN_FILES = {"algorithm": "algorithm_name", "Baseline": "baseline_name"}  # the h
 # From 3.1 on, pandas reads a number back exactly by itself, and deprecates this option.
 EVERY_DIGIT = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
 WIDE = 40  # characters: a longer LaTeX column wraps
+LINE = 90  # characters: in a wider table, columns of half that length wrap too
 LONG = 40  # rows: a longer LaTeX table runs over pages
 
 
@@ -54,11 +56,22 @@ def markdown(shown: pd.DataFrame) -> str:
     return str(cells.to_markdown(index=False, disable_numparse=True))
 
 
+def _heading(name: str) -> str:
+    """Break a heading at its commas and into short lines, to save width."""
+    parts = name.replace(", ", ",\n").splitlines()
+    lines = [line.translate(_LATEX) for part in parts for line in textwrap.wrap(part, 12, break_long_words=False)]
+    return r"\shortstack[l]{" + r"\\".join("{}" * line.startswith("*") + line for line in lines) + "}"
+
+
 def latex(shown: pd.DataFrame, caption: str) -> str:
-    """Needs the booktabs, longtable and tabularx packages. A heading breaks at its comma, to save width."""
+    """Needs the booktabs, longtable and tabularx packages."""
     text = shown.astype(str).fillna("")
-    columns = "".join("X" if cells.str.len().max() > WIDE else "l" for _, cells in text.items())
-    names = [rf"\shortstack[l]{{{name.translate(_LATEX)}}}".replace(", ", r",\\") for name in text]
+    widths = [cells.str.len().max() for _, cells in text.items()]
+    wide = WIDE if sum(widths) < LINE else WIDE / 2
+    columns = "".join(
+        r">{\raggedright\arraybackslash}X" if width > wide and len(text) <= LONG else "l" for width in widths
+    )
+    names = [_heading(name) for name in text]
     body = [" & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in text.to_numpy()]
     body = ["{}" * line.startswith("*") + line for line in body]  # or the line break before it would take the star
     head, title = [r"\toprule", " & ".join(names) + r" \\", r"\midrule"], rf"\caption{{{caption.translate(_LATEX)}}}"

@@ -1,6 +1,7 @@
 """The guide's week in the explorer alone, in Chromium, with the command beside it."""
 
 import os
+import re
 import shutil
 import zipfile
 from pathlib import Path
@@ -74,7 +75,8 @@ def assert_alike(one, other):
     assert files_in(one) == names and "sites/Site 2.html" in names
     for name in names:
         if name.endswith(".csv"):
-            assert (one / name).read_text() == (other / name).read_text(), name
+            ours, theirs = (re.sub(r"plan-\d/sites/", "", (folder / name).read_text()) for folder in (one, other))
+            assert ours == theirs, name  # an upload has no folder
         elif name.startswith("sites/") and name.endswith(".xlsx"):
             assert pd.read_excel(one / name, "Jobs by printer").equals(pd.read_excel(other / name, "Jobs by printer"))
 

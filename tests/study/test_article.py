@@ -38,8 +38,9 @@ def copy(tmp_path):
 @pytest.mark.parametrize(
     "phrase",
     [
-        "With the figure's settings and {verdicts[seeds]} seeds",
-        "within {verdicts[improved]} of the exact front and its baseline within {verdicts[without_exchange]}",
+        "with the figure's settings and {verdicts[seeds]} seeds",
+        "within {verdicts[improved]} of the exact front",
+        "to lack the exchange, within {verdicts[without_exchange]}",
         "most of the {grid[settings]} settings",
     ],
 )

@@ -1,8 +1,11 @@
 """`compare` as a benchmark: the evaluator, budgets, the store, the suite, and mistakes that must not mislead."""
 
 import itertools
+import re
 import shutil
 import subprocess
+import sys
+import types
 
 import moocore
 import numpy as np
@@ -15,6 +18,7 @@ from scipy.stats import rankdata
 import paper_repro as pr
 from paper_repro.study import suite
 from paper_repro.study.algorithms import AS_IN_TABLE_5, IMPROVED
+from paper_repro.study.fingerprint import fingerprint
 from paper_repro.study.indicators import Scorer
 from paper_repro.study.stats import paired
 from tests.oracles import ROOT, all_plans, python, seeds, small_problem
@@ -238,3 +242,43 @@ def test_every_latex_table_compiles(several, paper, tmp_path):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert result.returncode == 0 and len(tables) > 20, result.stdout[-1500:]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "import dataclasses\n@dataclasses.dataclass(slots=True)\nclass A:\n def __call__(self): return N\nmine = A()",
+        "import types\nbox = types.SimpleNamespace(f=lambda: N)\ndef mine(): return box.f()",
+        "import numpy\nf = numpy.vectorize(lambda: N)\ndef mine(): return f()",
+        "class A(list):\n def __call__(self): return N\nmine = A()",
+        "def mine(): return mine.n\nmine.n = N",
+        "import functools\n@functools.cache\ndef f(): return N\nmine = functools.partial(lambda g: g(), f)",
+        "import numba\n@numba.njit\ndef f(): return N\ndef mine(): return f()",
+        "import sys, types\nsys.modules['own'] = own = types.ModuleType('own')\nown.n = N\n"
+        "def mine():\n from own import n",
+    ],
+)
+def test_a_fingerprint_follows_each_way_to_reach_code(source, monkeypatch):
+    def of(number):
+        module = types.ModuleType("users")
+        monkeypatch.setitem(sys.modules, "users", module)
+        exec(re.sub(r"\bN\b", str(number), source), vars(module))
+        return fingerprint(module.mine)
+
+    assert of(1) == of(1) != of(2)
+
+
+def test_runs_that_share_a_random_generator_are_never_reused():
+    rng = np.random.default_rng(0)
+    assert (
+        len({fingerprint(rng.random), fingerprint(rng.random), fingerprint(lambda: rng), fingerprint(lambda: rng)}) == 4
+    )
+
+
+def test_the_evaluator_may_be_a_keyword_and_a_wrong_signature_is_named(paper):
+    def mine(problem, seed, *, evaluate):
+        evaluate(cheapest(problem, seed))
+
+    assert pr.compare(paper, {"A": mine, "B": cheapest}, 1, evaluations=5).runs.evaluations[0] == 1
+    with pytest.raises(pr.InputError, match=r"it must take \(problem, seed\)"):
+        pr.compare(paper, {"A": lambda problem: None, "B": cheapest}, 1)
