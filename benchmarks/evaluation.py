@@ -35,7 +35,11 @@ def evaluation() -> None:
     batches = pairs.printer[pairs.start[:-1] + (noise[..., 0] * pairs.choices).astype(int)].astype(np.int64)
     ours, theirs = pr.evaluator(problem, "last-delivery"), with_numpy(problem)
     np.testing.assert_allclose(ours(batches[0]), theirs(batches[0]))
-    seconds, _ = side_by_side({"ours": lambda k: ours(batches[k]), "NumPy": lambda k: theirs(batches[k])}, len(batches))
+    rivals = {"ours": lambda k: ours(batches[k]), "NumPy": lambda k: theirs(batches[k])}
+    seconds, _ = side_by_side(
+        {"load": lambda k: batches[k].sum()} | rivals, len(batches)
+    )  # or the first would fetch it
+    seconds = seconds.drop(columns="load")
     ratio = (seconds["NumPy"] / seconds["ours"]).median()
     row = {name: duration(each) for name, each in seconds.median().items()} | {"Ratio": f"{ratio:.1f}×"}
     show("100 plans of 200 × 40 under last delivery", [row])

@@ -3,10 +3,12 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import boolean
+from numba.extending import intrinsic, overload
 
 from ..paper import model
 from . import genetic
-from .jit import hot_kernel, i64, kernel, list_bits, u64
+from .jit import hot_kernel, i64, inlined_kernel, kernel, u64
 from .pairs import Array, Pairs
 from .pareto import Archive, admit, beaten
 from .stopping import Clock
@@ -16,60 +18,74 @@ USED, TRACED = range(2)  # the places of `Tally.counts`
 NO_REPAIR = np.empty((0, 0))
 
 
+def _lowest_bit(word: int) -> int:
+    """Return the place of the lowest set bit. Compiled, it is one instruction."""
+    return (int(word) & -int(word)).bit_length() - 1
+
+
+@intrinsic
+def _trailing_zeros(_: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, signature, values: builder.cttz(
+        values[0], context.get_constant(boolean, True)
+    )
+
+
+overload(_lowest_bit)(lambda word: lambda word: _trailing_zeros(word))
+
+
 class Lookup(NamedTuple):
     """The eligible pairs, printer by printer and longest trip first, which is the best order of printing."""
 
     place: Array  # orders × printers: where a pair is in the arrays below, or -1
-    printer: Array
     cost: Array
-    print_time: Array
-    travel_time: Array
-    available: Array  # of the pair's printer
+    hours: Array  # of printing and travel
+    jobs: Array  # a row for each pair: its printer, the hour from which that is free, its printing and its trip
 
     @classmethod
     def of(cls, pairs: Pairs) -> "Lookup":
         line = np.lexsort((-pairs.travel_time, pairs.printer))
-        printer = pairs.printer[line]
+        printer, hours, trips = pairs.printer[line], pairs.print_time[line], pairs.travel_time[line]
         place = np.full((pairs.n_orders, len(pairs.available)), -1, np.int32)
         place[pairs.order[line], printer] = np.arange(len(line))
-        hours, trips = pairs.print_time[line], pairs.travel_time[line]
-        return cls(place, printer, pairs.cost[line], hours, trips, pairs.available[printer])
+        jobs = np.column_stack([printer, pairs.available[printer], hours, trips])
+        return cls(place, pairs.cost[line], hours + trips, jobs)
 
 
 @kernel
 def score_plans(table: Lookup, queued: bool, plans: Array, scores: Array) -> int:
     """Fill in the cost and time of each row of printers. Return the first infeasible row, or -1."""
-    n, m = table.place.shape
-    bits, line = np.zeros(len(table.cost) // 32 + 1, np.int64), np.empty(n + 32, np.uint32)
+    places, costs, hours, jobs = table
+    n, m = places.shape
+    bits = np.zeros(len(costs) // 64 + 1, np.int64)
     for k in range(len(plans)):
-        cost = time = 0.0
+        plan, cost, time = plans[k], 0.0, 0.0
         for i in range(n):
-            printer = plans[k, i]
-            place = i64(table.place[i, u64(printer)]) if 0 <= printer < m else -1
+            if not 0 <= plan[i] < m:
+                return k
+            place = i64(places[i, u64(plan[i])])
             if place < 0:
                 return k
-            cost += table.cost[u64(place)]
+            cost += costs[u64(place)]
             if queued:
-                bits[u64(place >> 5)] |= 1 << (place & 31)
+                bits[u64(place >> 6)] |= i64(1) << (place & 63)
             else:
-                time += table.print_time[u64(place)] + table.travel_time[u64(place)]
-        scores[k, 0], scores[k, 1] = cost, _last_delivery(table, bits, line) if queued else time
+                time += hours[u64(place)]
+        scores[k, 0], scores[k, 1] = cost, _last_delivery(jobs, bits) if queued else time
     return -1
 
 
-@hot_kernel
-def _last_delivery(table: Lookup, bits: Array, line: Array) -> float:
+@inlined_kernel
+def _last_delivery(jobs: Array, bits: Array) -> float:
     """Reading the bits of a plan's pairs sorts them into their queues. They are cleared on the way."""
-    count = 0
-    for word in range(len(bits)):
-        count = list_bits(bits[word], 32 * word, line, count)
-        bits[word] = 0
-    last, clock, latest = -1, 0.0, 0.0
-    for k in range(count):
-        place = line[k]
-        free, printer = table.available[place], table.printer[place]
-        clock = (clock if printer == last else free) + table.print_time[place]
-        latest, last = max(latest, clock + table.travel_time[place]), printer
+    last, clock, latest = -1.0, 0.0, 0.0
+    for k in range(len(bits)):
+        word, bits[k] = bits[k], 0
+        while word:
+            place = u64(64 * k + _lowest_bit(word))
+            word &= word - 1
+            printer, free = jobs[place, 0], jobs[place, 1]
+            clock = (clock if printer == last else free) + jobs[place, 2]
+            latest, last = max(latest, clock + jobs[place, 3]), printer
     return latest
 
 
