@@ -13,8 +13,8 @@
   form of the genetic algorithm NSGA-II converges faster than their baseline. We implemented both from the paper's text, and
   computed the exact Pareto front of its instance: the plans that no other beats on both cost and time. We then tried #grid.settings
   settings of the choices that the paper leaves open. *On its instance, the claim usually holds if an order that gets an unsuitable
-  printer moves to the nearest suitable printer number. It seldom holds if the printer is redrawn, or the plan penalised.* The
-  differences are small: under our main interpretation, the improved algorithm ends on average within #verdicts.improved of the exact
+  printer moves to the nearest suitable printer number. It seldom holds if the printer is redrawn, or the plan penalised.* Under
+  our main interpretation the difference is small: the improved algorithm ends on average within #verdicts.improved of the exact
   front, and its baseline within #verdicts.without_exchange. As we interpret it, that baseline lacks a step that libraries have, in
   which two new plans swap the printers of some orders. With that step, NSGA-II converges faster than both in most settings, and significantly slower in none. We could not
   recover the printed costs and times from the printed data. This article has not been peer reviewed.

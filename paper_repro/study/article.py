@@ -225,7 +225,7 @@ class Article:
             "instances": runs["instance"].nunique(),
             "conditions": len(without),
             "ahead": int((without == BETTER).sum()),
-            "behind": int((without == WORSE).sum()),
+            "behind": int((without == WORSE).sum()) or "none",
             "behind_exchange": int((exchanging == WORSE).sum()),
         }
 

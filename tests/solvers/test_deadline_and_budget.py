@@ -148,7 +148,7 @@ def test_the_summary_answers_the_question_that_was_asked(tmp_path):
     assert proven() == ""
     assert "meets this deadline can cost less than 71,012.6" in proven("--deadline", "56.88")
     assert "can have a last delivery under 56.86 h, so this one is the best" in proven("--budget", "80000")
-    assert "% more" in proven("--deadline", "80", "--pick", "fastest")
+    assert "% over that" in proven("--deadline", "80", "--pick", "fastest")
     assert "there is no bound" in proven("--deadline", "200", "--solver", "nsga2")
 
 
@@ -173,6 +173,7 @@ import os, signal, paper_repro as pr
 from benchmarks.assignment import generate
 from paper_repro.solvers import repack
 cost, hours, capacity = generate("d", 10, 200)
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
 solve = repack.run
 repack.run = lambda *arguments: (os.kill(os.getpid(), signal.SIGINT), solve(*arguments))
 problem = pr.Problem.from_arrays(cost.T, hours.T, available=capacity.max() - capacity)

@@ -38,7 +38,7 @@ def copy(tmp_path):
 @pytest.mark.parametrize(
     "phrase",
     [
-        "with the figure's settings and {verdicts[seeds]} seeds",
+        "difference is small: over {verdicts[seeds]} seeds",
         "within {verdicts[improved]} of the exact front",
         "to lack the exchange, within {verdicts[without_exchange]}",
         "most of the {grid[settings]} settings",

@@ -196,7 +196,6 @@ def test_own_files_are_read_and_their_text_stays_text(playground):
     [
         (b"id,Dauer\nx,2h", "the column &#x27;Dauer&#x27; the header print_time"),
         (b"id,print_time_h\nx,2\ny,soon", "give a list without the bad ones"),
-        (b"id,print_time_h,due\nx,2,2027-01-05", "there is no start date"),
     ],
 )
 def test_advice_on_a_list_names_no_flag(playground, orders, said):

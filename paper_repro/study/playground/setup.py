@@ -148,7 +148,7 @@ class SolvedInstance:
                 advice = [*(str(each.message) for each in caught if each.category is InputWarning), error.advice]
                 raise InputError(*error.problems, advice="\n".join(advice).strip()) from None
             notes = [str(each.message) for each in caught if each.category in (InputWarning, MisfitWarning)]
-            notes += [f"{label}: {text}." for label, text in problem.notes.items()]
+            notes += [f"{label}: {text}." for label, text in problem.notes.items() if label != "Withheld"]
         if not problem.n_orders:
             raise InputError(f"No order of {orders.name} can be assigned.", advice="\n".join(notes))
         _check_size(problem.n_orders, problem.n_printers)
