@@ -146,13 +146,12 @@ class Explorer:
 
     def _switch(self) -> None:
         """The paper's instance keeps the paper's rules. One's own settings wait until one's own lists are back."""
-        widgets, source = self.controls.model_options, self.controls.source.value
+        widgets, source = self.controls.by_option, self.controls.source.value
         if source != self._source:
-            self._rules[self._source] = {name: widgets[name].value for name in PAPERS_RULES}
+            self._rules[self._source] = {name: widgets[name].value for name in (*PAPERS_RULES, "take_out")}
         self._source = source
-        for name, value in self._rules[source].items():
+        for name, value in ({"take_out": ()} | self._rules[source]).items():
             widgets[name].value = value
-        self.controls.take_out.layout.display = "none" if self.controls.source.value == PAPER else None
         for name, widget in self.controls.lists.items():
             widget.disabled = self.controls.source.value == PAPER and name not in ("start", "now")
         self._forget_lists()

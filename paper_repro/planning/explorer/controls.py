@@ -126,7 +126,7 @@ class ExplorerControls:
         """All but the files and the pick. The paper's instance takes none of those that are about reading lists."""
         names = self.by_option.keys() - {"pick", *self.uploads}
         if self.source.value == PAPER:
-            names -= {*self.lists, "take_out"} - {"start"}
+            names -= self.lists.keys() - {"start"}
         if self.time_is_free.value:
             names -= {"time"}
         return {name: self.option(name) for name in self.by_option if name in names}
