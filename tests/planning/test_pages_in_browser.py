@@ -106,7 +106,7 @@ def test_the_explorer_follows_its_controls(page, lab, tmp_path):
     assert "18" not in set(download().printer)
 
     upload(page, "printers", EXAMPLES / "printers.csv")
-    expect(alert).to_contain_text("Upload your orders")
+    expect(alert).to_contain_text("Use “Upload orders”")
     (tmp_path / "bad.csv").write_text((EXAMPLES / "orders.csv").read_text().replace(",55,", ",<b>N/A</b>,"))
     upload(page, "orders", tmp_path / "bad.csv")
     expect(alert).to_contain_text("bad.csv, row 5, column weight_g: '<b>N/A</b>' is not a number")
