@@ -67,6 +67,7 @@ def textbook(cost: np.ndarray, hours: np.ndarray, capacity: np.ndarray) -> tuple
         highs.addRow(-np.inf, float(capacity[j]), n, columns[j * n : (j + 1) * n], hours[j].astype(float))
     highs.resetGlobalScheduler(True)
     highs.run()
+    highs.resetGlobalScheduler(True)  # or a later model with another number of threads would refuse to run
     return highs.getInfo().objective_function_value, highs.getInfo().mip_dual_bound
 
 

@@ -50,7 +50,7 @@ def test_size_is_waived_only_for_the_orders_that_fit_nowhere(paper):
         (([[1, 2]], [[1]]), "print_time must have the shape"),
         (([[1, np.nan]], [[1, 1]]), r"cost\[0, 1\] is nan"),
         (([[1, 1]], [[1, -1]]), r"print_time\[0, 1\] is -1"),
-        (([[1], [1]], [[1], [1]], None, [[1], [0]]), "no printer for the order in row 1"),
+        (([[1], [1]], [[1], [1]], None, [[1], [0]]), "no printer is eligible for the order in row 1"),
         (([["a"]], [[1]]), "numbers"),
     ],
 )

@@ -42,7 +42,7 @@ def test_no_re_plan_is_under_the_bound_with_travel_set_up_late_printers_and_jobs
     printers[["cost_per_g", "speed_g_per_h", "x_km", "y_km", "setup_min", "available_h"]] = rng.uniform(1, 30, (2, 6))
     orders = pd.DataFrame({"id": list("ABCDEF")})
     orders[["weight_g", "x_km", "y_km", "priority", "due_h"]] = rng.uniform(1, 60, (6, 5))
-    problem = pr.read_problem(printers, orders, transport="distance")
+    problem = pr.read_problem(printers, orders, transport="distance", beta=3.5, columns={"priority": "priority"})
     first = pr.solve(problem, time=time, iterations=5).plan(0)
     later = pr.replan(problem, first, now=np.sort(first.jobs.start_h)[2] + 1e-3)
     assert len(later.earlier.kept) >= 3

@@ -118,12 +118,12 @@ def test_one_order_has_the_front_of_brute_force_with_or_without_an_odd_lot(seed,
 
 
 def test_a_closed_form_that_would_overrun_the_time_limit_gives_way_to_the_search():
-    assert isinstance(solve(bulk(1, 50_000), time_limit=0.1)._plan.parts[0][1], strategies.Bulk)
+    assert isinstance(solve(bulk(1, 50_000), time_limit=0.1).solution.plan.parts[0][1], strategies.Bulk)
 
 
 def test_one_bulk_order_is_proven():
     front = solve(
-        pr.read_problem(*(ROOT / f"tests/cases/one-bulk-order/{kind}.csv" for kind in ("printers", "orders")))
+        pr.read_problem(*(ROOT / f"tests/cases/one-bulk-order/{kind}.csv" for kind in ("printers", "orders")), beta=3.5)
     )
     assert front.exact and len(front) == 192 and front.time[-1] == pytest.approx(91.139, abs=1e-3)
 
@@ -203,7 +203,7 @@ def test_two_workers_give_the_front_of_one_on_each_side_of_a_change_of_method(ki
     for workers in (1, 2):
         monkeypatch.setattr(search, "cpu_count", lambda workers=workers: workers)
         fronts.append(solve(problem, iterations=24))
-    assert isinstance(fronts[1]._plan.parts[0][1], shape)
+    assert isinstance(fronts[1].solution.plan.parts[0][1], shape)
     assert np.array_equal(fronts[0].points, fronts[1].points)
     assert_real_plans(fronts[1], most=3)
 

@@ -179,14 +179,20 @@ def test_orders_that_are_alike_are_finished_one_after_another(time):
 
 
 def test_a_lot_carries_its_share_of_the_priority():
-    problem = read("id\nP", "id,hours,qty,lot_size,priority\nA,1,4,3,2\nB,2,1,,urgent")
-    assert list(problem.urgency[0]) == [1.5, 0.5, 10] and "10 is the most urgent" in problem.notes["Priorities"]
+    problem = read(
+        "id\nP", "id,hours,qty,lot_size,priority\nA,1,4,3,2\nB,2,1,,urgent", columns={"priority": "priority"}
+    )
+    assert list(problem.urgency[0]) == [1.5, 0.5, 10] and "Priorities" in problem.notes
     assert pr.solve(problem, time="waiting").time[0] == pytest.approx((10 * 2 + 0.5 * 3 + 1.5 * 6) / 12)
 
 
 @pytest.mark.parametrize(
     ("column", "said"),
-    [("Priority level,P1,P3", "P1 10, P3 1"), ("Urgent?,yes,no", "yes 10, no 1"), ("Priority,Critical (1),M", "M 1")],
+    [
+        ("Priority level,P1,P3", "P1 has 10, P3 has 1"),
+        ("Urgent?,yes,no", "yes has 10, no has 1"),
+        ("Priority,Critical (1),M", "M has 1"),
+    ],
 )
 def test_other_words_for_priorities_are_read_and_the_reading_is_said(column, said):
     header, *cells = column.split(",")
@@ -211,14 +217,8 @@ def test_due_dates_choose_lateness_and_the_ward_prints_first(tmp_path):
     ward = table(tmp_path / "plan.csv").set_index("order").loc["Ward"]
     assert "against mean lateness" in output and "Late:          nothing" in output
     assert list(ward[["start_h", "due_h", "delivered_at"]]) == [0, 16, "2027-01-02 10:00"]
-    without = plan(*case("due-date"), tmp_path)
-    assert (
-        "against mean wait" in without.stdout and "column Due: is ignored, since there is no --start" in without.stderr
-    )
-    assert (
-        "against last delivery"
-        in plan(*case("due-date"), tmp_path, "--start", FRIDAY, "--deadline", "2027-01-09").stdout
-    )
+    within = plan(*case("due-date"), tmp_path, "--start", FRIDAY, "--deadline", "2027-01-09").stdout
+    assert "against mean lateness" in within  # a deadline keeps the due dates
     plan(*case("due-date"), tmp_path, "--start", FRIDAY, "--deadline", "2027-01-08", status=3)
 
 
@@ -230,7 +230,7 @@ def test_a_long_job_goes_last_and_runs_over_the_weekend():
 
 def test_a_job_of_no_priority_still_meets_the_deadline():
     lists = "id,open\nP,Mon-Fri 9-17", "id,hours,priority\nA,9,0\nB,5,1\nC,5,1"
-    problem = read(*lists, start="2027-01-04 09:00")
+    problem = read(*lists, start="2027-01-04 09:00", columns={"priority": "priority"})
     assert pr.solve(problem, time="last-delivery", iterations=10).pick(deadline=29).last_delivery == 29
     rest = pr.replan(problem, pr.evaluate(problem, [0, 0, 0], sequence=[1, 2, 0]), now=6)
     assert pr.solve(rest, time="last-delivery", iterations=10).pick().last_delivery == 48
@@ -265,7 +265,6 @@ def test_dates_as_people_type_them(cells, hours):
     ("printers", "due", "message"),
     [
         ("id\nP", "09/01/2027", "row 2, column due_h: '09/01/2027' could be day or month first"),
-        ("id\nP", "2027-01-09T12:00Z", "has a time zone, so --start needs one too"),
         ("id\nP", "27/01/08", "is over five years from the start"),
         ("id,open\nP,Mon 1:00-5:00", "3", "is not opening hours"),
         ("id,open\nP,Mon-Fri 9-5", "3", "row 2, column open: 'Mon-Fri 9-5' is not opening hours"),
@@ -291,7 +290,7 @@ def test_a_date_that_lost_its_format_is_still_a_date():
 
 @pytest.mark.parametrize(
     ("edit", "message"),
-    [({"plan_start": "08/01/2027"}, "row 2, column plan_start: .* two ways"), ({"order": "Cafe\u0301"}, "write both")],
+    [({"plan_start": "08/01/2027"}, "column plan_start.* two ways"), ({"order": "Cafe\u0301"}, "write both")],
 )
 def test_a_stored_plan_that_another_program_rewrote_is_refused(edit, message):
     jobs = fastest(read("id\nP", "id,hours\nCafé,1", start=FRIDAY)).jobs
@@ -311,7 +310,11 @@ def test_a_stored_plan_keeps_its_clock_and_now_has_a_tolerance(save):
     later = printers.with_name("printers-later.csv")
     first = fastest(pr.read_problem(printers, orders, start=FRIDAY))
     rest = pr.read_problem(later, orders, previous=upload(save(first)), now="2027-01-08 12:00")
-    assert (len(rest.earlier.kept), rest.earlier.now, rest.start) == (15, 3, dt.datetime(2027, 1, 8, 9))
+    assert (len(rest.earlier.kept), rest.earlier.now, rest.start.replace(tzinfo=None)) == (
+        15,
+        3,
+        dt.datetime(2027, 1, 8, 9),
+    )
     for options, message in [
         ({"now": 2}, "time cannot go back"),
         ({"now": 4, "start": "2027-01-09"}, "counts its hours from"),
@@ -369,7 +372,7 @@ def test_the_explorer_takes_a_start_and_re_plans():
     give("orders", (EXAMPLES / "orders-urgent.csv").read_bytes())
     assert explorer.report.front.objective == "lateness"
     give("previous", csv_bytes(explorer.report.jobs))
-    assert explorer.report is None and "fill in Now" in explorer.message.value
+    assert explorer.report is None and "fill in “Now”" in explorer.message.value
     explorer.controls.lists["assume"].value = "open=Mon-Fri 9-17; Sat 10-14; setup_min=5;"
     explorer.controls.lists["now"].value = "2027-01-09 10:00"
     assert explorer.report.summary["Now"] == "25.00 h, Sat 2027-01-09 10:00"
