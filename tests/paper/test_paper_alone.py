@@ -51,7 +51,7 @@ def front_of(result):
 def test_the_copy_gives_the_first_run_of_table_5_and_compiles_only_once(folder, paper):
     result = run(folder, PRINTERS, ORDERS)
     front, stored = front_of(result), pd.read_csv(ROOT / "data/results/fronts.csv")
-    stored = stored.query("algorithm == 'improved' and seed == 0")
+    stored = stored.query("algorithm_name == 'Improved NSGA-II' and seed == 0")
     assert_same_points(front[["cost", "time_h"]].to_numpy(), stored[["cost", "time_h"]].to_numpy())
     for row in front.itertuples():
         assert pr.evaluate(paper, np.array(row.assignment.split(), int) - 1).cost == pytest.approx(row.cost)
