@@ -123,3 +123,17 @@ def test_every_missing_piece_is_planned_or_assumed_and_no_good_one_is_made_twice
             assert (counts.wanted, counts.confirmed) == (wanted, min(reported[order], wanted)), (day, order)
             assert to_make + counts.assumed >= wanted - really[order], (day, order)
             assert to_make == counts.to_make <= max(wanted - reported[order], 0), (day, order)
+
+
+def test_withdrawing_a_partly_good_job_does_not_raise_the_pieces_wanted(tmp_path):
+    week = Week("", tmp_path)
+    week.lists = tmp_path
+    (tmp_path / "printers.csv").write_text("Name,Site\nP,North\n")
+    (tmp_path / "orders.csv").write_text("ID,Remaining,Print time\nR1,3,1h\n")
+    week.begin("--time-limit", 0.2)
+    steps = [("04", "a", "b", {"status": "done", "good": 1}, 2), ("05", "b", "c", {"status": None, "good": None}, 3)]
+    for day, before, after, marks, remaining in steps:
+        fill(week.sheet(before, "North"), marks)
+        (tmp_path / "orders.csv").write_text(f"ID,Remaining,Print time\nR1,{remaining},1h\n")
+        week.replan(f"{day} 08:00", before, after)
+        assert list(week.pieces(after).loc["R1", ["wanted", "confirmed"]]) == [3, 3 - remaining]

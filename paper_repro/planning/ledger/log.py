@@ -8,6 +8,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from operator import lt
 from typing import Any
 
 import pandas as pd
@@ -69,7 +70,7 @@ def apply(account: Account, files: Sequence[File], now: float, questions: Questi
         replace(account, log=[*account.log, *entries]),
         pd.Series(ends, dtype=float),
         _unseen(jobs, reader),
-        tuple(job for job, row in jobs.items() if _pieces(row) < pieces_before[job]),
+        tuple(job for job, row in jobs.items() if any(map(lt, _pieces(row), pieces_before[job]))),
         Receipt(tuple(dict.fromkeys(names)), unused, has_news=any(entry.result == APPLIED for entry in entries)),
     )
 
