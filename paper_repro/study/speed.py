@@ -1,30 +1,23 @@
 """The measures by which the studies judge a run of one of the paper's algorithms: its speed, and where it ends."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from .indicators import first_reaching, over_run
+from .indicators import Indicator, first_reaching, over_run
 from .runs import RunResult
 
 NEAR_EPSILON, NEAR_RATIO = 0.01, 0.9  # the two targets
 EARLY = 10  # a run is also scored after its generations divided by this
 
 
-class Criterion(NamedTuple):
-    label: str
-    sign: int  # 1 if more is better
-
-
 SPEED = {
-    "epsilon_early": Criterion("ε after a tenth of the run", -1),
-    "hv_ratio_early": Criterion("Hypervolume after a tenth of the run", 1),
-    "epsilon_over_run": Criterion("ε, mean over the run", -1),
-    "hv_ratio_over_run": Criterion("Hypervolume, mean over the run", 1),
-    "generations_to_epsilon": Criterion(f"Generations until ε is {NEAR_EPSILON:.0%}", -1),
-    "generations_to_hv_ratio": Criterion(f"Generations until the hypervolume ratio is {NEAR_RATIO}", -1),
+    "epsilon_early": Indicator("ε after a tenth of the run", -1),
+    "hv_ratio_early": Indicator("Hypervolume after a tenth of the run", 1),
+    "epsilon_over_run": Indicator("ε, mean over the run", -1),
+    "hv_ratio_over_run": Indicator("Hypervolume, mean over the run", 1),
+    "generations_to_epsilon": Indicator(f"Generations until ε is {NEAR_EPSILON:.0%}", -1),
+    "generations_to_hv_ratio": Indicator(f"Generations until the hypervolume ratio is {NEAR_RATIO}", -1),
 }
-AT_THE_END = {"epsilon": Criterion("ε at the end", -1), "hv_ratio": Criterion("Hypervolume at the end", 1)}
+AT_THE_END = {"epsilon": Indicator("ε at the end", -1), "hv_ratio": Indicator("Hypervolume at the end", 1)}
 CRITERIA = SPEED | AT_THE_END
 
 

@@ -105,13 +105,3 @@ def holm(p_values: ArrayLike) -> Array:
     rising, corrected = np.argsort(p, kind="stable"), np.empty(len(p))
     corrected[rising] = np.maximum.accumulate(p[rising] * np.arange(len(p), 0, -1))
     return corrected.clip(max=1)
-
-
-def count_verdicts(verdicts: pd.Series) -> str:
-    """
-    >>> count_verdicts(pd.Series(["worse", "better", "better"]))
-    '2 better, 1 worse'
-    """
-    counts = verdicts.value_counts()
-    known = [name for name in (BETTER, WORSE) if name in counts]
-    return ", ".join(f"{counts[name]} {name}" for name in [*known, *counts.index.difference(known)])
